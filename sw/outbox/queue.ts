@@ -14,7 +14,8 @@ import type { RealIds } from './real-ids.js';
 /** The shares of the cached entries that are kept, as a full disk refuses one try after another. */
 const SHRINKING = [0.5, 0];
 
-const MAX_UNREMOVED = 50;
+/** Writes that are known to be done leave the disk together, this often. One large commit costs less than many. */
+const REMOVAL_MS = 5000;
 
 export interface Queue {
   /** By id, oldest first. */
@@ -59,6 +60,8 @@ export function createQueue(
     unremoved: [],
     needs: new Map(),
   };
+
+  let unremovedSince = 0;
 
   const unload = () => void (loading = undefined);
   database.onReset.listen(unload);
@@ -143,12 +146,15 @@ export function createQueue(
   /** One small put for each create keeps a long replay close to the network's own pace. */
   async function saveIdsOnly(edit: OutboxEdit): Promise<void> {
     await database.use((db) => saveOutbox(db, { ids: edit.ids, riders: [] }));
-    seen = { ...seen, needs: needsAfter(edit), unremoved: [...seen.unremoved, ...edit.remove!] };
+    seen.needs = needsAfter(edit);
+    seen.unremoved.push(...edit.remove!);
     mirror(edit);
   }
 
   async function save(edit: OutboxEdit): Promise<void> {
-    if (edit.isShownByIds && seen.unremoved.length < MAX_UNREMOVED) return saveIdsOnly(edit);
+    if (!seen.unremoved.length) unremovedSince = performance.now();
+    if (edit.isShownByIds && performance.now() - unremovedSince < REMOVAL_MS)
+      return saveIdsOnly(edit);
     const remove = [...seen.unremoved, ...(edit.remove ?? [])];
     const needs = needsAfter(edit);
     const record = credentialsToKeep(neighbours, needs);
