@@ -42,6 +42,7 @@ const workerScripts = {
   resources: 'sw/resources/records/records.ts',
   dialects: 'src/core/dialects/described/index.ts',
 };
+const isLazy = (name) => /outbox|resources|dialect-/.test(name);
 // Each holds the code that runs it too, since every installed script adds to the worker's start.
 for (const name of dialects.described)
   workerScripts[`dialect-${name}`] = `src/core/dialects/${name}/index.ts`;
@@ -84,7 +85,7 @@ const library = { ...browser, format: 'esm', packages: 'external' };
 const workerScript = ([name, gatherer]) => ({
   ...dropIn,
   outdir: undefined,
-  outfile: `dist/larder/worker-${name}.js`,
+  outfile: `dist/larder/worker${isLazy(name) ? '.lazy' : ''}-${name}.js`,
   stdin: {
     resolveDir: '.',
     contents: `${gatherer} self[Symbol.for('larder ${BUILD_ID} ${name}')] = all;`,
@@ -143,7 +144,7 @@ async function shrunk(path, text) {
 
 /** The worker's scripts hand each other their parts, so all get the same short names. */
 async function withShortNames(files) {
-  const isWorkers = ({ path }) => /larder[\\/]worker[\w-]*\.js$/.test(path);
+  const isWorkers = ({ path }) => /larder[\\/]worker[\w.-]*\.js$/.test(path);
   const main = files.find(({ path }) => /larder[\\/]worker\.js$/.test(path));
   // The shortest names go to the most used, and the script that every site loads counts most.
   const scripts = [...files.filter(isWorkers), ...Array(20).fill(main)].map(({ text }) => text);
@@ -158,7 +159,7 @@ async function withShortNames(files) {
 
 /** Written under another name first, since a server or a test may be reading the old file. */
 async function save({ path, text }) {
-  const code = /larder[\\/](page|worker[\w-]*)\.js$/.test(path) ? await shrunk(path, text) : text;
+  const code = /larder[\\/](page|worker[\w.-]*)\.js$/.test(path) ? await shrunk(path, text) : text;
   const draft = `${path}.${process.pid}`;
   await mkdir(dirname(path), { recursive: true });
   await writeFile(draft, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });

@@ -37,4 +37,4 @@ export const invalidate = async (patternOrResource: Pattern): Promise<void> =>
   runningParts().invalidation.invalidate([patternOrResource]);
 
 /** The default store. */
-export const indexedDbStore = (): Store => running.foundation().storage.disk.store;
+export const indexedDbStore = (): Store => running.foundation().storage.disk;

@@ -27,6 +27,7 @@ import { createInvalidation } from './resources/invalidation.js';
 import { createLoading } from './resources/loading.js';
 import { createPriming, type Prime } from './resources/priming.js';
 import { createResourcePriming } from './resources/resource-priming.js';
+import { makeResources } from './resources/resource.js';
 import { queuesWrites, type RuleFor } from './resources/rule.js';
 import { createWriteThrough } from './resources/write-through.js';
 import { createShell } from './shell/shell.js';
@@ -146,15 +147,17 @@ export function assemble(
 /** This and `configure` ship in the rules script, so they are reached through `scripts`. */
 export const makeCatalog: Configurer['makeCatalog'] = (foundation, scripts, resources) =>
   createCatalog(
-    resources,
-    (own) =>
-      foundation.storage.cacheOf(
-        isCachingOff(foundation, own) ? memoryStore() : own.store || undefined,
-      ),
-    (dialect) =>
-      typeof dialect === 'string'
-        ? scripts.dialect(dialect).dialect
-        : scripts.dialects().compile(dialect),
+    makeResources(
+      resources,
+      (own) =>
+        foundation.storage.cacheOf(
+          isCachingOff(foundation, own) ? memoryStore() : own.store || undefined,
+        ),
+      (dialect) =>
+        typeof dialect === 'string'
+          ? scripts.dialect(dialect).dialect
+          : scripts.dialects().compile(dialect),
+    ),
   );
 
 /** Makes what routes and resources add. `records` is made, and its script loaded, when first used. */

@@ -30,7 +30,8 @@ export function workerScript(info: BuildInfo): string {
 }
 
 /** The scripts that worker.js imports when the configuration needs them. */
-export const isWorkerPart = (path: string): boolean => /^larder\/worker-[\w-]+\.js$/.test(path);
+export const isWorkerPart = (path: string): boolean =>
+  /^larder\/worker(\.lazy)?-[\w-]+\.js$/.test(path);
 
 /** Every script but worker.js, which holds the build's own information; by path. */
 export function fixedScripts(removed: boolean): Map<string, string> {

@@ -14,12 +14,8 @@ import { withStandIns } from '../repositories/stand-ins.js';
 import { stored } from '../repositories/stored.js';
 import { once } from '../../src/core/once.js';
 import { matcher } from '../../src/core/patterns.js';
-import {
-  declaredAction,
-  isRecordWrite,
-  type Catalog,
-  type Resource,
-} from '../resources/catalog.js';
+import { declaredAction, isRecordWrite, type Catalog } from '../resources/catalog.js';
+import type { Resource } from '../resources/resource.js';
 import { watchForNearMisses } from '../resources/near-misses.js';
 import { directly, invalidateFor } from '../resources/invalidates.js';
 import type { Invalidation } from '../resources/invalidation.js';

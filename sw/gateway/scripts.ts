@@ -58,6 +58,13 @@ type Named = Pick<ImportedScripts, (typeof NAMES)[number]>;
 export const isMissingScript = (error: unknown): error is LarderError & { script: string } =>
   error instanceof Error && 'script' in error;
 
+/**
+ * Chromium hands a waking worker all its scripts, in the order of their URLs. So the large ones, which
+ * only some requests run, are named to come after worker.js.
+ */
+const fileOf = (name: string): string =>
+  `worker${/outbox|resources|dialect-/.test(name) ? '.lazy' : ''}-${name}.js`;
+
 /** The URL of the script that this code is in. A worker's `location` is that of the one that imported it. */
 function ownUrl(): URL {
   const found = /(https?:\/\/\S+?):\d+:\d+/.exec(new Error().stack ?? '')?.[1];
@@ -71,7 +78,7 @@ export function importedScripts(build: string): ImportedScripts {
       Reflect.get(self, Symbol.for(`larder ${build} ${name}`)) as Exports | undefined;
     if (exported()) return exported()!;
     const own = ownUrl();
-    const url = new URL(`worker-${name}.js${own.search}`, own);
+    const url = new URL(fileOf(name) + own.search, own);
     let why = 'is of another version than worker.js';
     try {
       importScripts(url);

@@ -42,7 +42,7 @@ export function createQueue(
   lineages: Lineages,
 ): Queue {
   const { storage, sessions, onChange } = neighbours;
-  const { database, disk } = storage;
+  const { database, riders } = storage;
   const writes = new Map<string, Write>();
   const compact = createCompactor();
   let revision = 0;
@@ -172,13 +172,13 @@ export function createQueue(
     const isEmpty = [edit.put, remove, edit.ids, edit.lineages, edit.spentLineages].every(
       (list) => !list?.length,
     );
-    if (isEmpty && !disk.riders.size && !credentials) return;
-    let riders: EntryInfo[] = [];
+    if (isEmpty && !riders.size && !credentials) return;
+    let carried: EntryInfo[] = [];
     const lastMark = await database.use((db) => {
-      riders = [...disk.riders.values()];
-      return saveOutbox(db, { ...edit, remove, mark, riders, credentials });
+      carried = [...riders.values()];
+      return saveOutbox(db, { ...edit, remove, mark, riders: carried, credentials });
     });
-    for (const { key } of riders) disk.riders.delete(key);
+    for (const { key } of carried) riders.delete(key);
     if (mark && lastMark !== seen.mark) unload();
     seen = next;
     mirror(edit);

@@ -1,41 +1,14 @@
-/** The configured resources, and where a URL lies among them. */
-import { fail } from '../../src/core/checks.js';
+/** Where a URL lies among the configured resources. */
 import { nothing } from '../../src/core/clock.js';
-import { baseNameOf } from '../../src/core/dialects/base-name.js';
-import type { Dialect, DialectName } from '../../src/core/dialects/dialect.js';
-import type { Engine } from '../../src/core/dialects/engine.js';
-import { engineNameOf, type EngineName } from '../../src/core/dialects/engine-name.js';
-import type { CompiledDialect } from '../../src/core/dialects/plan.js';
-import { once } from '../../src/core/once.js';
 import {
   isUrlPattern,
   parentOf,
-  placeExpression,
   placeOf,
   type Matcher,
   type Pattern,
 } from '../../src/core/patterns.js';
-import type { HeaderList } from '../../src/core/protocol.js';
-import type { Format } from '../../src/core/views/copies.js';
-import type { Cache } from '../storage/cache.js';
-import type { ResourceConfig } from './options.js';
 import type { Action, Membership } from './record-options.js';
-
-export interface Resource {
-  name: string;
-  config: ResourceConfig;
-  /** The collection's URL in full, with its `:name` segments. */
-  url: URL;
-  expression: RegExp;
-  /** Its other lists. */
-  lists: { url: URL; expression: RegExp; holds?: Membership }[];
-  format: Format;
-  cache: Cache;
-  /** The headers that the app last read it with, but for its credentials. */
-  readWith?: HeaderList;
-  /** Its dialect reads requests and writes replies itself: see `engines/`. */
-  hasEngine: boolean;
-}
+import type { Resource } from './resource.js';
 
 /** A URL's place in a resource. */
 export interface Place {
@@ -79,8 +52,6 @@ export const NO_RESOURCES: Catalog = {
   heldBy: nothing,
 };
 
-export type CompileDialect = (dialect: DialectName | EngineName | Dialect) => CompiledDialect;
-
 function decoded(segment: string): string {
   try {
     return decodeURIComponent(segment);
@@ -116,81 +87,9 @@ export function collectionFor({ url }: Resource, params: Place['params']): strin
   return collection.includes('/:') ? undefined : collection;
 }
 
-const listsOf = ({ lists = {} }: ResourceConfig): Resource['lists'] =>
-  Object.entries(lists).map(([url, holds]) => ({
-    url: new URL(url, location.origin),
-    expression: placeExpression(url, location.origin),
-    holds: holds === true ? undefined : holds,
-  }));
-
-function formatOf(
-  { id, envelope = {}, dialect, order }: ResourceConfig,
-  compile: CompileDialect,
-): Format {
-  const compiled =
-    dialect &&
-    once(() => {
-      const base = baseNameOf(dialect);
-      if (!base || engineNameOf(dialect)) return compile(base ?? (dialect as Dialect));
-      return compile(base).extend!({
-        ...(typeof dialect === 'object' && (dialect as Dialect)),
-        id,
-      });
-    });
-  return {
-    id,
-    envelope,
-    order,
-    // Its script is loaded when a reply is first looked into.
-    get dialect() {
-      return compiled?.();
-    },
-  };
-}
-
 const coversMany = ({ url }: Resource) => /\/:\w+\/?$/.test(url.pathname);
 
-/** They speak of URLs and bodies of single records, which an engine reads in its own way. */
-const NOT_FOR_ENGINES = [
-  'actions',
-  'conflicts',
-  'envelope',
-  'ifMatch',
-  'keepTemporaryIds',
-  'lists',
-  'put',
-  'relations',
-] as const;
-
-function checkEngineOptions({ name, config, format, hasEngine }: Resource): void {
-  const { dialect } = config;
-  const unfit = hasEngine && NOT_FOR_ENGINES.find((option) => config[option] !== undefined);
-  if (unfit)
-    fail(`resources.${name}.${unfit}`, `does not apply to "${engineNameOf(dialect)}". Remove it.`);
-  if (!hasEngine || typeof dialect !== 'object') return;
-  const { extends: engine, ...options } = dialect as { extends?: string };
-  (format.dialect as CompiledDialect & Pick<Engine, 'checkOptions'>).checkOptions(
-    options,
-    `resources.${name}.dialect`,
-  );
-}
-
-export function createCatalog(
-  configs: Record<string, ResourceConfig>,
-  cacheFor: (config: ResourceConfig) => Cache,
-  compile: CompileDialect,
-): Catalog {
-  const resources = Object.entries(configs).map(([name, config]): Resource => ({
-    name,
-    config,
-    url: new URL(config.url, location.origin),
-    expression: placeExpression(config.url, location.origin),
-    lists: listsOf(config),
-    format: formatOf(config, compile),
-    cache: cacheFor(config),
-    hasEngine: !!engineNameOf(config.dialect),
-  }));
-  resources.forEach(checkEngineOptions);
+export function createCatalog(resources: Resource[]): Catalog {
   // A table's own entry comes before the one for all tables.
   const bySpecificity = [...resources].sort((a, b) => +coversMany(a) - +coversMany(b));
 

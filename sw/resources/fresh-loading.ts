@@ -5,7 +5,8 @@ import type { RepositoryParts } from '../repositories/parts.js';
 import { makeKey } from '../storage/key.js';
 import { requestWith } from '../users/presence.js';
 import type { Users } from '../users/users.js';
-import type { Catalog, Resource } from './catalog.js';
+import type { Catalog } from './catalog.js';
+import type { Resource } from './resource.js';
 import type { Load } from './loading.js';
 
 export type FreshLoadingParts = RepositoryParts & Pick<Users, 'presence' | 'sessions'>;

@@ -3,7 +3,8 @@ import { sleep } from '../../src/core/clock.js';
 import { isFileName } from '../../src/core/file-names.js';
 import { singular } from '../../src/core/shapes.js';
 import type { Platform } from '../platform/platform.js';
-import type { Catalog, Resource } from './catalog.js';
+import type { Catalog } from './catalog.js';
+import type { Resource } from './resource.js';
 import type { Records } from './records/records.js';
 
 /** An app asks for several things at once, and one of the others may match. */

@@ -7,7 +7,8 @@ import { findRows } from '../../src/core/shapes.js';
 import { findTotal } from '../../src/core/totals.js';
 import { headersOf } from '../users/presence.js';
 import type { TokenClock } from '../users/token-clock.js';
-import type { Catalog, Resource } from './catalog.js';
+import type { Catalog } from './catalog.js';
+import type { Resource } from './resource.js';
 import { createFreshLoading, type FreshLoadingParts } from './fresh-loading.js';
 import type { Load } from './loading.js';
 

@@ -7,7 +7,8 @@ import { makeKey } from '../storage/key.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { canActAt, watchForGuards } from '../users/acting.js';
 import type { Users } from '../users/users.js';
-import type { Catalog, Resource } from './catalog.js';
+import type { Catalog } from './catalog.js';
+import type { Resource } from './resource.js';
 import { headersFor } from './fresh-loading.js';
 import type { Prime } from './priming.js';
 

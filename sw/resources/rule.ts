@@ -2,7 +2,7 @@ import type { Turn } from '../repositories/errand.js';
 import type { Repository } from '../repositories/repository.js';
 import type { Handling } from '../repositories/responder.js';
 import type { User } from '../storage/user.js';
-import type { Resource } from './catalog.js';
+import type { Resource } from './resource.js';
 import type { RuleOptions } from './options.js';
 
 /** What the configuration says of one kind of request, and the repositories that follow from it. */

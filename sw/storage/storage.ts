@@ -2,10 +2,11 @@
 import type { Platform } from '../platform/platform.js';
 import { Cache, type Selection, type Suits, type Sweep } from './cache.js';
 import { createDatabase, type Database } from './database.js';
-import { createDisk, type Disk } from './disk.js';
+import { createDisk } from './disk.js';
 import type { EvictionSettings } from './eviction.js';
 import type { Limits } from './limits.js';
 import { createMemory, type Memory } from './memory.js';
+import type { Riders } from './riders.js';
 import type { EntryInfo, Store } from './store.js';
 
 export interface StorageSettings extends EvictionSettings {
@@ -16,7 +17,9 @@ export interface StorageSettings extends EvictionSettings {
 export interface Storage {
   limits: Limits;
   database: Database;
-  disk: Disk;
+  /** The store in IndexedDB. */
+  disk: Store;
+  riders: Riders;
   memory: Memory;
   /** The cache over this store, or over the default one. */
   cacheOf(store?: Store): Cache;
@@ -36,7 +39,7 @@ export function createStorage(
   const memory = createMemory(limits);
   const caches = new Map<Store, Cache>();
 
-  function cacheOf(store = settings.store || disk.store): Cache {
+  function cacheOf(store = settings.store || disk): Cache {
     if (!caches.has(store)) caches.set(store, new Cache(platform, settings, memory, store, suits));
     return caches.get(store)!;
   }
@@ -53,6 +56,7 @@ export function createStorage(
     limits,
     database,
     disk,
+    riders: new Map(),
     memory,
     cacheOf,
     allCaches,

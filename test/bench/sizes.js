@@ -22,7 +22,7 @@ const READS_ONLY = `
 /** What else a site may load, with no target. */
 export const otherSizes = () => [
   ...readdirSync('dist/larder')
-    .filter((name) => name.startsWith('worker-'))
+    .filter((name) => /^worker.+\.js$/.test(name))
     .map((name) => ({ name: `\`${name}\``, bytes: gzipped(readFileSync(`dist/larder/${name}`)) })),
   {
     name: 'Bundled worker that calls `start`',

@@ -1,11 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { workerScript } from '../support/fixtures.js';
 import { appIn, expect, test, titles, todos } from './outbox-fixtures.js';
 
 const imported = (site) =>
   [
     ...new Set(
-      site.requests('GET /larder/*').flatMap(({ url }) => /worker-(.*)\.js/.exec(url)?.[1] ?? []),
+      site
+        .requests('GET /larder/*')
+        .flatMap(({ url }) => /worker.*?-(.*)\.js/.exec(url)?.[1] ?? []),
     ),
   ].sort();
 
@@ -41,6 +43,15 @@ test.for([
   },
 );
 
+test('the scripts that every start runs sort before the large ones that it does not', () => {
+  const names = readdirSync('dist/larder')
+    .filter((name) => name.startsWith('worker'))
+    .sort();
+  const later = names.slice(names.indexOf('worker.js') + 1).join();
+  expect(later).toMatch(/dialect-postgrest.*outbox.*resources/);
+  expect(later).not.toMatch(/rules|precache|frameworks/);
+});
+
 test.for([
   ['is missing', { status: 404 }, 'could not be loaded'],
   [
@@ -52,7 +63,7 @@ test.for([
     'is of another version',
     {
       headers: { 'content-type': 'text/javascript' },
-      body: readFileSync('dist/larder/worker-outbox.js', 'utf8').replace(
+      body: readFileSync('dist/larder/worker.lazy-outbox.js', 'utf8').replace(
         /larder \w+ outbox/,
         'larder other outbox',
       ),
@@ -63,9 +74,9 @@ test.for([
   'a script that %s is named with the fix, which then works',
   async ([, reply, words], { serve, browser }) => {
     const site = await serve({ config: { resources: { todos } } });
-    const fault = site.reply('GET /larder/worker-outbox.js', reply);
+    const fault = site.reply('GET /larder/worker.lazy-outbox.js', reply);
     const tab = await browser.newTab(site.url());
-    await expect.poll(() => tab.console(`/larder/worker-outbox.js ${words}`)).not.toEqual([]);
+    await expect.poll(() => tab.console(`/larder/worker.lazy-outbox.js ${words}`)).not.toEqual([]);
     expect((await tab.console(words))[0].text).toContain('npx larder-sw init');
     expect(await tab.fetch('/api/todos')).toMatchObject({ source: null, json: site.data.todos });
 

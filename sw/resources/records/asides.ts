@@ -16,7 +16,8 @@ import { compareRows, orderingsOf } from '../../../src/core/views/orderings.js';
 import { patchList } from '../../../src/core/views/patch-list.js';
 import { copiesIn, withLinkedChanges } from '../../../src/core/views/relations.js';
 import { applyChange } from '../../../src/core/views/table.js';
-import type { Place, Resource } from '../catalog.js';
+import type { Place } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import type { Habits } from './habits.js';
 import type { Question } from './outcome.js';
 

@@ -14,7 +14,8 @@ import { changeKey, parseKey, placePrefix, type Key } from '../../storage/key.js
 import { OVERHEAD_BYTES } from '../../storage/memory.js';
 import type { EntryInfo } from '../../storage/store.js';
 import type { User } from '../../storage/user.js';
-import type { Catalog, Resource } from '../catalog.js';
+import type { Catalog } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import { asideCopy, hasOwnRecords } from './asides.js';
 import { byTime, ChangeLog } from './change-log.js';
 import type { HabitBook, Habits } from './habits.js';

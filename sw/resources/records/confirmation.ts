@@ -12,7 +12,8 @@ import {
 } from '../../../src/core/views/changes.js';
 import { errandOf, userOf } from '../../repositories/errand.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import type { Place, Resource } from '../catalog.js';
+import type { Place } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import { changeByAction } from './actions.js';
 import { keyHabits, union, type HabitBook } from './habits.js';
 import { intentOf, withKey } from './intent.js';

@@ -4,7 +4,7 @@ import { crudRequest, crudResult } from '../../../src/core/crud.js';
 import type { Json } from '../../../src/core/json.js';
 import type { Calls, CrudCall } from '../../../src/core/protocol.js';
 import { headersOf } from '../../users/presence.js';
-import type { Resource } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import type { RecordParts } from './parts.js';
 
 export async function address(

@@ -8,7 +8,8 @@ import { landingShownBy, type Landing } from '../../../src/core/views/orderings.
 import { embeddingsIn } from '../../../src/core/views/relations.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Database } from '../../storage/database.js';
-import type { Catalog, Resource } from '../catalog.js';
+import type { Catalog } from '../catalog.js';
+import type { Resource } from '../resource.js';
 
 export interface Habits {
   list?: string | null;

@@ -5,7 +5,7 @@ import { once } from '../../../src/core/once.js';
 import { buildTable } from '../../../src/core/views/table.js';
 import { parseKey } from '../../storage/key.js';
 import type { Entry } from '../../storage/store.js';
-import type { Resource } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import { byTime } from './change-log.js';
 import type { HabitBook } from './habits.js';
 

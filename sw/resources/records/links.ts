@@ -3,7 +3,8 @@ import { parseJson, type Row } from '../../../src/core/json.js';
 import { findRecord, findRows, idOf, singular } from '../../../src/core/shapes.js';
 import { copiesIn, withLinkedChanges, type Link } from '../../../src/core/views/relations.js';
 import type { User } from '../../storage/user.js';
-import { collectionFor, type Place, type Resource } from '../catalog.js';
+import { collectionFor, type Place } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import type { RecordParts } from './parts.js';
 
 /** How many stored replies of a collection are searched for a copy of a record, newest first. */

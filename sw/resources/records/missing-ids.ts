@@ -2,7 +2,7 @@
 import type { Row } from '../../../src/core/json.js';
 import { idOf } from '../../../src/core/shapes.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Resource } from '../catalog.js';
+import type { Resource } from '../resource.js';
 
 const USUAL_KEY = /id$|^(key|slug|code|pk)$/i;
 

@@ -4,7 +4,8 @@ import type { Calls, CrudCall, Observation } from '../../../src/core/protocol.js
 import type { ConfirmedChange, Edit, PendingChange } from '../../../src/core/views/changes.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
-import type { Place, Resource } from '../catalog.js';
+import type { Place } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import type { EngineHost } from '../engines/host.js';
 import { createCollections, type Collections } from './collections.js';
 import { changeByAction, type TakenAction } from './actions.js';

@@ -5,7 +5,8 @@ import { isPlain, itemCopy, listCopy, type ListCopy } from '../../../src/core/vi
 import { keyOf, userOf } from '../../repositories/errand.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Kept } from '../../repositories/storing.js';
-import type { Catalog, Place, Resource } from '../catalog.js';
+import type { Catalog, Place } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import { asideCopy } from './asides.js';
 import type { Collection } from './collection.js';
 import { union } from './habits.js';

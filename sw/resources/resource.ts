@@ -1,0 +1,108 @@
+/** Makes resources of their configuration. */
+import { fail } from '../../src/core/checks.js';
+import { baseNameOf } from '../../src/core/dialects/base-name.js';
+import type { Dialect, DialectName } from '../../src/core/dialects/dialect.js';
+import type { Engine } from '../../src/core/dialects/engine.js';
+import { engineNameOf, type EngineName } from '../../src/core/dialects/engine-name.js';
+import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { once } from '../../src/core/once.js';
+import { placeExpression } from '../../src/core/patterns.js';
+import type { HeaderList } from '../../src/core/protocol.js';
+import type { Format } from '../../src/core/views/copies.js';
+import type { Cache } from '../storage/cache.js';
+import type { ResourceConfig } from './options.js';
+import type { Membership } from './record-options.js';
+
+export interface Resource {
+  name: string;
+  config: ResourceConfig;
+  /** The collection's URL in full, with its `:name` segments. */
+  url: URL;
+  expression: RegExp;
+  /** Its other lists. */
+  lists: { url: URL; expression: RegExp; holds?: Membership }[];
+  format: Format;
+  cache: Cache;
+  /** The headers that the app last read it with, but for its credentials. */
+  readWith?: HeaderList;
+  /** Its dialect reads requests and writes replies itself: see `engines/`. */
+  hasEngine: boolean;
+}
+
+type CompileDialect = (dialect: DialectName | EngineName | Dialect) => CompiledDialect;
+
+const listsOf = ({ lists = {} }: ResourceConfig): Resource['lists'] =>
+  Object.entries(lists).map(([url, holds]) => ({
+    url: new URL(url, location.origin),
+    expression: placeExpression(url, location.origin),
+    holds: holds === true ? undefined : holds,
+  }));
+
+function formatOf(
+  { id, envelope = {}, dialect, order }: ResourceConfig,
+  compile: CompileDialect,
+): Format {
+  const compiled =
+    dialect &&
+    once(() => {
+      const base = baseNameOf(dialect);
+      if (!base || engineNameOf(dialect)) return compile(base ?? (dialect as Dialect));
+      return compile(base).extend!({
+        ...(typeof dialect === 'object' && (dialect as Dialect)),
+        id,
+      });
+    });
+  return {
+    id,
+    envelope,
+    order,
+    // Its script is loaded when a reply is first looked into.
+    get dialect() {
+      return compiled?.();
+    },
+  };
+}
+
+/** They speak of URLs and bodies of single records, which an engine reads in its own way. */
+const NOT_FOR_ENGINES = [
+  'actions',
+  'conflicts',
+  'envelope',
+  'ifMatch',
+  'keepTemporaryIds',
+  'lists',
+  'put',
+  'relations',
+] as const;
+
+function checkEngineOptions({ name, config, format, hasEngine }: Resource): void {
+  const { dialect } = config;
+  const unfit = hasEngine && NOT_FOR_ENGINES.find((option) => config[option] !== undefined);
+  if (unfit)
+    fail(`resources.${name}.${unfit}`, `does not apply to "${engineNameOf(dialect)}". Remove it.`);
+  if (!hasEngine || typeof dialect !== 'object') return;
+  const { extends: engine, ...options } = dialect as { extends?: string };
+  (format.dialect as CompiledDialect & Pick<Engine, 'checkOptions'>).checkOptions(
+    options,
+    `resources.${name}.dialect`,
+  );
+}
+
+export function makeResources(
+  configs: Record<string, ResourceConfig>,
+  cacheFor: (config: ResourceConfig) => Cache,
+  compile: CompileDialect,
+): Resource[] {
+  const resources = Object.entries(configs).map(([name, config]): Resource => ({
+    name,
+    config,
+    url: new URL(config.url, location.origin),
+    expression: placeExpression(config.url, location.origin),
+    lists: listsOf(config),
+    format: formatOf(config, compile),
+    cache: cacheFor(config),
+    hasEngine: !!engineNameOf(config.dialect),
+  }));
+  resources.forEach(checkEngineOptions);
+  return resources;
+}
