@@ -112,6 +112,43 @@ test('a whole record passes a version lock where somebody else changed another f
   expect(site.data.todos[0]).toEqual({ id: 1, title: 'Mine', done: true, version: 3 });
 });
 
+test.for([
+  ['the same field', { note: 'Mine' }, { note: 'Theirs' }],
+  ['the same field, as a zero', { discount: 5 }, { discount: 0 }],
+  ['a field that the form sends as empty', { owner: null }, { owner: 7 }],
+  ['a field inside an object', { title: 'Mine' }, { place: { shop: 'Corner', aisle: 4 } }],
+  ['a field that is false', { title: 'Mine' }, { visible: false }],
+])(
+  'the lock is not passed where somebody else has added %s',
+  async ([, mine, theirs], { startOffline }) => {
+    const row = { ...versioned, place: { shop: 'Corner' } };
+    const { site, app, reconnect } = await startOffline({ data: { todos: [row] } });
+    lockByVersion(site);
+    await app.put('/api/todos/1', { ...row, ...mine });
+    Object.assign(site.data.todos[0], theirs, { version: 2 });
+    await reconnect();
+    await settle(app, ['held: conflict']);
+    expect(site.data.todos[0]).toEqual({ ...row, ...theirs, version: 2 });
+  },
+);
+
+test.for([
+  ['has added it too', { note: 'Theirs', version: 2 }, ['held: conflict'], 'Theirs'],
+  ['has changed another', { done: true, note: '', version: 2 }, [], 'Mine'],
+  ['is nobody, and the list only left it out', { note: 'Old' }, [], 'Mine'],
+])(
+  'an edit of a field that the copy lacks, under `hold`, where somebody else %s',
+  async ([, theirs, states, note], { startOffline }) => {
+    const config = { resources: { todos: { ...todos, conflicts: 'hold' } } };
+    const { site, app, reconnect } = await startOffline({ data, config });
+    await app.patch('/api/todos/1', { note: 'Mine' });
+    Object.assign(site.data.todos[0], theirs);
+    await reconnect();
+    await settle(app, states);
+    expect(site.data.todos[0].note).toBe(note);
+  },
+);
+
 /** Reads a todo, and then goes offline. Gives the header with which the app would edit it. */
 async function openLocked(start, tagOf) {
   const { site, tab } = await start({ config: { resources: { todos } } });

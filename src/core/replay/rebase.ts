@@ -58,17 +58,21 @@ function hasSameForm(mine: Json | undefined, theirs: Json | undefined): boolean 
   );
 }
 
+/** Whether the row has a value for this field, or in the place of an object that holds it. */
+const covers = (row: Row, { path }: Leaf): boolean =>
+  path.some((_, i) => {
+    const value = at(row, path.slice(0, i + 1));
+    return value !== undefined && !isRow(value);
+  });
+
 /** A PUT with every field of the app's copy, but for the key and what the server stamps. Any other body is all intent. */
 export function isWholeRecord({ method, sent, base, keyField, drift }: Replayed): boolean {
-  const isSent = ({ path }: Leaf) =>
-    path.some((_, i) => {
-      const value = at(sent, path.slice(0, i + 1));
-      return value !== undefined && !isRow(value);
-    });
   const isServers = (leaf: Leaf) =>
     leaf.path.join() === keyField || (isNamedAsLock(leaf) && !!driftOf(drift, leaf));
   return (
-    method === 'PUT' && !!base && leavesOf(base).every((leaf) => isSent(leaf) || isServers(leaf))
+    method === 'PUT' &&
+    !!base &&
+    leavesOf(base).every((leaf) => covers(sent, leaf) || isServers(leaf))
   );
 }
 
@@ -153,6 +157,24 @@ export function ownUpdates(edit: Replayed, hasReread: boolean): Leaf[] {
   });
 }
 
+const isBlank = (value: Json | undefined): boolean =>
+  Array.isArray(value) ? !value.length : !value;
+
+/**
+ * The fields that the app's copy lacks, and in which the edit would replace or drop a value. Somebody may
+ * have added them, or a list may only have left them out.
+ */
+function unseenFields({ sent, base, keyField }: Replayed, theirs: Row) {
+  const isData = (leaf: Leaf) =>
+    at(theirs, leaf.path) != null && leaf.path.join() !== keyField && !isNamedAsLock(leaf);
+  const isReplacing = ({ path, value }: Leaf) =>
+    at(base, path) === undefined && !isRespelling(value, inFormOf(value, at(theirs, path)));
+  return {
+    replaced: leavesOf(sent).filter((leaf) => isData(leaf) && isReplacing(leaf)),
+    dropped: leavesOf(theirs).filter((leaf) => isData(leaf) && !covers(sent, leaf)),
+  };
+}
+
 export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
   const { sent, base = {}, madeAt, keyField, drift } = edit;
   const expected = expectedFrom(base, drift, madeAt);
@@ -181,25 +203,24 @@ export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
       : inFormOf(leaf.value, theirsAt(leaf));
   const isKeepable = (leaf: Leaf) =>
     keptValue(leaf) !== undefined && hasSameForm(leaf.value, keptValue(leaf));
-  const isUnknownToApp = (leaf: Leaf) =>
-    !!leaf.value &&
-    leaf.path.join() !== keyField &&
-    !isNamedAsLock(leaf) &&
-    at(sent, leaf.path.slice(0, 1)) === undefined;
   const doubted =
     edit.method === 'DELETE'
       ? []
       : clashesWithActions(edit).filter((leaf) => !differs(leaf, isRespelling));
+  const any = doubted.length > 0 || leavesOf(expected).some((leaf) => differs(leaf, isRespelling));
+  const { replaced, dropped } = unseenFields(edit, theirs);
+  // Where somebody is known to have written, they may have given it that value.
+  const addedByBoth = replaced.filter((leaf) => any && !isBlank(theirsAt(leaf)));
   return {
-    any: doubted.length > 0 || leavesOf(expected).some((leaf) => differs(leaf, isRespelling)),
+    any,
     clashes: changed
       .filter((leaf) => !isEcho(edit, leaf) && !isEditTime(leaf) && isReal(leaf))
-      .concat(doubted),
+      .concat(doubted, addedByBoth),
     contested: changed.filter((leaf) => !isNamedAsLock(leaf) && isReal(leaf)),
     keepable: leftAlone.filter(isKeepable).map((leaf) => ({ ...leaf, value: keptValue(leaf)! })),
     hasUnkeepable:
       leftAlone.some((leaf) => !isKeepable(leaf) && isReal(leaf)) ||
-      leavesOf(theirs).some(isUnknownToApp),
+      replaced.length + dropped.length > 0,
   };
 }
 
