@@ -41,6 +41,12 @@ function reportsErrors({ request, url }: Query, body: ArrayBuffer): boolean {
   );
 }
 
+/** Whether the worker makes it on its own account. */
+function isOwnRead(query: Query): boolean {
+  const { refresh, startedAt } = errandOf(query);
+  return !!refresh && !startedAt;
+}
+
 /** Puts what `inner` answers into the cache, off the answer's path. */
 export function storing(
   parts: RepositoryParts,
@@ -52,10 +58,9 @@ export function storing(
   const cache = () => storage.cacheOf(options.store || undefined);
 
   function askedFor(query: Query): Asked | undefined {
-    const { refresh, startedAt } = errandOf(query);
     const asked = variants.askedBy(query.request.headers);
-    // What the worker loads on its own account is for whichever way the app will ask.
-    const isPrimed = refresh && !startedAt;
+    // What is primed is for whichever way the app will ask.
+    const isPrimed = isOwnRead(query);
     if (isPrimed && /^application\/json(,|$)/.test(query.request.headers.get('accept')!))
       delete asked.accept;
     if (isPrimed && !Object.keys(asked).length) return undefined;
@@ -113,7 +118,9 @@ export function storing(
     const outcome = why ?? (await keep(query, answer, ticket));
     note(query, typeof outcome === 'string' ? outcome : 'stored');
     if (typeof outcome !== 'string') return outcome;
-    if (supersedes(outcome)) await cache().remove(ticket);
+    // The app may well have a newer token than the one that the worker last saw.
+    const isTokenOld = answer.response.status === 401 && isOwnRead(query);
+    if (supersedes(outcome) && !isTokenOld) await cache().remove(ticket);
     return undefined;
   }
 

@@ -148,6 +148,26 @@ test('a token that the app has forgotten is not used for priming', async ({ star
   expect(site.requests('/api/private/last')[0].headers).not.toHaveProperty('authorization');
 });
 
+test.for([
+  [401, kept],
+  [403, miss],
+  [404, miss],
+])(
+  'after priming meets a %i, the stored reply is %j',
+  async ([status, outcome], { startShared }) => {
+    const { site, tab, device } = await startShared();
+    const token = bearer('opaque-A-1');
+    await device.read(token);
+    const refusal = site.reply('/api/private', { status });
+    expect(await tab.evaluate(() => larder.prime(['/api/private']))).toEqual({
+      done: 0,
+      failed: 1,
+    });
+    refusal.release();
+    expect(await device.readOffline(token)).toMatchObject(outcome);
+  },
+);
+
 const withKey = (key) => (token) => bearer(token ?? key, { apikey: key });
 
 test.for([jwt(undefined, { role: 'anon' }), 'sb_publishable_1'])(
