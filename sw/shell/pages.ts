@@ -14,7 +14,7 @@ const PAGE_LOAD_MS = 1000;
 const POLL_MS = 25;
 /** Work that can wait keeps out of the way of an app's start for this long. */
 export const START_MS = 700;
-const AS_PAGE = { headers: { accept: 'text/html,*/*' } };
+export const AS_PAGE = { headers: { accept: 'text/html,*/*' } };
 
 export interface Pages {
   /** Stores a page, once its files are. `during` is the user who asked. */

@@ -1,6 +1,6 @@
 /** Each user's payloads: for a page, its prefetched parts and the last one that opened it. */
 import { fingerprint } from '../../../src/core/hashes.js';
-import { SOURCE } from '../../repositories/responses.js';
+import { SOURCE, storedHeaders } from '../../repositories/responses.js';
 import type { User } from '../../storage/user.js';
 import type { ShellCaches } from '../caches.js';
 import type { Payload, Router } from './router.js';
@@ -36,7 +36,7 @@ export function createPayloadStore(files: ShellCaches, { covers }: Router): Payl
       return stored && covers(stored.headers.get(VARIANT)!, payload.variant) ? stored : undefined;
     },
     async put(user, payload, reply, body) {
-      const headers = [...reply.headers].filter(([name]) => !/^content-(len|enc)/.test(name));
+      const headers = storedHeaders(reply, body, () => false);
       headers.push([SOURCE, 'cache'], [VARIANT, payload.variant]);
       const key = keyFor(user, payload);
       const cache = await files.open('payloads');

@@ -7,7 +7,7 @@ import { isSameUser, type User } from '../../storage/user.js';
 import { storeAsset } from '../assets.js';
 import { ANY_VARIANT } from '../caches.js';
 import { markupOf } from '../html.js';
-import type { Pages } from '../pages.js';
+import { AS_PAGE, type Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
 import type { Deploys } from './deploys.js';
 import type { PayloadStore } from './payload-store.js';
@@ -72,7 +72,7 @@ export function withVisits(
     const during = sessions.current()?.user;
     const time = Date.now();
     const reply = await fetch(url, {
-      headers: { accept: 'text/html,*/*' },
+      ...AS_PAGE,
       signal: AbortSignal.timeout(PAGE_MS),
     });
     if (!isSameUser(during, sessions.current()?.user)) return;
