@@ -39,6 +39,9 @@ export async function putAsset(
   ).put(url, status === 200 ? response : new Response(body, { headers }));
 }
 
+/** It blocks the app's start, and belongs with this worker rather than with the next, so it is renewed later. */
+export const isTag = ({ pathname }: URL): boolean => pathname.endsWith('/larder/page.js');
+
 /** Whether the server would send the same again. */
 export function isUnchanging(url: URL, { headers }: Response): boolean {
   const rules = headers.get('cache-control') ?? '';

@@ -4,7 +4,7 @@ import { within } from '../../src/core/clock.js';
 import { isHashedName } from '../../src/core/file-names.js';
 import { fingerprint } from '../../src/core/hashes.js';
 import { isHtmlType, typeOf } from '../../src/core/http.js';
-import { aFewAtOnce } from './assets.js';
+import { aFewAtOnce, isTag } from './assets.js';
 import { ANY_VARIANT, type CacheName } from './caches.js';
 import type { ShellConfig } from './options.js';
 import type { ShellParts } from './parts.js';
@@ -160,6 +160,7 @@ export function createPrecache(
     if (!hrefs.has(url.href)) return undefined;
     const isSame =
       isHashedName(url.pathname) ||
+      isTag(url) ||
       (builtHrefs.has(url.href) && (await within(isLatest, RELEASE_MS)) === true);
     return isSame ? files.match(current, url) : undefined;
   }

@@ -6,7 +6,7 @@ import { isChromium } from '../platform/engine.js';
 import { SILENCE_MS } from '../repositories/strategies/strategy.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
-import { isStorableAsset, isUnchanging, putAsset } from './assets.js';
+import { isStorableAsset, isTag, isUnchanging, putAsset } from './assets.js';
 import type { ShellKind } from './caches.js';
 import type { DeepLinks } from './deep-links.js';
 import { START_MS, type Pages } from './pages.js';
@@ -36,9 +36,6 @@ interface Neighbours {
 
 /** The worker's own script, which the site serves to anyone. */
 export const siteProbe = (): URL => new URL(location.href);
-
-/** It blocks the app's start, and belongs with this worker rather than with the next, so it is renewed later. */
-const isTag = ({ pathname }: URL) => pathname.endsWith('/larder/page.js');
 
 export function createServing(
   parts: ShellParts,

@@ -145,3 +145,15 @@ test('a precached file with a plain name needs no network until a deployment cha
   await tab.reload();
   expect(await tab.evaluate(() => window.release)).toBe(2);
 });
+
+test('the tag does not wait to hear whether the release is the same', async ({ serve, open }) => {
+  const site = await serve();
+  await init(site, '--precache');
+  const tab = await open(site);
+  await tab.reload();
+  site.reply('/larder/worker.js', { status: 500 });
+  const before = site.requests('/larder/page.js').length;
+  await tab.reload();
+  expect(await tab.ready()).toMatchObject({ controlled: true });
+  expect(site.requests('/larder/page.js')).toHaveLength(before);
+});
