@@ -16,6 +16,7 @@ import {
 } from './confirmation.js';
 import type { OutboxContext } from './context.js';
 import { watchCreate, type CreateWatch } from './creates.js';
+import { erasureBy } from './erasures.js';
 import { judge } from './judgement.js';
 import { follow } from './moves.js';
 import { afterTrouble, keptReply, notTaken, stop, useTry, type Progress } from './outcomes.js';
@@ -61,11 +62,9 @@ async function headersFor(
   return result;
 }
 
-async function accept(
-  { context, sender, create }: Attempt,
-  plan: Plan,
-  reply: Reply,
-): Promise<Progress> {
+async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progress> {
+  const { context, sender, create } = attempt;
+  await reportClash(attempt, { conflict: await erasureBy(context, sender, plan, reply) });
   const success = await successIn(context, sender, plan, reply);
   // An app that is waiting sees for itself that no row was changed.
   const reason =

@@ -103,7 +103,7 @@ export function planAsMade(context: OutboxContext, sender: Sender): Plan {
   return ownPlan(sender, original, subjectOf(context, sender, original), false);
 }
 
-function conflictIn(
+export function conflictIn(
   { change }: Sender,
   { subject: { edit }, theirs: { row: theirs } }: Informed,
   clashes: Leaf[],
@@ -131,12 +131,15 @@ async function decision(
   }
 }
 
-/** Sends the record that the app's function gave: the fields that the app sent, and any that it changed. */
+/** Sends the record that the app's function gave: the fields that the app sent, that clash, or that it changed. */
 function withChoice(plan: Informed, choice: Row): Plan {
   const { subject, theirs, went = {} } = plan;
   const merged = parseJson(printJson(choice)) as Row;
   const chosen = leavesOf(merged).filter(
-    ({ path, value }) => at(went, path) !== undefined || !sameJson(value, at(theirs.row, path)),
+    ({ path, value }) =>
+      at(went, path) !== undefined ||
+      plan.conflict!.fields.includes(path.join('.')) ||
+      !sameJson(value, at(theirs.row, path)),
   );
   const next = withLeaves(went, chosen);
   const body = utf8(

@@ -1,7 +1,7 @@
 /** The record that a queued write is about. */
 import { isRow, parseJson, type Row } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
-import type { Replayed } from '../../src/core/replay/rebase.js';
+import type { Replayed } from '../../src/core/replay/replayed.js';
 import { findRecord, idFieldOf, valueAt } from '../../src/core/shapes.js';
 import type { Place } from '../resources/catalog.js';
 import type { Lineage } from '../storage/stored-lineage.js';
@@ -84,6 +84,7 @@ export function subjectOf(
     keyField: idFieldOf(change.before ?? change.row, place.resource.format.id),
     drift: lineage?.drift ?? {},
     isOutdated: write.outdated,
+    drops: (name) => context.records().putErases(place.resource, name),
   };
   const seen =
     change.before &&

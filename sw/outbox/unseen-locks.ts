@@ -3,7 +3,7 @@ import { utf8 } from '../../src/core/hashes.js';
 import { isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
 import { at, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
-import type { Replayed } from '../../src/core/replay/rebase.js';
+import type { Replayed } from '../../src/core/replay/replayed.js';
 import { timeIn } from '../../src/core/spelling.js';
 import type { Write } from '../storage/stored-write.js';
 import type { Reply, Sender } from './sender.js';

@@ -149,6 +149,51 @@ test.for([
   },
 );
 
+/** The user sends a whole record, and a colleague has given it a field meanwhile. */
+async function putOverNewField(startOffline, options, theirs) {
+  const config = { resources: { todos: { ...todos, dialect: undefined, ...options } } };
+  const started = await startOffline({ data, config });
+  const conflicts = await started.tab.collect('conflict');
+  await started.app.put('/api/todos/1', { ...versioned, title: 'Mine' });
+  Object.assign(started.site.data.todos[0], { owner: 'Sales' }, theirs);
+  return { ...started, conflicts };
+}
+
+test('a PUT that has erased a field which the user never saw says so', async ({ startOffline }) => {
+  const { site, app, conflicts, reconnect } = await putOverNewField(startOffline);
+  await reconnect();
+  await settle(app);
+  expect(site.data.todos[0]).toEqual({ ...versioned, title: 'Mine' });
+  await expect.poll(conflicts).toMatchObject([{ fields: ['owner'], theirs: { owner: 'Sales' } }]);
+});
+
+test('under `hold`, a PUT that is known to erase such a field waits', async ({ startOffline }) => {
+  const options = { conflicts: 'hold', put: 'drops' };
+  const { site, app, reconnect } = await putOverNewField(startOffline, options, { version: 2 });
+  await reconnect();
+  await settle(app, ['held: conflict']);
+  expect(site.data.todos[0]).toMatchObject({ title: 'Buy milk', owner: 'Sales' });
+});
+
+test.for([
+  ['the record', (row) => row],
+  ['only its key', ({ id }) => ({ id })],
+])(
+  'a PUT that keeps such a field, and answers with %s, is no conflict',
+  async ([, shown], { startOffline }) => {
+    const { site, app, conflicts, reconnect } = await putOverNewField(
+      startOffline,
+      { conflicts: 'hold' },
+      { version: 2 },
+    );
+    onEdit(site, (_, body) => body, shown);
+    await reconnect();
+    await settle(app);
+    expect(site.data.todos[0]).toMatchObject({ title: 'Mine', owner: 'Sales' });
+    expect(await conflicts()).toEqual([]);
+  },
+);
+
 /** Reads a todo, and then goes offline. Gives the header with which the app would edit it. */
 async function openLocked(start, tagOf) {
   const { site, tab } = await start({ config: { resources: { todos } } });

@@ -27,3 +27,10 @@ function withLeaf(row: Json | undefined, [name, ...rest]: string[], value: Json)
 
 export const withLeaves = (row: Row, leaves: Leaf[]): Row =>
   leaves.reduce((result, { path, value }) => withLeaf(result, path, value) as Row, row);
+
+/** Whether the row has a value for this field, or in the place of an object that holds it. */
+export const covers = (row: Row, { path }: Leaf): boolean =>
+  path.some((_, i) => {
+    const value = at(row, path.slice(0, i + 1));
+    return value !== undefined && !isRow(value);
+  });

@@ -2,22 +2,11 @@
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { mergeRecords } from '../merge.js';
 import { isRespelling, isScalar, timeIn } from '../spelling.js';
-import { driftOf, expectedFrom, hasSurprises, type Drift, type FieldDrift } from './drift.js';
-import { at, leavesOf, nameOf, withLeaves, type Leaf } from './leaves.js';
+import { driftOf, expectedFrom, hasSurprises, type FieldDrift } from './drift.js';
+import { at, covers, leavesOf, nameOf, withLeaves, type Leaf } from './leaves.js';
 import { isNamedAsLock, mayBeLock } from './locks.js';
-
-export interface Replayed {
-  method: string;
-  /** The fields that the app sent. */
-  sent: Row;
-  /** The app's copy when it wrote. */
-  base?: Row;
-  madeAt: number;
-  keyField: string;
-  drift: Drift;
-  /** The server has refused it as outdated, so any stamped value in it may be a lock. */
-  isOutdated?: boolean;
-}
+import { inFormOf, type Replayed } from './replayed.js';
+import { isBlank, unseenOmitted, unseenReplaced } from './unseen.js';
 
 /** What somebody else has done to the record, as it bears on this edit. */
 export interface OthersChanges {
@@ -30,16 +19,6 @@ export interface OthersChanges {
   keepable: Leaf[];
   /** The record has a value that the body would undo, or lacks, and that cannot be kept. */
   hasUnkeepable: boolean;
-}
-
-/** The server's value as an app would send it that sends `mine`: a related record as its key, a decimal as a number. */
-function inFormOf(mine: Json, theirs: Json | undefined): Json | undefined {
-  if (Array.isArray(mine) && Array.isArray(theirs) && isScalar(mine[0]))
-    return theirs.map((item) => inFormOf(mine[0]!, item) ?? item);
-  if (isScalar(mine) && isRow(theirs)) return theirs.id ?? theirs._id;
-  const isDecimal =
-    typeof mine === 'number' && typeof theirs === 'string' && /^-?\d{1,12}(\.\d+)?$/.test(theirs);
-  return isDecimal ? Number(theirs) : theirs;
 }
 
 const isEcho = ({ base }: Replayed, { path, value }: Leaf): boolean =>
@@ -57,13 +36,6 @@ function hasSameForm(mine: Json | undefined, theirs: Json | undefined): boolean 
     (!Array.isArray(mine) || hasSameForm(mine[0], (theirs as Json[])[0]))
   );
 }
-
-/** Whether the row has a value for this field, or in the place of an object that holds it. */
-const covers = (row: Row, { path }: Leaf): boolean =>
-  path.some((_, i) => {
-    const value = at(row, path.slice(0, i + 1));
-    return value !== undefined && !isRow(value);
-  });
 
 /** A PUT with every field of the app's copy, but for the key and what the server stamps. Any other body is all intent. */
 export function isWholeRecord({ method, sent, base, keyField, drift }: Replayed): boolean {
@@ -157,24 +129,6 @@ export function ownUpdates(edit: Replayed, hasReread: boolean): Leaf[] {
   });
 }
 
-const isBlank = (value: Json | undefined): boolean =>
-  Array.isArray(value) ? !value.length : !value;
-
-/**
- * The fields that the app's copy lacks, and in which the edit would replace or drop a value. Somebody may
- * have added them, or a list may only have left them out.
- */
-function unseenFields({ sent, base, keyField }: Replayed, theirs: Row) {
-  const isData = (leaf: Leaf) =>
-    at(theirs, leaf.path) != null && leaf.path.join() !== keyField && !isNamedAsLock(leaf);
-  const isReplacing = ({ path, value }: Leaf) =>
-    at(base, path) === undefined && !isRespelling(value, inFormOf(value, at(theirs, path)));
-  return {
-    replaced: leavesOf(sent).filter((leaf) => isData(leaf) && isReplacing(leaf)),
-    dropped: leavesOf(theirs).filter((leaf) => isData(leaf) && !covers(sent, leaf)),
-  };
-}
-
 export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
   const { sent, base = {}, madeAt, keyField, drift } = edit;
   const expected = expectedFrom(base, drift, madeAt);
@@ -208,19 +162,20 @@ export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
       ? []
       : clashesWithActions(edit).filter((leaf) => !differs(leaf, isRespelling));
   const any = doubted.length > 0 || leavesOf(expected).some((leaf) => differs(leaf, isRespelling));
-  const { replaced, dropped } = unseenFields(edit, theirs);
+  const [replaced, omitted] = [unseenReplaced(edit, theirs), unseenOmitted(edit, theirs)];
+  const erased = omitted.filter(({ path }) => edit.drops?.(path[0]!));
   // Where somebody is known to have written, they may have given it that value.
-  const addedByBoth = replaced.filter((leaf) => any && !isBlank(theirsAt(leaf)));
+  const undone = [...replaced, ...erased].filter((leaf) => any && !isBlank(theirsAt(leaf)));
   return {
     any,
     clashes: changed
       .filter((leaf) => !isEcho(edit, leaf) && !isEditTime(leaf) && isReal(leaf))
-      .concat(doubted, addedByBoth),
+      .concat(doubted, undone),
     contested: changed.filter((leaf) => !isNamedAsLock(leaf) && isReal(leaf)),
     keepable: leftAlone.filter(isKeepable).map((leaf) => ({ ...leaf, value: keptValue(leaf)! })),
     hasUnkeepable:
       leftAlone.some((leaf) => !isKeepable(leaf) && isReal(leaf)) ||
-      replaced.length + dropped.length > 0,
+      replaced.length + omitted.length > 0,
   };
 }
 

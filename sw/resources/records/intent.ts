@@ -124,17 +124,25 @@ function effectOfBody(sent: Sent, { id, before }: StoredRecord): Edit {
 }
 
 /** A PUT keeps what it leaves out, unless the server is declared or has been seen to drop it. */
+function putDrops(habits: HabitBook, resource: Resource): boolean {
+  const { put } = resource.config;
+  return put
+    ? put === 'drops'
+    : !!(habits.of(resource).putDrops ?? resource.format.dialect?.putReplaces);
+}
+
+export const putErases = (habits: HabitBook, resource: Resource, name: string): boolean =>
+  putDrops(habits, resource) && !habits.of(resource).putKeeps?.includes(name);
+
 function putEdit(
   { habits }: RecordParts,
   { resource }: Place,
   row: Row,
   before?: Row,
 ): Pick<Edit, 'kind' | 'filled'> {
-  const { put } = resource.config;
-  const { putDrops = resource.format.dialect?.putReplaces, putKeeps = [] } = habits.of(resource);
-  if (before && !(put ? put === 'drops' : putDrops)) return { kind: 'patch' };
+  if (before && !putDrops(habits, resource)) return { kind: 'patch' };
   const kept = Object.entries(before ?? {}).filter(
-    ([name]) => putKeeps.includes(name) && !(name in row),
+    ([name]) => !putErases(habits, resource, name) && !(name in row),
   );
   return { kind: 'replace', filled: Object.fromEntries(kept) };
 }

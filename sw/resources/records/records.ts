@@ -14,7 +14,7 @@ import { address, unwrap } from './crud.js';
 import { adviseOn, expectedRecord } from './expected-record.js';
 import { defaultsFor, hostOf } from './filled.js';
 import { createHabits, type HabitBook } from './habits.js';
-import { intentOf, pathInBody, withKey, type Intent } from './intent.js';
+import { intentOf, pathInBody, putErases, withKey, type Intent } from './intent.js';
 import { observations } from './observations.js';
 import type { RecordParts, RecordsNeighbours } from './parts.js';
 import { resourceReads } from './reads.js';
@@ -42,6 +42,8 @@ export interface Records {
   /** Says what the configuration lacks to show this queued write well. */
   adviseOn(place: Place, intent: Intent): void;
   pathInBody(body: Row, resource: Resource): string | null;
+  /** Whether the server is known to erase this field when a PUT leaves it out. */
+  putErases(resource: Resource, name: string): boolean;
   withKey(row: Row, id: string, resource: Resource): Row;
   /** The change that the server made. `undefined` when its reply leaves even that open. */
   confirmedChange(
@@ -83,6 +85,7 @@ export function createRecords(neighbours: RecordsNeighbours): Records {
     changeByAction: (...args) => changeByAction(parts, ...args),
     show: createShow(parts),
     pathInBody: (...args) => pathInBody(habits, ...args),
+    putErases: (...args) => putErases(habits, ...args),
     withKey: (...args) => withKey(habits, ...args),
     confirmedChange: (...args) => confirmedChange(parts, ...args),
     async changeMadeBy(write, place, answer) {

@@ -27,6 +27,7 @@ const MUST_HAPPEN = [
     'stamps',
     'refusesUnknown',
     'writeOnly',
+    'omitsEmpty',
     'expandsRelations',
     'counters',
     'lock version',

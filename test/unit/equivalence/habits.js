@@ -2,7 +2,7 @@
 const MAX_TRIES = 6;
 
 /** How one history's server behaves, how its app talks to it, and how Larder is set up. */
-export function generateHabits({ chance, oneOf }) {
+export function generateHabits({ chance, oneOf }, seed) {
   const keys = oneOf('counter', 'counter', 'text', 'uuid', 'slug');
   const lock = oneOf(undefined, undefined, undefined, 'version', 'updatedAt', 'if-match');
   const putReplaces = chance(0.5);
@@ -22,6 +22,8 @@ export function generateHabits({ chance, oneOf }) {
     uniqueTitles: chance(0.3),
     /** What a GET of one record gives. */
     itemGet: oneOf('record', 'record', 'record', 'record', 'record', '404', 'page'),
+    /** An empty `tag` is left out of replies, so a colleague adds a field. By seed, to keep the other choices. */
+    omitsEmpty: seed % 5 === 2,
     honoursKeys: chance(0.5),
     // The batch format has no place for a write's `If-Match`, nor for a reply's `ETag`.
     batches: lock !== 'if-match' && chance(0.4),

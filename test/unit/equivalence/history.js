@@ -13,7 +13,7 @@ import { runThroughLarder } from './through-larder.js';
  */
 export async function runHistory(worker, seed, trace) {
   const choices = dice(seed);
-  const habits = generateHabits(choices);
+  const habits = generateHabits(choices, seed);
   const steps = generateScript(choices, habits);
   const faults = [];
   const excuses = [];

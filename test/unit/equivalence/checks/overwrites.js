@@ -71,7 +71,10 @@ function excuseForEcho(field, application, judge) {
   if (wasKnown(change, application, journal)) return 'the worker knew more than the app';
   if (lockWasRefreshed(application, habits)) return undefined;
   if (write.conflict) return 'a conflict event fired';
-  if (!hasEveryField(application, judge)) return 'the body lacked a field of the record';
+  const isErased = !(field in write.request.body);
+  if (isErased && !application.exchange.heard) return 'the reply that showed the loss never came';
+  if (!isErased && !hasEveryField(application, judge))
+    return 'the body lacked a field of the record';
   if (field === 'list' && habits.expandsRelations) return 'their value has another form';
   return excuseForBlindness(change, application, judge);
 }

@@ -42,11 +42,12 @@ export class Tables {
   /** A row as clients see it. */
   shown({ resource, key, values, version, updatedAt }) {
     const { habits } = this;
-    const { secret, list, count, ...plain } = values;
+    const { secret, list, count, tag, ...plain } = values;
     const id = list && this.rows.get(list).key;
     return {
       [keyFieldOf(resource, habits)]: key,
       ...plain,
+      ...((tag || !habits.omitsEmpty) && { tag }),
       ...(list && { list: habits.expandsRelations ? { id, kind: 'list' } : id }),
       ...(habits.counters && { count }),
       ...(habits.lock === 'version' && { version }),
