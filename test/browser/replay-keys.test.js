@@ -165,3 +165,15 @@ test('a record shows once, with its later edits, while the reply that renames it
     { slug: 'final', title: 'Final', text: 'Hello', comments: [] },
   ]);
 });
+
+test('a key that is text keeps a JSON parameter valid', async ({ startOffline }) => {
+  const { site, app, reconnect } = await startOffline();
+  onCreate(site, (body) => ({ ...body, id: 'a "b"' }));
+  const { json: made } = await app.post('/api/todos', { title: 'New' });
+  const where = JSON.stringify({ after: made.id });
+  await app.patch(`/api/todos/1?${new URLSearchParams({ where })}`, { done: true });
+  await reconnect();
+  await settle(app);
+  const { searchParams } = new URL(site.requests('PATCH /api/todos/1').at(-1).url, site.url());
+  expect(JSON.parse(searchParams.get('where'))).toEqual({ after: 'a "b"' });
+});
