@@ -1,5 +1,5 @@
 /** How servers respell the values that they are sent. */
-import { Digits, field, isRow, sameJson, type Json } from './json.js';
+import { Digits, field, isRow, sameJson, type Json, type Row } from './json.js';
 
 export const isScalar = (value: Json | undefined): value is string | number | boolean | Digits =>
   value instanceof Digits || (value !== undefined && typeof value !== 'object');
@@ -16,6 +16,14 @@ function isSameText(mine: string, theirs: string): boolean {
   return isNumber(a) && isNumber(b) ? Number(a) === Number(b) : timeIn(mine) === timeIn(theirs);
 }
 
+/** A server may give a nested record a key, and empty values for the fields that it lacks. */
+const isSameRecord = (mine: Row, theirs: Row): boolean =>
+  Object.keys({ ...mine, ...theirs }).every((name) =>
+    Object.hasOwn(mine, name)
+      ? isRespelling(mine[name], field(theirs, name))
+      : /^_?id$/.test(name) || !theirs[name],
+  );
+
 /** Equal but for spaces at the ends, case, the spelling of a number or a date, or a key given as its record. */
 export function isRespelling(mine: Json | undefined, theirs: Json | undefined): boolean {
   if (sameJson(mine, theirs)) return true;
@@ -25,6 +33,7 @@ export function isRespelling(mine: Json | undefined, theirs: Json | undefined): 
       mine.length === theirs.length &&
       mine.every((item, i) => isRespelling(item, theirs[i]))
     );
+  if (isRow(mine) && isRow(theirs)) return isSameRecord(mine, theirs);
   if (isRow(theirs))
     return isScalar(mine) && isRespelling(mine, field(theirs, 'id') ?? field(theirs, '_id'));
   if (isRow(mine)) return isScalar(theirs) && isRespelling(theirs, mine);

@@ -26,6 +26,8 @@ const MAX_OLD_KEYS = 20;
 export interface Result extends Sighting {
   /** It was read a while later, so somebody else may have written since. */
   isLate?: boolean;
+  /** It was read straight after the write, which leaves others only a moment. */
+  isReread?: boolean;
 }
 
 /** The record in the reply; or, if that does not say enough for an edit that waits, in a reread. */
@@ -46,7 +48,8 @@ export async function resultOf(
   const next = nextEdit(context, write, (record) => record === recordPlace(place.collection, id));
   if (!next || (given && !new Headers(next.headers).has('if-match'))) return given;
   const again = await sender.reread(itemUrl(subject)).catch(context.platform.tolerate('reread'));
-  return (again && sightingIn(again, place)) ?? given;
+  const seen = again && sightingIn(again, place);
+  return seen ? { ...seen, isReread: true } : given;
 }
 
 function etagAfter(
@@ -101,6 +104,7 @@ function lineageAfter(
     keyField,
     lastSeen: plan.lastSeen,
     after: result.row,
+    isReread: result.isReread,
   };
   const isExplained = !hasSurprises(drift, exchange);
   // A reread after an earlier attempt shows the result, and not what the write started from.

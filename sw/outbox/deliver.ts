@@ -16,7 +16,6 @@ import {
 } from './confirmation.js';
 import type { OutboxContext } from './context.js';
 import { watchCreate, type CreateWatch } from './creates.js';
-import { erasureBy } from './erasures.js';
 import { judge } from './judgement.js';
 import { follow } from './moves.js';
 import { afterTrouble, keptReply, notTaken, stop, useTry, type Progress } from './outcomes.js';
@@ -30,6 +29,7 @@ import {
   reasonFor,
 } from './refusals.js';
 import type { Reply, Sender } from './sender.js';
+import { undoneBy } from './undone.js';
 
 interface Attempt {
   context: OutboxContext;
@@ -64,7 +64,7 @@ async function headersFor(
 
 async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progress> {
   const { context, sender, create } = attempt;
-  await reportClash(attempt, { conflict: await erasureBy(context, sender, plan, reply) });
+  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, reply) });
   const success = await successIn(context, sender, plan, reply);
   // An app that is waiting sees for itself that no row was changed.
   const reason =

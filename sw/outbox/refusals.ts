@@ -12,6 +12,7 @@ import type { CreateWatch } from './creates.js';
 import { entryOf } from './entries.js';
 import { keptReply, stop, type Progress } from './outcomes.js';
 import { hasArrived, type Plan } from './plan.js';
+import { withQueryLocks } from './query-locks.js';
 import type { Reply, Sender } from './sender.js';
 import { withUnseenLocks } from './unseen-locks.js';
 
@@ -69,6 +70,8 @@ export function amendmentFor(
     const updates = (isOutdated: boolean) =>
       ownUpdates({ ...subject.edit, isOutdated }, !!theirs).length;
     if (updates(true) > updates(false)) return { outdated: true, round };
+    const unlocked = withQueryLocks(write.url, subject.edit);
+    if (unlocked !== write.url) return { url: unlocked, round };
   }
   const isRaced = isConditional && reply.response.status === 412;
   const locked = subject && sender.change && !isRaced && withUnseenLocks(sender, subject, reply);

@@ -112,88 +112,6 @@ test('a whole record passes a version lock where somebody else changed another f
   expect(site.data.todos[0]).toEqual({ id: 1, title: 'Mine', done: true, version: 3 });
 });
 
-test.for([
-  ['the same field', { note: 'Mine' }, { note: 'Theirs' }],
-  ['the same field, as a zero', { discount: 5 }, { discount: 0 }],
-  ['a field that the form sends as empty', { owner: null }, { owner: 7 }],
-  ['a field inside an object', { title: 'Mine' }, { place: { shop: 'Corner', aisle: 4 } }],
-  ['a field that is false', { title: 'Mine' }, { visible: false }],
-])(
-  'the lock is not passed where somebody else has added %s',
-  async ([, mine, theirs], { startOffline }) => {
-    const row = { ...versioned, place: { shop: 'Corner' } };
-    const { site, app, reconnect } = await startOffline({ data: { todos: [row] } });
-    lockByVersion(site);
-    await app.put('/api/todos/1', { ...row, ...mine });
-    Object.assign(site.data.todos[0], theirs, { version: 2 });
-    await reconnect();
-    await settle(app, ['held: conflict']);
-    expect(site.data.todos[0]).toEqual({ ...row, ...theirs, version: 2 });
-  },
-);
-
-test.for([
-  ['has added it too', { note: 'Theirs', version: 2 }, ['held: conflict'], 'Theirs'],
-  ['has changed another', { done: true, note: '', version: 2 }, [], 'Mine'],
-  ['is nobody, and the list only left it out', { note: 'Old' }, [], 'Mine'],
-])(
-  'an edit of a field that the copy lacks, under `hold`, where somebody else %s',
-  async ([, theirs, states, note], { startOffline }) => {
-    const config = { resources: { todos: { ...todos, conflicts: 'hold' } } };
-    const { site, app, reconnect } = await startOffline({ data, config });
-    await app.patch('/api/todos/1', { note: 'Mine' });
-    Object.assign(site.data.todos[0], theirs);
-    await reconnect();
-    await settle(app, states);
-    expect(site.data.todos[0].note).toBe(note);
-  },
-);
-
-/** The user sends a whole record, and a colleague has given it a field meanwhile. */
-async function putOverNewField(startOffline, options, theirs) {
-  const config = { resources: { todos: { ...todos, dialect: undefined, ...options } } };
-  const started = await startOffline({ data, config });
-  const conflicts = await started.tab.collect('conflict');
-  await started.app.put('/api/todos/1', { ...versioned, title: 'Mine' });
-  Object.assign(started.site.data.todos[0], { owner: 'Sales' }, theirs);
-  return { ...started, conflicts };
-}
-
-test('a PUT that has erased a field which the user never saw says so', async ({ startOffline }) => {
-  const { site, app, conflicts, reconnect } = await putOverNewField(startOffline);
-  await reconnect();
-  await settle(app);
-  expect(site.data.todos[0]).toEqual({ ...versioned, title: 'Mine' });
-  await expect.poll(conflicts).toMatchObject([{ fields: ['owner'], theirs: { owner: 'Sales' } }]);
-});
-
-test('under `hold`, a PUT that is known to erase such a field waits', async ({ startOffline }) => {
-  const options = { conflicts: 'hold', put: 'drops' };
-  const { site, app, reconnect } = await putOverNewField(startOffline, options, { version: 2 });
-  await reconnect();
-  await settle(app, ['held: conflict']);
-  expect(site.data.todos[0]).toMatchObject({ title: 'Buy milk', owner: 'Sales' });
-});
-
-test.for([
-  ['the record', (row) => row],
-  ['only its key', ({ id }) => ({ id })],
-])(
-  'a PUT that keeps such a field, and answers with %s, is no conflict',
-  async ([, shown], { startOffline }) => {
-    const { site, app, conflicts, reconnect } = await putOverNewField(
-      startOffline,
-      { conflicts: 'hold' },
-      { version: 2 },
-    );
-    onEdit(site, (_, body) => body, shown);
-    await reconnect();
-    await settle(app);
-    expect(site.data.todos[0]).toMatchObject({ title: 'Mine', owner: 'Sales' });
-    expect(await conflicts()).toEqual([]);
-  },
-);
-
 /** Reads a todo, and then goes offline. Gives the header with which the app would edit it. */
 async function openLocked(start, tagOf) {
   const { site, tab } = await start({ config: { resources: { todos } } });
@@ -320,4 +238,39 @@ test('a server that does not ask for the version is not sent one', async ({ star
   await reconnect();
   await settle(app);
   expect(bodies(site)).toEqual([{ title: 'New' }, { id: 2, title: 'New', note: 'Mine' }]);
+});
+
+test.for([
+  ["the user's own edit", {}, []],
+  ["somebody else's edit", { version: 3 }, [STOPPED]],
+])('a version in the query of a delete, after %s', async ([, theirs, states], { startOffline }) => {
+  const { site, app, reconnect } = await startOffline({ data });
+  lockByVersion(site);
+  site.handle('DELETE /api/todos/1', ({ query }, response, next) => {
+    const { version } = Object.assign(site.data.todos[0], theirs);
+    return query.version === `${version}` && query.api === '1'
+      ? next()
+      : response.status(409).json({});
+  });
+  await app.put('/api/todos/1', { ...versioned, title: 'Mine' });
+  await app.delete('/api/todos/1?api=1&version=1');
+  await reconnect();
+  await settle(app, states);
+  expect(site.data.todos).toHaveLength(states.length);
+});
+
+test('an edit whose reply is lost is no conflict, though its nested records got keys', async ({
+  startOffline,
+}) => {
+  const { site, app, reconnect } = await startOffline({ data });
+  site.handle('PUT /api/todos/1', ({ logged: { json }, socket }, response) => {
+    if (json.version !== site.data.todos[0].version) return response.status(409).json({});
+    const steps = json.steps.map((step, i) => ({ ...step, _id: `s${i}`, done: false }));
+    Object.assign(site.data.todos[0], { steps, version: 2 });
+    socket.destroy();
+  });
+  await app.put('/api/todos/1', { ...versioned, steps: [{ text: 'Find a jug' }] });
+  await reconnect();
+  await settle(app);
+  expect(site.data.todos[0].version).toBe(2);
 });

@@ -18,7 +18,10 @@ export interface FieldDrift {
    * the user gave. `unknown`: somebody else may have changed it.
    */
   cause: 'stamped' | 'respelled' | 'unknown';
-  /** It changed across an action, which sends no fields to tell its own doing from somebody else's. */
+  /**
+   * It changed across an action, or a write whose result only a reread showed. Nothing tells their own
+   * doing from somebody else's.
+   */
   isByAction?: boolean;
   /** When it was last seen. */
   time: number;
@@ -57,6 +60,8 @@ export interface Exchange {
   /** The server's record just before it, if that was read, and just after. */
   before?: Row;
   after: Row;
+  /** `after` is not from the write's own reply. */
+  isReread?: boolean;
   /** The record as the server gave it some time before. */
   lastSeen?: Row;
 }
@@ -134,6 +139,12 @@ export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drif
     !hasSurprises(drift, exchange) ||
     (!!before && !changesText(startingPoint, exchange));
 
+  // A version that has risen by one leaves no room for a second write.
+  const wasAlone = leavesOf(went).some(
+    (leaf) => isNamedAsLock(leaf) && at(after, leaf.path) === Number(leaf.value) + 1,
+  );
+  const isBlind = isAction || (!!exchange.isReread && !wasAlone);
+
   function causeOf(leaf: Leaf, old: FieldDrift | undefined): FieldDrift['cause'] {
     if (at(sent, leaf.path) === undefined)
       return isCertain || leaf.path.join() === exchange.keyField ? 'stamped' : 'unknown';
@@ -155,7 +166,9 @@ export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drif
       chain && (sameJson(from, now) || chain.cause === 'unknown')
         ? chain.cause
         : causeOf(leaf, old);
-    const isByAction = sameJson(from, now) ? chain?.isByAction : isAction;
+    const isByAction = sameJson(from, now)
+      ? chain?.isByAction
+      : isBlind && (isAction || !isRespelling(from, now));
     if (was.length)
       next[name] = {
         was: was.slice(-MAX_OLD_VALUES),

@@ -6,14 +6,14 @@ import { driftOf, expectedFrom, hasSurprises, type FieldDrift } from './drift.js
 import { at, covers, leavesOf, nameOf, withLeaves, type Leaf } from './leaves.js';
 import { isNamedAsLock, mayBeLock } from './locks.js';
 import { inFormOf, type Replayed } from './replayed.js';
-import { isBlank, unseenOmitted, unseenReplaced } from './unseen.js';
+import { isBlank, unseenOmitted, unseenRemoved, unseenReplaced } from './unseen.js';
 
 /** What somebody else has done to the record, as it bears on this edit. */
 export interface OthersChanges {
   any: boolean;
   /** The fields that both changed. */
   clashes: Leaf[];
-  /** Those, and the fields that they changed and the app's body repeats. */
+  /** Those, and the fields in which the app's body would undo what may be theirs. */
   contested: Leaf[];
   /** Their values of fields that the user left alone in a whole record. */
   keepable: Leaf[];
@@ -21,7 +21,7 @@ export interface OthersChanges {
   hasUnkeepable: boolean;
 }
 
-const isEcho = ({ base }: Replayed, { path, value }: Leaf): boolean =>
+export const isEcho = ({ base }: Replayed, { path, value }: Leaf): boolean =>
   sameJson(value, inFormOf(value, at(base, path)));
 
 const formOf = (value: NonNullable<Json>): string =>
@@ -162,20 +162,23 @@ export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
       ? []
       : clashesWithActions(edit).filter((leaf) => !differs(leaf, isRespelling));
   const any = doubted.length > 0 || leavesOf(expected).some((leaf) => differs(leaf, isRespelling));
-  const [replaced, omitted] = [unseenReplaced(edit, theirs), unseenOmitted(edit, theirs)];
+  const replaced = unseenReplaced(edit, theirs);
+  const omitted = unseenOmitted(edit, theirs);
+  const removed = unseenRemoved(edit, theirs);
+  const unseen = [...replaced, ...omitted, ...removed];
   const erased = omitted.filter(({ path }) => edit.drops?.(path[0]!));
-  // Where somebody is known to have written, they may have given it that value.
-  const undone = [...replaced, ...erased].filter((leaf) => any && !isBlank(theirsAt(leaf)));
+  // Where somebody is known to have written, these may be their doing.
+  const undone = any
+    ? [...replaced, ...erased].filter((leaf) => !isBlank(theirsAt(leaf))).concat(removed)
+    : [];
   return {
     any,
     clashes: changed
       .filter((leaf) => !isEcho(edit, leaf) && !isEditTime(leaf) && isReal(leaf))
       .concat(doubted, undone),
-    contested: changed.filter((leaf) => !isNamedAsLock(leaf) && isReal(leaf)),
+    contested: changed.filter((leaf) => !isNamedAsLock(leaf) && isReal(leaf)).concat(unseen),
     keepable: leftAlone.filter(isKeepable).map((leaf) => ({ ...leaf, value: keptValue(leaf)! })),
-    hasUnkeepable:
-      leftAlone.some((leaf) => !isKeepable(leaf) && isReal(leaf)) ||
-      replaced.length + omitted.length > 0,
+    hasUnkeepable: leftAlone.some((leaf) => !isKeepable(leaf) && isReal(leaf)) || unseen.length > 0,
   };
 }
 

@@ -2,7 +2,7 @@
  * The server's values that an edit would undo though the user never saw them. Where the app's copy lacks
  * a field, somebody may have added it, or a list may only have left it out.
  */
-import type { Json, Row } from '../json.js';
+import { isRow, type Json, type Row } from '../json.js';
 import { isRespelling } from '../spelling.js';
 import { expectedFrom } from './drift.js';
 import { at, covers, leavesOf, type Leaf } from './leaves.js';
@@ -38,5 +38,26 @@ export function unseenOmitted(edit: Replayed, theirs: Row): Leaf[] {
       isData(edit, leaf) &&
       !covers(sent, leaf) &&
       !isRespelling(at(expected, leaf.path), leaf.value),
+  );
+}
+
+/**
+ * The edit's values for fields of its copy that the server's record lacks. Somebody may have removed them,
+ * or the server may never show them.
+ */
+export function unseenRemoved(edit: Replayed, theirs: Row): Leaf[] {
+  // A related record may be given as its key.
+  const isInScalar = ({ path }: Leaf) =>
+    path.some((_, i) => {
+      const above = at(theirs, path.slice(0, i));
+      return above != null && !isRow(above);
+    });
+  return leavesOf(edit.sent).filter(
+    (leaf) =>
+      !isBlank(leaf.value) &&
+      isData(edit, leaf) &&
+      at(edit.base, leaf.path) != null &&
+      at(theirs, leaf.path) === undefined &&
+      !isInScalar(leaf),
   );
 }

@@ -147,6 +147,6 @@ export function hintAtDefaults(
   if (lacking.length)
     platform.hint(
       `defaults ${name}`,
-      `A queued record of "${name}" lacks ${lacking.join(', ')}, which every stored one has. To show them until the server has it, set resources.${name}.defaults.`,
+      `A queued record of "${name}" lacks ${lacking.join(', ')}, which every stored one has. A PUT of that copy goes without them too. To fill them in, set resources.${name}.defaults.`,
     );
 }
