@@ -8,6 +8,10 @@ export const isScalar = (value: Json | undefined): value is string | number | bo
 export const timeIn = (value: Json | undefined): number =>
   typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : NaN;
 
+/** A text's letters and digits, in lower case. */
+export const lettersIn = (text: unknown): string =>
+  typeof text === 'string' ? text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') : '';
+
 function isSameText(mine: string, theirs: string): boolean {
   const [a, b] = [mine.trim().toLowerCase(), theirs.trim().toLowerCase()];
   if (a === b) return true;

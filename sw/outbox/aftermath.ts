@@ -3,6 +3,7 @@ import { printJson, sameJson } from '../../src/core/json.js';
 import {
   driftAfter,
   hasSurprises,
+  wasAlone,
   withoutUndone,
   type Exchange,
 } from '../../src/core/replay/drift.js';
@@ -14,43 +15,13 @@ import type { OutboxEdit } from '../storage/outbox-tables.js';
 import type { Lineage } from '../storage/stored-lineage.js';
 import type { Write } from '../storage/stored-write.js';
 import type { OutboxContext } from './context.js';
-import { recordPlace } from './lineages.js';
 import { movedWrite } from './moves.js';
 import type { Plan } from './plan.js';
-import type { Reply, Sender } from './sender.js';
-import { itemUrl, nextEdit, sightingIn, writesAfter, type Sighting } from './subject.js';
+import type { Result } from './result.js';
+import type { Sender } from './sender.js';
+import { writesAfter } from './subject.js';
 
 const MAX_OLD_KEYS = 20;
-
-/** The server's record after a write. */
-export interface Result extends Sighting {
-  /** It was read a while later, so somebody else may have written since. */
-  isLate?: boolean;
-  /** It was read straight after the write, which leaves others only a moment. */
-  isReread?: boolean;
-}
-
-/** The record in the reply; or, if that does not say enough for an edit that waits, in a reread. */
-export async function resultOf(
-  context: OutboxContext,
-  sender: Sender,
-  { subject }: Plan,
-  reply: Reply,
-): Promise<Result | undefined> {
-  const { write, change } = sender;
-  if (!subject || change?.kind === 'delete') return undefined;
-  const { place, id } = subject;
-  const found = sightingIn(reply, place);
-  // An action may answer with some other record.
-  const given =
-    change || (found && idOf(found.row, place.resource.format.id) === id) ? found : undefined;
-  if (given?.etag || change?.kind === 'create') return given;
-  const next = nextEdit(context, write, (record) => record === recordPlace(place.collection, id));
-  if (!next || (given && !new Headers(next.headers).has('if-match'))) return given;
-  const again = await sender.reread(itemUrl(subject)).catch(context.platform.tolerate('reread'));
-  const seen = again && sightingIn(again, place);
-  return seen ? { ...seen, isReread: true } : given;
-}
 
 function etagAfter(
   { headers }: Sender,
@@ -110,7 +81,7 @@ function lineageAfter(
   // A reread after an earlier attempt shows the result, and not what the write started from.
   const isRereadLate = result.isLate || (isExplained && sameJson(plan.theirs?.row, result.row));
   if (!isRereadLate) exchange.before = plan.theirs?.row;
-  const isUsable = isExplained || !result.isLate;
+  const isUsable = isExplained || !result.isLate || (result.isReread && wasAlone(exchange));
   const id = idOf(result.row, keyField)!;
   // After an earlier change of key, the body may name the record by one key and the URL by another.
   const appsIds = sender.write.temporaryId

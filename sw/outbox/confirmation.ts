@@ -7,12 +7,13 @@ import type { ConfirmedChange } from '../../src/core/views/changes.js';
 import type { OutboxEdit } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser } from '../storage/user.js';
-import { afterTaking, resultOf, type Result } from './aftermath.js';
+import { afterTaking } from './aftermath.js';
 import { keysIn, outcomeOf } from './calls/replies.js';
 import type { OutboxContext } from './context.js';
 import { entryOf } from './entries.js';
 import type { Progress } from './outcomes.js';
 import type { Plan } from './plan.js';
+import { resultOf, type Result } from './result.js';
 import type { Reply, Sender } from './sender.js';
 
 /** While more writes than this wait, their events reach the pages in batches. */
@@ -27,6 +28,8 @@ export interface Success {
   keys?: [string | number, Json][];
   miss?: Miss;
   result?: Result;
+  /** The record could not be read, and a later edit may need it. */
+  isUnread?: boolean;
 }
 
 /** A write that has been shown as confirmed, and has yet to leave the outbox. */
@@ -108,10 +111,13 @@ export async function successIn(
     ? field(created, idFieldOf(created, sender.place!.resource.format.id))
     : sender.write.temporaryId && keyInReply(sender, reply);
   const isExact = !change?.inexact || change.kind !== 'create' || !sender.write.temporaryId;
+  const result = isExact ? await resultOf(context, sender, plan, reply) : undefined;
+  if (result === 'unread') return { change, key, isUnread: true };
+  const isBetterKnown = result?.isReread && sender.change && change?.inexact;
   return {
-    change,
+    change: isBetterKnown ? successShownBy(context, sender, result.row).change : change,
     key,
-    result: isExact ? await resultOf(context, sender, plan, reply) : undefined,
+    result,
   };
 }
 

@@ -20,6 +20,7 @@ import { judge } from './judgement.js';
 import { follow } from './moves.js';
 import { afterTrouble, keptReply, notTaken, stop, useTry, type Progress } from './outcomes.js';
 import { planAsMade, planReplay, type Plan } from './plan.js';
+import { othersGetThrough } from './probe.js';
 import {
   amendmentFor,
   announceConflict,
@@ -64,21 +65,24 @@ async function headersFor(
 
 async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progress> {
   const { context, sender, create } = attempt;
-  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, reply) });
+  const { first, unfinished } = context.attempts;
   const success = await successIn(context, sender, plan, reply);
+  const mayWait = success.isUnread && !first.has(sender.write.id);
+  // A read that fails twice while others get through is given up.
+  if (mayWait && !(reply.isResumed && (await othersGetThrough(context, sender)))) {
+    unfinished.set(sender.write.id, { plan, reply: { ...reply, isResumed: true } });
+    if (!sender.write.unsure) await context.queue.amend(sender.write, unsure(attempt, plan));
+    return 'offline';
+  }
+  unfinished.delete(sender.write.id);
+  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, success.result) });
   // An app that is waiting sees for itself that no row was changed.
   const reason =
-    success.miss &&
-    !context.attempts.first.has(sender.write.id) &&
-    (await reasonFor(sender, success.miss));
+    success.miss && !first.has(sender.write.id) && (await reasonFor(sender, success.miss));
   if (reason)
     return stop(context, sender.write, { state: 'failed', reason }, { reply: keptReply(reply) });
   // The reply did not name the new record, and later writes may need its key.
-  const isUnnamed =
-    create &&
-    !success.change &&
-    success.key == null &&
-    !context.attempts.first.has(sender.write.id);
+  const isUnnamed = create && !success.change && success.key == null && !first.has(sender.write.id);
   const row =
     isUnnamed && (await create.findRecord().catch(context.platform.tolerate('new-key-unknown')));
   return taken(context, sender, plan, row ? successShownBy(context, sender, row) : success);
@@ -221,6 +225,8 @@ async function guardAgainstRepeat(attempt: Attempt): Promise<Progress | undefine
 export async function deliver(context: OutboxContext, sender: Sender): Promise<Progress> {
   const { queue, attempts } = context;
   const { write, place, change } = sender;
+  const unfinished = attempts.unfinished.get(write.id);
+  if (unfinished) return accept({ context, sender }, unfinished.plan, unfinished.reply);
   const earlier = successShownByIds(context, sender);
   if (earlier) return taken(context, sender, {}, earlier);
   const create =

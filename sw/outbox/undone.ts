@@ -9,7 +9,8 @@ import { isEcho } from '../../src/core/replay/rebase.js';
 import { isBlank, unseenOmitted, unseenRemoved } from '../../src/core/replay/unseen.js';
 import type { OutboxContext } from './context.js';
 import { conflictIn, type Plan } from './plan.js';
-import type { Reply, Sender } from './sender.js';
+import type { Result } from './result.js';
+import type { Sender } from './sender.js';
 import { itemUrl, sightingIn } from './subject.js';
 
 /** For a write that the server has taken. Nothing for the fields whose clash was reported beforehand. */
@@ -17,7 +18,7 @@ export async function undoneBy(
   { platform }: OutboxContext,
   sender: Sender,
   { subject, theirs, conflict }: Plan,
-  reply: Reply,
+  result: Result | undefined,
 ): Promise<Conflict<Row> | undefined> {
   if (!subject || !theirs || !sender.change || sender.write.method !== 'PUT') return undefined;
   const { edit, place } = subject;
@@ -28,11 +29,11 @@ export async function undoneBy(
   const undoneIn = (row: Row): Leaf[] =>
     atRisk.filter(({ path }) => isBlank(at(row, path)) !== isBlank(at(theirs.row, path)));
 
-  const given = sightingIn(reply, place);
-  if (!(given ? undoneIn(given.row) : atRisk).length) return undefined;
+  if (!(result ? undoneIn(result.row) : atRisk).length) return undefined;
   // A reply may hold less than the record does, or only repeat the body.
-  const again = await sender.reread(itemUrl(subject)).catch(platform.tolerate('reread'));
-  const after = (again && sightingIn(again, place)) ?? given;
+  const again =
+    !result?.isReread && (await sender.reread(itemUrl(subject)).catch(platform.tolerate('reread')));
+  const after = (again && sightingIn(again, place)) || result;
   const undone = after ? undoneIn(after.row) : [];
   return undone.length ? conflictIn(sender, { subject, theirs }, undone) : undefined;
 }

@@ -82,7 +82,7 @@ export function serveBySlug(site) {
     }
     if (method === 'DELETE') site.data.posts.splice(site.data.posts.indexOf(post), 1);
     Object.assign(post, json);
-    post.slug = post.title.toLowerCase().replaceAll(' ', '-');
+    if (json) post.slug = post.title.toLowerCase().replaceAll(' ', '-');
     response.json(post);
   });
 }

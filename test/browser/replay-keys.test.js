@@ -177,3 +177,49 @@ test('a key that is text keeps a JSON parameter valid', async ({ startOffline })
   const { searchParams } = new URL(site.requests('PATCH /api/todos/1').at(-1).url, site.url());
   expect(JSON.parse(searchParams.get('where'))).toEqual({ after: 'a "b"' });
 });
+
+/** Retitles a post and deletes it, against a server whose edits get a 204. `after` runs once the edit is applied. */
+async function deleteAfterEmptyReply(startOffline, after) {
+  const posts = [
+    { slug: 'draft', title: 'Draft', created: '2026-01-02' },
+    { slug: 'final', title: 'Final', created: '2026-01-01' },
+  ];
+  const { site, app, reconnect } = await startOffline({ ...blog, data: { posts } });
+  serveBySlug(site);
+  site.handle('PATCH /api/posts/draft', (_, response) => {
+    Object.assign(site.data.posts[0], { slug: 'final-2', title: 'Final' });
+    after(site);
+    response.status(204).end();
+  });
+  await app.patch('/api/posts/draft', { title: 'Final' });
+  await app.delete('/api/posts/draft');
+  await reconnect();
+  return { site, app };
+}
+
+test('a delete follows a slug that an empty reply did not give, across an outage', async ({
+  startOffline,
+}) => {
+  let outage;
+  const { site, app } = await deleteAfterEmptyReply(
+    startOffline,
+    (site) => (outage = site.refuse('/api/*')),
+  );
+  await expect.poll(() => outage).toBeDefined();
+  await app.flush();
+  expect(await app.outbox()).toHaveLength(2);
+  outage.release();
+  await settle(app);
+  expect(site.data.posts.map(({ slug }) => slug)).toEqual(['final']);
+  expect(bodies(site)).toEqual([{ title: 'Final' }]);
+});
+
+test('it does not take an older post of that title for one that somebody has deleted', async ({
+  startOffline,
+}) => {
+  const { site, app } = await deleteAfterEmptyReply(startOffline, (site) =>
+    site.data.posts.shift(),
+  );
+  await settle(app);
+  expect(site.data.posts.map(({ slug }) => slug)).toEqual(['final']);
+});

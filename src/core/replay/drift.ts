@@ -83,6 +83,12 @@ export function hasSurprises(
   });
 }
 
+/** A version that has risen by one leaves no room for a second write. */
+export const wasAlone = ({ went, after }: Exchange): boolean =>
+  leavesOf(went).some(
+    (leaf) => isNamedAsLock(leaf) && at(after, leaf.path) === Number(leaf.value) + 1,
+  );
+
 /** An action sends no fields, so all that it changes may be its own. */
 const changesText = (from: Row, { sent, keyField, after }: Exchange): boolean =>
   leavesOf(sent).length > 0 &&
@@ -139,11 +145,7 @@ export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drif
     !hasSurprises(drift, exchange) ||
     (!!before && !changesText(startingPoint, exchange));
 
-  // A version that has risen by one leaves no room for a second write.
-  const wasAlone = leavesOf(went).some(
-    (leaf) => isNamedAsLock(leaf) && at(after, leaf.path) === Number(leaf.value) + 1,
-  );
-  const isBlind = isAction || (!!exchange.isReread && !wasAlone);
+  const isBlind = isAction || (!!exchange.isReread && !wasAlone(exchange));
 
   function causeOf(leaf: Leaf, old: FieldDrift | undefined): FieldDrift['cause'] {
     if (at(sent, leaf.path) === undefined)

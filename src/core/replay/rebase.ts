@@ -164,7 +164,7 @@ export function othersChanges(edit: Replayed, theirs: Row): OthersChanges {
   const any = doubted.length > 0 || leavesOf(expected).some((leaf) => differs(leaf, isRespelling));
   const replaced = unseenReplaced(edit, theirs);
   const omitted = unseenOmitted(edit, theirs);
-  const removed = unseenRemoved(edit, theirs);
+  const removed = isWholeRecord(edit) ? unseenRemoved(edit, theirs) : [];
   const unseen = [...replaced, ...omitted, ...removed];
   const erased = omitted.filter(({ path }) => edit.drops?.(path[0]!));
   // Where somebody is known to have written, these may be their doing.

@@ -3,7 +3,7 @@ import { field, isRow, type Row } from '../json.js';
 import { at, leavesOf } from '../replay/leaves.js';
 import { isNamedAsLock } from '../replay/locks.js';
 import { idFieldOf, idOf } from '../shapes.js';
-import { isRespelling } from '../spelling.js';
+import { isRespelling, lettersIn } from '../spelling.js';
 import { changed, type Edit } from './changes.js';
 import type { Knowledge } from './knowledge.js';
 
@@ -22,9 +22,6 @@ export const resembles: Likeness = (sent, row, keyField) => {
   }
   return compared;
 };
-
-const lettersIn = (text: unknown) =>
-  typeof text === 'string' ? text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') : '';
 
 /**
  * The server may have made `row` of it, in some way of its own: the longest text that was sent is in

@@ -60,7 +60,8 @@ export class App {
     const reply = await this.browser.fetch(path, init).catch((error) => error);
     this.note?.(`  answer: ${reply.status ?? answerOf(reply)}`, ...described(reply));
     if (reply.status < 300) {
-      const freshAt = isFromServer(reply) ? write.made : undefined;
+      write.gotServersReply = isFromServer(reply);
+      const freshAt = write.gotServersReply ? write.made : undefined;
       this.#show(write, reply.body, reply.headers.get('etag'), freshAt);
     }
     await this.#end([write], reply.status ?? answerOf(reply));
@@ -136,6 +137,7 @@ export class App {
     const { kind, copy } = write;
     if (kind === 'delete') this.#screen.remove(copy);
     else if (kind === 'create') this.#screen.showCreated(write, JSON.parse(text), etag, freshAt);
+    else if (!text) this.#screen.outdated.add(write.resource);
     else if (kind !== 'bump')
       this.#screen.showRecord(copy, JSON.parse(text), etag ?? copy.etag, freshAt);
   }

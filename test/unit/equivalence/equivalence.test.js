@@ -28,6 +28,7 @@ const MUST_HAPPEN = [
     'refusesUnknown',
     'writeOnly',
     'omitsEmpty',
+    'repliesEmpty',
     'expandsRelations',
     'counters',
     'lock version',
@@ -90,6 +91,12 @@ test.for([
   [75516, 'a refused value that a later edit sends again is no conflict for the next'],
   [75983, 'a lock is followed from the value that the create’s reply gave'],
   [96613, 'a delete follows a second change of key, made by a body with the first key'],
+  [8244, 'a delete follows a key that an edit with an empty reply has changed'],
+  [346, 'a lock is followed from the list, after an empty reply'],
+  [28374, 'an empty reply’s record is read after the outage that came between'],
+  [42564, 'the ETag of an empty reply is followed'],
+  [70207, 'a value that a PUT erased is reported, though the record has another key'],
+  [99874, 'an instruction is no field that somebody has removed'],
 ])('seed %i: %s', async ([seed]) => {
   const worker = await compiled();
   const { faults } = await runHistory(worker, seed);

@@ -24,6 +24,8 @@ export function generateHabits({ chance, oneOf }, seed) {
     itemGet: oneOf('record', 'record', 'record', 'record', 'record', '404', 'page'),
     /** An empty `tag` is left out of replies, so a colleague adds a field. By seed, to keep the other choices. */
     omitsEmpty: seed % 5 === 2,
+    /** An edit gets a 204. */
+    repliesEmpty: seed % 11 === 5,
     honoursKeys: chance(0.5),
     // The batch format has no place for a write's `If-Match`, nor for a reply's `ETag`.
     batches: lock !== 'if-match' && chance(0.4),

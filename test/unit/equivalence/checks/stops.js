@@ -74,6 +74,11 @@ function excuseForEdit(write, { journal, habits }) {
   if (waitsForChoice && own.some(({ stopped }) => stopped?.reason === 'conflict'))
     return "an earlier edit of the record waits for the app's choice";
 
+  const leftCopyStale = (one) =>
+    one.answer === 204 && one.gotServersReply && one.made > copy.freshAt;
+  if ((hasLock || hasSlug || holds) && own.some(leftCopyStale))
+    return 'the app had an empty reply itself, and could not reload its copy';
+
   const unheard = [...own, write].flatMap((one) => journal.unheardApplications(one));
   if (unheard.some(isStoppedBy)) return 'a reply about the record was lost';
 

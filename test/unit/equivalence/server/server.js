@@ -69,8 +69,10 @@ export class Server {
   #write(sent) {
     const result = { sent, ...this.tables.write(sent) };
     const { status, after } = result;
-    const reply = json(status, this.#bodyOf(result), after && this.tables.etagOf(after));
-    return { reply, results: [result], shows: after && [after] };
+    const isEmpty = this.habits.repliesEmpty && status === 200 && sent.method !== 'POST';
+    const etag = after && this.tables.etagOf(after);
+    const reply = json(isEmpty ? 204 : status, this.#bodyOf(result), etag);
+    return { reply, results: [result], shows: after && !isEmpty ? [after] : undefined };
   }
 
   /** All or none. */
