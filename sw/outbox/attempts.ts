@@ -3,8 +3,6 @@ import { nothing } from '../../src/core/clock.js';
 import type { HeaderList } from '../../src/core/protocol.js';
 import type { Answer, Query } from '../repositories/repository.js';
 import type { Write } from '../storage/stored-write.js';
-import type { Plan } from './plan.js';
-import type { Reply } from './sender.js';
 
 /** The app is still waiting for this write, and gets the server's own reply if that comes in time. */
 export interface FirstAttempt {
@@ -33,8 +31,6 @@ export interface Attempts {
   batches: Set<string | undefined>;
   /** The bodies of answered batches, by their first write. Sent again, one must not carry the ids that it brought. */
   settling: Map<string, string>;
-  /** The writes that the server has taken, but whose result could not be read yet. */
-  unfinished: Map<string, { plan: Plan; reply: Reply }>;
   /** How many sends in a row ran out of time. Each doubles the next one's. */
   timeouts: number;
   /** How often in a row the first write has been put off without using a try. */
@@ -79,7 +75,6 @@ export function createAttempts(): Attempts {
     abandoned,
     batches: new Set(),
     settling: new Map(),
-    unfinished: new Map(),
     timeouts: 0,
     waits: 0,
     blindRereads: 0,

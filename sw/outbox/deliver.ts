@@ -20,7 +20,6 @@ import { judge } from './judgement.js';
 import { follow } from './moves.js';
 import { afterTrouble, keptReply, notTaken, stop, useTry, type Progress } from './outcomes.js';
 import { planAsMade, planReplay, type Plan } from './plan.js';
-import { othersGetThrough } from './probe.js';
 import {
   amendmentFor,
   announceConflict,
@@ -29,8 +28,9 @@ import {
   mayBlameDuplicate,
   reasonFor,
 } from './refusals.js';
+import { earlierReply, putOffReading } from './result.js';
 import type { Reply, Sender } from './sender.js';
-import { undoneBy } from './undone.js';
+import { noteRisks, undoneBy } from './undone.js';
 
 interface Attempt {
   context: OutboxContext;
@@ -63,19 +63,17 @@ async function headersFor(
   return result;
 }
 
+async function finish(attempt: Attempt, plan: Plan, success: Success): Promise<Progress> {
+  const { context, sender } = attempt;
+  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, success.result) });
+  return taken(context, sender, plan, success);
+}
+
 async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progress> {
   const { context, sender, create } = attempt;
-  const { first, unfinished } = context.attempts;
+  const { first } = context.attempts;
   const success = await successIn(context, sender, plan, reply);
-  const mayWait = success.isUnread && !first.has(sender.write.id);
-  // A read that fails twice while others get through is given up.
-  if (mayWait && !(reply.isResumed && (await othersGetThrough(context, sender)))) {
-    unfinished.set(sender.write.id, { plan, reply: { ...reply, isResumed: true } });
-    if (!sender.write.unsure) await context.queue.amend(sender.write, unsure(attempt, plan));
-    return 'offline';
-  }
-  unfinished.delete(sender.write.id);
-  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, success.result) });
+  if (success.isUnread && (await putOffReading(context, sender, reply))) return 'offline';
   // An app that is waiting sees for itself that no row was changed.
   const reason =
     success.miss && !first.has(sender.write.id) && (await reasonFor(sender, success.miss));
@@ -85,7 +83,7 @@ async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progr
   const isUnnamed = create && !success.change && success.key == null && !first.has(sender.write.id);
   const row =
     isUnnamed && (await create.findRecord().catch(context.platform.tolerate('new-key-unknown')));
-  return taken(context, sender, plan, row ? successShownBy(context, sender, row) : success);
+  return finish(attempt, plan, row ? successShownBy(context, sender, row) : success);
 }
 
 /** Gives the server's reply to the app that is waiting for it, and lets the write go. */
@@ -129,7 +127,7 @@ async function reconsider(
     return stop(context, sender.write, { state: 'held', reason: 'unsure' }, fields);
   }
   return success
-    ? taken(context, sender, plan, success)
+    ? finish({ context, sender }, plan, success)
     : holdIfOthersFault(context, sender, plan, reply);
 }
 
@@ -184,13 +182,13 @@ async function send(attempt: Attempt): Promise<Progress> {
     case 'deleted':
       return stop(context, write, { state: 'failed', reason: 'deleted' });
     case 'arrived':
-      return taken(
-        context,
-        sender,
+      return finish(
+        attempt,
         plan,
         successShownBy(context, sender, plan.theirs!.row, plan.theirs!.etag),
       );
   }
+  await noteRisks(context, sender, plan);
   const init = { method: write.method, headers: await headersFor(sender, plan), body: plan.body };
   const reply = await sender.send(url, init).catch(context.platform.tolerate('replay'));
   if (reply) return settle(attempt, plan, reply);
@@ -225,8 +223,8 @@ async function guardAgainstRepeat(attempt: Attempt): Promise<Progress | undefine
 export async function deliver(context: OutboxContext, sender: Sender): Promise<Progress> {
   const { queue, attempts } = context;
   const { write, place, change } = sender;
-  const unfinished = attempts.unfinished.get(write.id);
-  if (unfinished) return accept({ context, sender }, unfinished.plan, unfinished.reply);
+  if (write.answered)
+    return accept({ context, sender }, planAsMade(context, sender), earlierReply(sender));
   const earlier = successShownByIds(context, sender);
   if (earlier) return taken(context, sender, {}, earlier);
   const create =

@@ -9,6 +9,7 @@ import type { OutboxContext } from './context.js';
 import { recordPlace } from './lineages.js';
 import { readCollection } from './look-first.js';
 import type { Plan } from './plan.js';
+import { othersGetThrough } from './probe.js';
 import type { Reply, Sender } from './sender.js';
 import { itemUrl, nextEdit, sightingIn, type Sighting, type Subject } from './subject.js';
 
@@ -79,9 +80,30 @@ export async function resultOf(
   try {
     const result = await readResult(context, sender, subject, isOutdating);
     const etag = result?.etag ?? reply.response.headers.get('etag') ?? undefined;
-    return result ? { ...result, etag, isLate: reply.isResumed } : given;
+    return result ? { ...result, etag, isLate: !!write.answered } : given;
   } catch (error) {
     context.platform.tolerate('reread')(error);
     return isOutdating ? 'unread' : given;
   }
+}
+
+/** Whether to read an unread result later. One that fails twice while others get through is given up. */
+export async function putOffReading(
+  context: OutboxContext,
+  sender: Sender,
+  { response }: Reply,
+): Promise<boolean> {
+  const { write } = sender;
+  if (context.attempts.first.has(write.id)) return false;
+  if (write.answered) return !(await othersGetThrough(context, sender));
+  const answered = { etag: response.headers.get('etag') ?? undefined };
+  await context.queue.amend(write, { answered, unsure: true });
+  return true;
+}
+
+/** The empty reply of a write whose reading was put off. */
+export function earlierReply({ write: { method, answered }, url }: Sender): Reply {
+  const headers = answered?.etag ? { etag: answered.etag } : undefined;
+  const response = new Response(null, { status: 204, headers });
+  return { request: new Request(url, { method }), response, source: 'network', text: '' };
 }

@@ -21,8 +21,6 @@ export interface Reply extends Answer {
   text: string;
   /** Its status is the one that the errors in its body stand for. */
   isRestated?: boolean;
-  /** It is being dealt with a second time, since its record could not be read at first. */
-  isResumed?: boolean;
 }
 
 export interface Sender extends Resolved {

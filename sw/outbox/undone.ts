@@ -2,9 +2,9 @@
  * A replay adds no field to a PUT and removes none. So it may erase a value that the user never saw, or
  * bring back one that was removed, and the app must hear of that.
  */
-import type { Row } from '../../src/core/json.js';
+import { parseJson, printJson, type Row } from '../../src/core/json.js';
 import type { Conflict } from '../../src/core/protocol.js';
-import { at, type Leaf } from '../../src/core/replay/leaves.js';
+import { at, nameOf, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
 import { isEcho } from '../../src/core/replay/rebase.js';
 import { isBlank, unseenOmitted, unseenRemoved } from '../../src/core/replay/unseen.js';
 import type { OutboxContext } from './context.js';
@@ -13,27 +13,51 @@ import type { Result } from './result.js';
 import type { Sender } from './sender.js';
 import { itemUrl, sightingIn } from './subject.js';
 
-/** For a write that the server has taken. Nothing for the fields whose clash was reported beforehand. */
-export async function undoneBy(
-  { platform }: OutboxContext,
+/** The server's values, with `null` for a field that it lacks. */
+const risksIn = ({ queue }: OutboxContext, { write }: Sender): Leaf[] =>
+  (parseJson(queue.writes.get(write.id)?.atRisk) ?? []) as (Row & Leaf)[];
+
+/** Saved before the write is sent, since afterwards they are gone, and its reply may be lost. */
+export async function noteRisks(
+  context: OutboxContext,
   sender: Sender,
   { subject, theirs, conflict }: Plan,
+): Promise<void> {
+  if (!subject || !theirs || !sender.change || sender.write.method !== 'PUT') return;
+  const { edit } = subject;
+  const known = risksIn(context, sender);
+  const isNew = ({ path }: Leaf) =>
+    !conflict?.fields.includes(path.join('.')) &&
+    !known.some((risk) => nameOf(risk.path) === nameOf(path));
+  const found = [
+    ...unseenOmitted(edit, theirs.row).filter(({ value }) => !isBlank(value)),
+    ...unseenRemoved(edit, theirs.row)
+      .filter((leaf) => isEcho(edit, leaf))
+      .map(({ path }) => ({ path, value: null })),
+  ].filter(isNew);
+  if (found.length)
+    await context.queue.amend(sender.write, { atRisk: printJson([...known, ...found]) });
+}
+
+/** For a write that the server has taken. */
+export async function undoneBy(
+  context: OutboxContext,
+  sender: Sender,
+  { subject, theirs }: Plan,
   result: Result | undefined,
 ): Promise<Conflict<Row> | undefined> {
-  if (!subject || !theirs || !sender.change || sender.write.method !== 'PUT') return undefined;
-  const { edit, place } = subject;
-  const atRisk = [
-    ...unseenOmitted(edit, theirs.row).filter(({ value }) => !isBlank(value)),
-    ...unseenRemoved(edit, theirs.row).filter((leaf) => isEcho(edit, leaf)),
-  ].filter(({ path }) => !conflict?.fields.includes(path.join('.')));
+  const atRisk = risksIn(context, sender);
   const undoneIn = (row: Row): Leaf[] =>
-    atRisk.filter(({ path }) => isBlank(at(row, path)) !== isBlank(at(theirs.row, path)));
+    atRisk.filter(({ path, value }) => isBlank(at(row, path)) !== isBlank(value));
+  if (!subject?.edit.base || !(result ? undoneIn(result.row) : atRisk).length) return undefined;
 
-  if (!(result ? undoneIn(result.row) : atRisk).length) return undefined;
   // A reply may hold less than the record does, or only repeat the body.
   const again =
-    !result?.isReread && (await sender.reread(itemUrl(subject)).catch(platform.tolerate('reread')));
-  const after = (again && sightingIn(again, place)) || result;
+    !result?.isReread &&
+    (await sender.reread(itemUrl(subject)).catch(context.platform.tolerate('reread')));
+  const after = (again && sightingIn(again, subject.place)) || result;
   const undone = after ? undoneIn(after.row) : [];
-  return undone.length ? conflictIn(sender, { subject, theirs }, undone) : undefined;
+  if (!undone.length) return undefined;
+  const row = withLeaves((theirs ?? after!).row, undone);
+  return conflictIn(sender, { subject, theirs: { row } }, undone);
 }

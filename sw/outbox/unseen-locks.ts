@@ -1,7 +1,7 @@
 /** An edit of a record that was made offline lacks the lock that the create's reply would have given the app. */
 import { utf8 } from '../../src/core/hashes.js';
 import { isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
-import { at, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
+import { at, leavesOf, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
 import { timeIn } from '../../src/core/spelling.js';
@@ -15,6 +15,8 @@ function missingLocks({ drift, sent }: Replayed): Leaf[] {
     .filter(([, { cause }]) => cause === 'stamped')
     .map(([name, { now }]): Leaf => ({ path: JSON.parse(name) as string[], value: now }))
     .filter(isNamedAsLock);
+  // A body that has a version lacks no lock.
+  if (leavesOf(sent).some((leaf) => isNamedAsLock(leaf) && !timeIn(leaf.value))) return [];
   const versions = locks.filter(({ value }) => !timeIn(value));
   return (versions.length ? versions : locks).filter(({ path }) => at(sent, path) === undefined);
 }

@@ -82,6 +82,10 @@ export interface Write {
   refusedToken?: string;
   /** It was sent, and may have arrived. */
   unsure?: boolean;
+  /** The server has taken it, with a reply that had no record. All that is left is to read that. */
+  answered?: { etag?: string };
+  /** The JSON text of the server's values that it may undo, as they were before it was first sent. */
+  atRisk?: string;
   /** An attempt went unanswered while other requests got through, so no outage explains it. */
   lostAlone?: boolean;
   /** The keys of the records that looked like its own when it was made, or first sent. */

@@ -97,6 +97,9 @@ test.for([
   [42564, 'the ETag of an empty reply is followed'],
   [70207, 'a value that a PUT erased is reported, though the record has another key'],
   [99874, 'an instruction is no field that somebody has removed'],
+  [28072, 'a body that has a version gets no other lock'],
+  [75001, 'a value that a PUT erased is reported, though the worker is killed just after'],
+  [74057, 'an edit with an empty reply is not sent again after a kill'],
 ])('seed %i: %s', async ([seed]) => {
   const worker = await compiled();
   const { faults } = await runHistory(worker, seed);

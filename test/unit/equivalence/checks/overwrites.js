@@ -72,7 +72,6 @@ function excuseForEcho(field, application, judge) {
   if (lockWasRefreshed(application, habits)) return undefined;
   if (write.conflict) return 'a conflict event fired';
   const isErased = !(field in write.request.body);
-  if (isErased && !application.exchange.heard) return 'the reply that showed the loss never came';
   if (!isErased && !hasEveryField(application, judge))
     return 'the body lacked a field of the record';
   if (field === 'list' && habits.expandsRelations) return 'their value has another form';
