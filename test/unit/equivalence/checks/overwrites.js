@@ -72,6 +72,7 @@ function excuseForEcho(field, application, judge) {
   if (lockWasRefreshed(application, habits)) return undefined;
   if (write.conflict) return 'a conflict event fired';
   const isErased = !(field in write.request.body);
+  if (isErased && write.stopped?.reason === 'deleted') return 'the record could no longer be read';
   if (!isErased && !hasEveryField(application, judge))
     return 'the body lacked a field of the record';
   if (field === 'list' && habits.expandsRelations) return 'their value has another form';
