@@ -15,7 +15,7 @@ const SUSPECT_MS = 100;
 
 export interface Payloads {
   respond(event: FetchEvent, url: URL, payload: Payload): Promise<Response>;
-  /** Whether the last request for this page's payload found nothing to answer it. Says so once. */
+  /** Whether the last request to end for this page's payload found nothing to answer it. Says so once. */
   wasMissed(page: URL): boolean;
 }
 
@@ -54,8 +54,14 @@ export function createPayloads(
 
   /** A prerendered page's payload may be a file of the build. */
   async function stored(url: URL, payload: Payload, user?: User): Promise<Response | undefined> {
-    const found = (user && (await store.get(user, payload))) ?? (await precache.match(url));
-    return found && !isHtmlType(typeOf(found)) ? found : fromPage(payload);
+    const kept = (user && (await store.get(user, payload))) ?? (await precache.match(url));
+    return kept && !isHtmlType(typeOf(kept)) ? kept : fromPage(payload);
+  }
+
+  /** A miss stands until then, since the router may preload the page again as it opens it. */
+  function found({ page }: Payload, reply: Response): Response {
+    missed.delete(nameOf(page));
+    return reply;
   }
 
   async function respond(event: FetchEvent, url: URL, payload: Payload): Promise<Response> {
@@ -69,20 +75,19 @@ export function createPayloads(
       return reply;
     });
     keepAlive(event, ended(network));
-    missed.delete(nameOf(payload.page));
 
     const wait = health.isSuspect(url.origin) ? SUSPECT_MS : SILENCE_MS;
     // Nobody waits for a prefetch, so its silence is no reason to probe.
     const outcome = payload.isPrefetch ? network : health.unlessDown(network, siteProbe(), wait);
     const reply = await outcome.catch(() => void health.setOnline(false));
     const answered = reply === LATE ? undefined : reply;
-    if (answered && !isGatewayError(answered.status)) return answered;
+    if (answered && !isGatewayError(answered.status)) return found(payload, answered);
 
     await asker;
     const copy = await stored(url, payload, sessions.current()?.user).catch(
       tolerate('file-unread'),
     );
-    if (copy) return copy;
+    if (copy) return found(payload, copy);
     if (!router.fallsBackToPage) missed.add(nameOf(payload.page));
     return answered ?? Response.error();
   }
