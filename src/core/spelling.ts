@@ -4,6 +4,9 @@ import { Digits, field, isRow, sameJson, type Json, type Row } from './json.js';
 export const isScalar = (value: Json | undefined): value is string | number | boolean | Digits =>
   value instanceof Digits || (value !== undefined && typeof value !== 'object');
 
+export const isBlank = (value: Json | undefined): boolean =>
+  Array.isArray(value) ? !value.length : !value;
+
 /** The moment that an ISO date names, or NaN. */
 export const timeIn = (value: Json | undefined): number =>
   typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : NaN;
@@ -21,7 +24,7 @@ function isSameText(mine: string, theirs: string): boolean {
 }
 
 /** A server may give a nested record a key, and empty values for the fields that it lacks. */
-const isSameRecord = (mine: Row, theirs: Row): boolean =>
+const isSameNested = (mine: Row, theirs: Row): boolean =>
   Object.keys({ ...mine, ...theirs }).every((name) =>
     Object.hasOwn(mine, name)
       ? isRespelling(mine[name], field(theirs, name))
@@ -37,7 +40,7 @@ export function isRespelling(mine: Json | undefined, theirs: Json | undefined): 
       mine.length === theirs.length &&
       mine.every((item, i) => isRespelling(item, theirs[i]))
     );
-  if (isRow(mine) && isRow(theirs)) return isSameRecord(mine, theirs);
+  if (isRow(mine) && isRow(theirs)) return isSameNested(mine, theirs);
   if (isRow(theirs))
     return isScalar(mine) && isRespelling(mine, field(theirs, 'id') ?? field(theirs, '_id'));
   if (isRow(mine)) return isScalar(theirs) && isRespelling(theirs, mine);

@@ -4,7 +4,7 @@ import { isRandomKey } from '../../src/core/replay/identity.js';
 import { at, leavesOf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import { idFieldOf } from '../../src/core/shapes.js';
-import { isRespelling } from '../../src/core/spelling.js';
+import { isBlank, isRespelling } from '../../src/core/spelling.js';
 import { resembles } from '../../src/core/views/twins.js';
 import type { OutboxContext } from './context.js';
 import type { Sender } from './sender.js';
@@ -17,7 +17,7 @@ function wouldLoseWork(context: OutboxContext, sender: Sender, row: Row): boolea
   const own = { ...filled, ...sent };
   const unexplained = leavesOf(row).filter(
     (leaf) =>
-      (Array.isArray(leaf.value) ? leaf.value.length : leaf.value) &&
+      !isBlank(leaf.value) &&
       leaf.path.join() !== idFieldOf(row, resource.format.id) &&
       !isNamedAsLock(leaf) &&
       !isRespelling(at(own, leaf.path), leaf.value),

@@ -1,5 +1,5 @@
 /** Some servers take a record's version in the query, as in `DELETE /todos/1?version=3`. */
-import { isNamedAsLock } from '../../src/core/replay/locks.js';
+import { stampedLocks } from '../../src/core/replay/drift.js';
 import { clashesWithActions } from '../../src/core/replay/rebase.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
 import { isScalar } from '../../src/core/spelling.js';
@@ -9,15 +9,13 @@ const lettersOf = (name: string): string => name.toLowerCase().replace(/[^a-z]/g
 
 /** What the user's own writes have made of the lock that goes by this name and had this value. */
 function newerLock({ drift }: Replayed, name: string, given: string): string | undefined {
-  for (const [field, { was, now, cause }] of Object.entries(drift)) {
-    const path = JSON.parse(field) as string[];
-    const isIt =
+  const lock = stampedLocks(drift).find(
+    ({ path, value, was }) =>
+      isScalar(value) &&
       lettersOf(path.at(-1)!) === lettersOf(name) &&
-      was.some((value) => isScalar(value) && `${value}` === given);
-    if (isIt && cause === 'stamped' && isScalar(now) && isNamedAsLock({ path, value: now }))
-      return `${now}`;
-  }
-  return undefined;
+      was.some((old) => isScalar(old) && `${old}` === given),
+  );
+  return lock && `${lock.value as string}`;
 }
 
 /** For a write that the server has refused as outdated. Every other byte of the URL stays. */

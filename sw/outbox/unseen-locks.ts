@@ -1,6 +1,7 @@
 /** An edit of a record that was made offline lacks the lock that the create's reply would have given the app. */
 import { utf8 } from '../../src/core/hashes.js';
 import { isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
+import { stampedLocks } from '../../src/core/replay/drift.js';
 import { at, leavesOf, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
@@ -11,12 +12,9 @@ import type { Subject } from './subject.js';
 
 /** As the replies to the user's own writes gave them. Beside a version, a time of change is no lock. */
 function missingLocks({ drift, sent }: Replayed): Leaf[] {
-  const locks = Object.entries(drift)
-    .filter(([, { cause }]) => cause === 'stamped')
-    .map(([name, { now }]): Leaf => ({ path: JSON.parse(name) as string[], value: now }))
-    .filter(isNamedAsLock);
   // A body that has a version lacks no lock.
   if (leavesOf(sent).some((leaf) => isNamedAsLock(leaf) && !timeIn(leaf.value))) return [];
+  const locks = stampedLocks(drift);
   const versions = locks.filter(({ value }) => !timeIn(value));
   return (versions.length ? versions : locks).filter(({ path }) => at(sent, path) === undefined);
 }

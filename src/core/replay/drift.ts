@@ -36,6 +36,13 @@ export function driftOf(drift: Drift, { path, value }: Leaf): FieldDrift | undef
   return known?.was.some((old) => sameJson(old, value)) ? known : undefined;
 }
 
+/** The locks as the user's own writes have left them, each with the values that the app may hold. */
+export const stampedLocks = (drift: Drift): (Leaf & Pick<FieldDrift, 'was'>)[] =>
+  Object.entries(drift)
+    .filter(([, { cause }]) => cause === 'stamped')
+    .map(([name, { now, was }]) => ({ path: JSON.parse(name) as string[], value: now, was }))
+    .filter(isNamedAsLock);
+
 /** The record that the server has, if nobody else has written since the app's copy was `base`. */
 export const expectedFrom = (base: Row, drift: Drift, madeAt: number): Row =>
   withLeaves(

@@ -1,12 +1,12 @@
 /** Works out the few values in which a replayed edit may differ from the app's own. */
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { mergeRecords } from '../merge.js';
-import { isRespelling, isScalar, timeIn } from '../spelling.js';
+import { isBlank, isRespelling, isScalar, timeIn } from '../spelling.js';
 import { driftOf, expectedFrom, hasSurprises, type FieldDrift } from './drift.js';
 import { at, covers, leavesOf, nameOf, withLeaves, type Leaf } from './leaves.js';
 import { isNamedAsLock, mayBeLock } from './locks.js';
 import { inFormOf, type Replayed } from './replayed.js';
-import { isBlank, unseenOmitted, unseenRemoved, unseenReplaced } from './unseen.js';
+import { unseenOmitted, unseenRemoved, unseenReplaced } from './unseen.js';
 
 /** What somebody else has done to the record, as it bears on this edit. */
 export interface OthersChanges {

@@ -2,15 +2,12 @@
  * The server's values that an edit would undo though the user never saw them. Where the app's copy lacks
  * a field, somebody may have added it, or a list may only have left it out.
  */
-import { isRow, type Json, type Row } from '../json.js';
-import { isRespelling } from '../spelling.js';
+import { isRow, type Row } from '../json.js';
+import { isBlank, isRespelling } from '../spelling.js';
 import { expectedFrom } from './drift.js';
 import { at, covers, leavesOf, type Leaf } from './leaves.js';
 import { isNamedAsLock } from './locks.js';
 import { inFormOf, type Replayed } from './replayed.js';
-
-export const isBlank = (value: Json | undefined): boolean =>
-  Array.isArray(value) ? !value.length : !value;
 
 const isData = ({ keyField }: Replayed, leaf: Leaf): boolean =>
   leaf.path.join() !== keyField && !isNamedAsLock(leaf);
