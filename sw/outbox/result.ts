@@ -31,14 +31,25 @@ function mayOutdateCopy({ place: { resource }, edit }: Subject): boolean {
 async function findInList(
   context: OutboxContext,
   sender: Sender,
-  { place, id, edit, seen = {} }: Subject,
+  { place, id, edit, lineage, seen = {} }: Subject,
 ): Promise<Row | undefined> {
   const { id: keyField } = place.resource.format;
+  // Taken first, since the read replaces them.
+  const { lists } = await context
+    .records()
+    .collectionOf(place, sender.user)
+    .know(new Headers(sender.headers));
+  const wasAnothers = (key = '') =>
+    !lineage?.formerIds.includes(key) &&
+    lists.some((list) => list.time < edit.madeAt && list.find(key));
   const { rows, isWhole } = await readCollection(context, sender, place, keyField ? undefined : 1);
   const same = rows.find((row) => idOf(row, keyField) === id);
   if (same || !keyField || !isWhole) return same;
   const [renamed, other] = rows.filter(
-    (row) => isRenamedBy(edit, row) && !isAnotherRecord(seen, row, keyField),
+    (row) =>
+      isRenamedBy(edit, row) &&
+      !isAnotherRecord(seen, row, keyField) &&
+      !wasAnothers(idOf(row, keyField)),
   );
   return other ? undefined : renamed;
 }

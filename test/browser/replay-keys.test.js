@@ -179,10 +179,10 @@ test('a key that is text keeps a JSON parameter valid', async ({ startOffline })
 });
 
 /** Retitles a post and deletes it, against a server whose edits get a 204. `after` runs once the edit is applied. */
-async function deleteAfterEmptyReply(startOffline, after) {
+async function deleteAfterEmptyReply(startOffline, after, isDated = true) {
   const posts = [
-    { slug: 'draft', title: 'Draft', created: '2026-01-02' },
-    { slug: 'final', title: 'Final', created: '2026-01-01' },
+    { slug: 'draft', title: 'Draft', ...(isDated && { created: '2026-01-02' }) },
+    { slug: 'final', title: 'Final', ...(isDated && { created: '2026-01-01' }) },
   ];
   const { site, app, reconnect } = await startOffline({ ...blog, data: { posts } });
   serveBySlug(site);
@@ -223,3 +223,15 @@ test('it does not take an older post of that title for one that somebody has del
   await settle(app);
   expect(site.data.posts.map(({ slug }) => slug)).toEqual(['final']);
 });
+
+test.for([
+  ['is still there', () => {}],
+  ['has been deleted by somebody', (site) => site.data.posts.shift()],
+])(
+  'with no dates, a stored post of that title is spared when the edited one %s',
+  async ([, after], { startOffline }) => {
+    const { site, app } = await deleteAfterEmptyReply(startOffline, after, false);
+    await settle(app);
+    expect(site.data.posts.map(({ slug }) => slug)).toEqual(['final']);
+  },
+);
