@@ -4,15 +4,11 @@ import { test as base, html, until } from '../support/fixtures.js';
 import { appIn, delivered, todos } from './outbox-fixtures.js';
 
 export { engine, expect, until } from '../support/fixtures.js';
+export { jwt } from '../support/tokens.js';
 
 export const whoami = { url: '/api/me', field: 'user.id' };
 
 export const miss = { error: 'TypeError' };
-
-const encoded = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
-
-export const jwt = (sub, claims) =>
-  `${encoded({ alg: 'HS256' })}.${encoded({ iss: 'test', sub, ...claims })}.signature`;
 
 export const bearer = (token, headers) => ({
   headers: { Authorization: `Bearer ${token}`, ...headers },

@@ -19,12 +19,12 @@ export async function startSite({
   files = {},
   data = defaultData(),
   handlers = {},
-  dropIn = true,
+  dropIn = built,
   cors = false,
   keepAlive = false,
 } = {}) {
-  if (dropIn && !existsSync(join(built, 'worker.js'))) {
-    throw new Error(`There is no worker.js in ${built}. Run "npm run build" first.`);
+  if (dropIn && !existsSync(join(dropIn, 'worker.js'))) {
+    throw new Error(`There is no worker.js in ${dropIn}. Run "npm run build" first.`);
   }
   const dir = mkdtempSync(join(tmpdir(), 'larder-site-'));
   function write(path, content) {
@@ -32,7 +32,7 @@ export async function startSite({
     writeFileSync(join(dir, path), content);
   }
 
-  if (dropIn) cpSync(built, join(dir, 'larder'), { recursive: true });
+  if (dropIn) cpSync(dropIn, join(dir, 'larder'), { recursive: true });
   if (dropIn) write('larder-sw.js', workerScript(config));
   write('index.html', html({ base, ...(!dropIn && { tag: false }), ...page }));
   for (const [path, content] of Object.entries(files)) write(path, content);
