@@ -4,9 +4,11 @@ import imports from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noCycle } from './eslint.no-cycle.js';
 
 /** The worker's folders, from the top. Each may import only those after it. */
 const LAYERS = [
+  'scripts',
   'gateway',
   'outbox',
   'resources',
@@ -16,7 +18,7 @@ const LAYERS = [
   'storage',
   'platform',
 ];
-const ROOT_FILES = ['drop-in-globals', 'drop-in', 'index', 'running', 'start'];
+const ROOT_FILES = ['drop-in-globals', 'drop-in', 'index', 'slim', 'public', 'running', 'start'];
 
 const upwardImports = [
   ...LAYERS.map((layer, i) => ({
@@ -35,6 +37,9 @@ const mayNotImport = (files, ...group) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
 });
+
+const STORAGE = ['indexedDB', 'IDBKeyRange', 'caches'];
+const BY_THE_PORT = 'Only sw/storage/ touches IndexedDB and Cache Storage. Ask its port.';
 
 const MODULE_STATE = {
   selector: ':matches(Program, ExportNamedDeclaration) > VariableDeclaration[kind!="const"]',
@@ -60,15 +65,13 @@ export default defineConfig(
   {
     files: ['**/*.ts'],
     extends: [ts.configs.recommended],
-    plugins: { 'import-x': imports },
+    plugins: { 'import-x': imports, larder: { rules: { 'no-cycle': noCycle } } },
     settings: {
       'import-x/resolver-next': [createTypeScriptImportResolver()],
-      'import-x/extensions': ['.ts'],
-      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
     },
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
-      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'larder/no-cycle': 'error',
       'import-x/no-restricted-paths': ['error', { zones: upwardImports }],
     },
   },
@@ -90,7 +93,22 @@ export default defineConfig(
   forbid(['sw/**'], MODULE_STATE, BLIND_CAST, SILENT_FAILURE),
   // The one module that holds the running worker.
   forbid(['sw/running.ts'], BLIND_CAST, SILENT_FAILURE),
-  mayNotImport(['sw/**'], '**/page/*', '**/tools/*'),
+  mayNotImport(['sw/**'], '**/page/*', '**/tools/*', 'idb', '**/storage/database.js'),
+  mayNotImport(['sw/storage/**'], '**/page/*', '**/tools/*'),
+  {
+    files: ['sw/**'],
+    ignores: ['sw/storage/**'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...STORAGE.map((name) => ({ name, message: BY_THE_PORT })),
+      ],
+      'no-restricted-properties': [
+        'error',
+        ...STORAGE.map((property) => ({ property, message: BY_THE_PORT })),
+      ],
+    },
+  },
   mayNotImport(['src/page/**'], '**/sw/*', '**/tools/*'),
   mayNotImport(['src/tools/**'], '**/sw/*', '**/page/*'),
   mayNotImport(['src/core/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),

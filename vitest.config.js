@@ -4,18 +4,19 @@ import { defineConfig } from 'vitest/config';
 import { allEngines, chosenEngines } from './test/support/browser/engines.js';
 
 const unitFiles = ['test/unit/**/*.test.js'];
+const logicFiles = ['test/logic/**/*.test.js'];
 const browserFiles = ['test/browser/**/*.test.js'];
 
 /** Left to the long run. A file that is on no list is in the quick one. */
 const longUnitFiles = [
   'test/unit/dialects/real-servers.test.js',
   'test/unit/model/broken-workers.test.js',
-  'test/unit/private-names.test.js',
   'test/unit/tools/learn*.test.js',
   'test/unit/tools/typed-entry.test.js',
   'test/unit/tools/vite.test.js',
   'test/unit/views/against-json-server.test.js',
 ];
+const longLogicFiles = ['test/logic/beside-release.test.js'];
 const longBrowserFiles = [
   // Frameworks, servers in a process of their own, and package installs.
   'test/browser/chromium/blog.test.js',
@@ -26,12 +27,10 @@ const longBrowserFiles = [
   'test/browser/chromium/vite*.test.js',
   // Hundreds of writes.
   'test/browser/chromium/outbox-restarts.test.js',
-  // Each takes over 20 s, or would take the quick run past its five minutes.
+  // Each takes over 20 s, or would take the quick run past its three minutes.
   'test/browser/chromium/status.test.js',
   'test/browser/chromium/new-version.test.js',
-  'test/browser/replay-progress.test.js',
-  'test/browser/{spot-checks,suggestion}.test.js',
-  'test/browser/users-{claims,expiry}.test.js',
+  'test/browser/chromium/{suggestion,users-expiry}.test.js',
   'test/browser/worker-scripts.test.js',
   // Needs the full browser, and the one that is fetched is a headless shell.
   'test/browser/chromium/outbox-background-sync.test.js',
@@ -50,7 +49,16 @@ function unitProject(mode) {
     quick: { exclude: longUnitFiles },
     long: { include: [...longUnitFiles, ...seededFiles], env: manyHistories },
   };
-  return { test: { name: 'unit', include: unitFiles, testTimeout: 60_000, ...selections[mode] } };
+  const setupFiles = ['test/support/workbox-in-node.js'];
+  return {
+    test: {
+      name: 'unit',
+      include: unitFiles,
+      setupFiles,
+      testTimeout: 60_000,
+      ...selections[mode],
+    },
+  };
 }
 
 const inBrowser = (engine) => ({
@@ -68,6 +76,14 @@ function engineProject(engine, mode) {
   const selection =
     engine === 'chromium' ? inChromium[mode] : { exclude: ['test/browser/chromium/**'] };
   return { test: { ...inBrowser(engine), name: engine, include: browserFiles, ...selection } };
+}
+
+/** The worker's logic needs no browser. `LARDER_LOGIC=chromium` tries the same tests in a real one. */
+function logicProject(mode, engine = process.env.LARDER_LOGIC || 'simulated') {
+  const selections = { quick: { exclude: longLogicFiles }, long: { include: longLogicFiles } };
+  return {
+    test: { ...inBrowser(engine), name: 'logic', include: logicFiles, ...selections[mode] },
+  };
 }
 
 /** Tests against other projects' servers and clients, which have a package.json of their own. */
@@ -93,6 +109,7 @@ export default defineConfig(({ mode }) => {
       maxWorkers: Math.max(3, Math.floor(availableParallelism() / 2)),
       projects: [
         unitProject(mode),
+        logicProject(mode),
         ...engines.map((engine) => engineProject(engine, mode)),
         ...(mode === 'quick'
           ? []

@@ -1,229 +1,370 @@
-/** The composition root: makes each part once, from the bottom up, and hands it its neighbours. */
+/** The composition root: makes each part once, from the bottom up, and hands it what it uses. */
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
 import { once } from '../src/core/once.js';
-import type { Config } from './gateway/config.js';
 import { createAborts } from './gateway/aborts.js';
+import { brokenHandlers, messageFor } from './gateway/broken.js';
+import { dataCalls, outboxCalls, pageCalls, userCalls } from './gateway/calls.js';
 import { createClassifier } from './gateway/classifier.js';
-import { createConfiguredCalls } from './gateway/configured-calls.js';
-import { listenToLifecycle } from './gateway/lifecycle.js';
-import { listen, listenWithoutRules } from './gateway/listeners.js';
-import type { Configurer, Foundation, WorkerParts } from './gateway/parts.js';
-import { createRequestLog } from './gateway/request-log.js';
+import type { Config } from './gateway/config.js';
+import { createDataRequests } from './gateway/data-requests.js';
+import { createDetours } from './gateway/detours.js';
+import { createFollowUps } from './gateway/follow-ups.js';
+import { createLeftAlone } from './gateway/left-alone.js';
+import { claim, listenToLifecycle, listenToSync } from './gateway/lifecycle.js';
+import { listenToCalls, type Handlers } from './gateway/messages.js';
 import { createPlainRule } from './gateway/plain-rule.js';
-import { createRules } from './gateway/rules.js';
-import { isMissingScript, type Scripts } from './gateway/scripts.js';
+import { createRequestLog } from './gateway/request-log.js';
+import { listenToFetches } from './gateway/router.js';
+import { createRoutes } from './gateway/routes.js';
+import { createSigningRequests } from './gateway/signing-requests.js';
+import { readStatus, reportStatusChanges } from './gateway/status.js';
+import { createUnanswered } from './gateway/unanswered.js';
+import { createKillSwitch, createUninstall } from './gateway/uninstall.js';
+import { watchUsers } from './gateway/watch-users.js';
 import { pendingIn } from './outbox/deferred.js';
-import { outboxOnDemand } from './outbox/on-demand.js';
+import { outboxOnDemand, type OutboxOnDemand } from './outbox/on-demand.js';
 import { createPlatform } from './platform/platform.js';
 import { createBodies } from './repositories/bodies.js';
-import { withStrategy } from './repositories/cached.js';
-import { createSharing } from './repositories/sharing.js';
 import { createNetworkHealth } from './repositories/network-health.js';
-import { createResponder } from './repositories/responder.js';
+import type { CacheSettings, RepositoryParts } from './repositories/parts.js';
+import { createResponder, type Responder } from './repositories/responder.js';
+import { createSharing } from './repositories/sharing.js';
 import { isCachingOff } from './repositories/strategies/sources.js';
 import { createVariants, type Variants } from './repositories/variants.js';
-import { createCatalog, NO_RESOURCES } from './resources/catalog.js';
-import { createInvalidation } from './resources/invalidation.js';
+import { NO_RESOURCES, type Catalog } from './resources/catalog.js';
+import { createInvalidation, type Invalidation } from './resources/invalidation.js';
 import { createLoading } from './resources/loading.js';
 import { createPriming, type Prime } from './resources/priming.js';
-import { createResourcePriming } from './resources/resource-priming.js';
-import { makeResources } from './resources/resource.js';
 import { queuesWrites, type RuleFor } from './resources/rule.js';
 import { createWriteThrough } from './resources/write-through.js';
+import { importNeeded, isMissingScript, type Scripts } from './scripts/scripts.js';
 import { createShell } from './shell/shell.js';
 import { DEFAULT_LIMITS } from './storage/limits.js';
 import { memoryStore } from './storage/memory-store.js';
 import { createStorage } from './storage/storage.js';
 import { createCookieMarker } from './users/cookie-marker.js';
-import type { EarlierNames } from './users/earlier-names.js';
+import type { UserSettings } from './users/declared.js';
+import { createEarlierNames } from './users/earlier-names.js';
 import { createExpiry } from './users/expiry.js';
+import { createFacts, type Facts } from './users/facts.js';
 import { createIdentity } from './users/identity.js';
 import { createNaming } from './users/naming.js';
 import { createPresence } from './users/presence.js';
 import { createSessions } from './users/sessions.js';
 import { createSignings } from './users/signings.js';
 import { createTokenClock } from './users/token-clock.js';
+import { createUnexplainedWrites } from './users/unexplained-writes.js';
+import type { Users } from './users/users.js';
+
+/** Enough to cache reads for each user. A lone `LarderStrategy` has only this. */
+export interface Foundation extends Pick<Users, 'sessions' | 'signings' | 'expiry'> {
+  caching: RepositoryParts;
+  userSettings: UserSettings;
+  facts: Facts;
+  responder: Responder;
+}
+
+export interface Worker {
+  invalidation: Invalidation;
+  prime: Prime;
+  listen(): void;
+  /** For a configuration that is broken: reports that, and answers no request. */
+  standBy(error: string): void;
+}
 
 /** A configuration is built from repositories, so this comes first, and gets its settings later. */
-export function makeFoundation(scope: ServiceWorkerGlobalScope): Foundation {
-  const settings: Foundation['settings'] = { limits: { ...DEFAULT_LIMITS }, user: {} };
+export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
+  const settings: CacheSettings = { limits: { ...DEFAULT_LIMITS } };
+  const userSettings: UserSettings = {};
   const platform = createPlatform(scope);
   const storage = createStorage(platform, settings, (...args) => variants.suits(...args));
 
   const sessions = createSessions(platform, storage);
-  const earlierNames = once((): Partial<EarlierNames> => {
-    try {
-      return settings.earlierNames!().createEarlierNames(
-        platform,
-        settings.user,
-        storage,
-        sessions,
-      );
-    } catch (error) {
-      return platform.tolerate('entry-unread')(error) ?? {};
-    }
-  });
-  const identity = createIdentity(settings.user, sessions, earlierNames);
-  const variants: Variants = createVariants(platform, identity, sessions);
-  const signings = createSignings(platform, settings.user, sessions, identity);
-  const users = {
-    sessions,
-    signings,
-    expiry: createExpiry(platform, storage, { sessions, identity, signings }),
-  };
+  const facts = createFacts(platform, sessions);
+  const earlierNames = createEarlierNames(platform, userSettings, storage, sessions);
+  const identity = createIdentity(userSettings, sessions, earlierNames);
+  const signings = createSignings(platform, userSettings, sessions, identity);
+  const expiry = createExpiry(platform, storage, { sessions, identity, signings });
 
+  const variants: Variants = createVariants(identity, facts);
   const bodies = createBodies(settings.limits);
   const sharing = createSharing();
-  const parts = {
-    platform,
-    settings,
-    storage,
-    identity,
-    bodies,
-    sharing,
-    health: createNetworkHealth(),
-    variants,
-  };
+  const health = createNetworkHealth();
+  const responder = createResponder(
+    { platform, identity, sharing, variants },
+    { sessions, signings, expiry },
+  );
   sessions.onLeave.listen(sharing.stop);
-  return { ...parts, ...users, responder: createResponder(parts, users) };
+
+  const caching = { platform, settings, storage, identity, bodies, sharing, health, variants };
+  return { caching, userSettings, facts, sessions, signings, expiry, responder };
 }
 
-/** Makes what every site has. The outbox is made, and its script loaded, when it is first used. */
+/** Checks the configuration, and gives the foundation its settings. */
+function configure({ caching, userSettings }: Foundation, scripts: Scripts, config: Config): void {
+  const { platform, settings } = caching;
+  const rules = scripts.rules();
+  rules.checkConfig(config, (value, path) => scripts.described().checkDescription(value, path));
+  const limits = Object.entries(config.limits ?? {}).filter(([, value]) => value !== undefined);
+  Object.assign(settings.limits, Object.fromEntries(limits));
+  settings.store = config.store;
+  if (config.user) Object.assign(userSettings, rules.userSettings(platform, config.user));
+}
+
+function assembleUsers(foundation: Foundation, scripts: Scripts): Users {
+  const { caching, userSettings, sessions, signings, expiry } = foundation;
+  const { platform, identity } = caching;
+  const { whoami } = userSettings;
+  const presence = createPresence(platform, sessions, identity);
+  const forWhoami = { platform, sessions, identity, presence, signings };
+  const naming = createNaming(
+    sessions,
+    presence,
+    whoami && ((namer) => scripts.rules().createWhoami(forWhoami, whoami, namer)),
+  );
+  const unexplainedWrites = createUnexplainedWrites(platform, userSettings, sessions);
+  return { sessions, identity, signings, expiry, presence, naming, unexplainedWrites };
+}
+
+function assembleCatalog(
+  caching: RepositoryParts,
+  scripts: Scripts,
+  { resources = {} }: Config,
+): Catalog {
+  if (!Object.keys(resources).length) return NO_RESOURCES;
+  const { createCatalog, makeResources } = scripts.rules();
+  return createCatalog(
+    makeResources(
+      resources,
+      (own) =>
+        caching.storage.cacheOf(
+          isCachingOff(caching, own) ? memoryStore() : own.store || undefined,
+        ),
+      (dialect) =>
+        typeof dialect === 'string'
+          ? scripts.dialect(dialect)
+          : scripts.described().compile(dialect),
+    ),
+  );
+}
+
+/** `records` and the outbox are made, and their script run, when they are first used. */
 export function assemble(
   foundation: Foundation,
   scripts: Scripts,
   config: Config,
   build: BuildInfo,
-): WorkerParts {
-  const { routes = [], resources = {}, bypass = [], batch } = config;
-  const { platform, settings, storage, sessions, identity, signings } = foundation;
+): Worker {
+  const { routes = [], bypass = [], batch, shell: shellConfig = true, skipWaiting = true } = config;
+  const { caching, facts, responder } = foundation;
+  const { platform, settings, storage, bodies, sharing, health } = caching;
 
-  const presence = createPresence(platform, sessions, identity);
-  const { whoami } = settings.user;
-  const naming = createNaming(
-    sessions,
-    presence,
-    whoami &&
-      ((namer) => scripts.whoami().createWhoami({ ...foundation, presence }, whoami, namer)),
-  );
-  const base = { ...foundation, presence, naming };
+  // Users
+  const users = assembleUsers(foundation, scripts);
+  const { sessions, identity, signings, expiry, presence, naming } = users;
+  const tokenClock = createTokenClock(presence);
+  const cookieMarker = createCookieMarker(platform, storage.isErased, signings);
+  const requestLog = createRequestLog(platform, storage, presence);
 
-  const rules = routes.length || Object.keys(resources).length ? scripts.rules() : undefined;
-  const catalog = rules?.makeCatalog(foundation, scripts, resources) ?? NO_RESOURCES;
+  // Resources, and the outbox
+  const catalog = assembleCatalog(caching, scripts, config);
   const classifier = createClassifier(routes, bypass, catalog, signings);
-  const invalidation = createInvalidation(base, catalog);
-  const records = () => parts.records!();
-  const writeThrough = createWriteThrough(base, { sessions, catalog, invalidation, records });
-  const outbox = outboxOnDemand(platform, storage.database, (onChange) =>
-    scripts.outbox().createOutbox({ ...parts, records, batch, onChange }),
-  );
-  const plainRule = createPlainRule(base, writeThrough, outbox);
-  const ruleFor: RuleFor = (request, url) => parts.rules?.(request, url) ?? plainRule;
-
-  const parts: WorkerParts = {
-    ...base,
-    scripts,
-    catalog,
-    classifier,
-    invalidation,
-    writeThrough,
-    outbox,
-    ruleFor,
-    shell: createShell(
-      { ...base, territory: classifier },
-      shellOptions(config, build, foundation),
-      build.precache,
-      scripts,
-    ),
-    load: createLoading(base, ruleFor, classifier.mayFetch),
-    cookieMarker: createCookieMarker(platform, storage.database, signings),
-    aborts: createAborts(foundation),
-    requestLog: createRequestLog(platform, storage, presence),
-  };
-  if (settings.isRemoving) parts.retire = scripts.rules().createRetirement(parts);
-  return Object.assign(parts, rules?.configure(parts, routes, plainRule));
-}
-
-/** This and `configure` ship in the rules script, so they are reached through `scripts`. */
-export const makeCatalog: Configurer['makeCatalog'] = (foundation, scripts, resources) =>
-  createCatalog(
-    makeResources(
-      resources,
-      (own) =>
-        foundation.storage.cacheOf(
-          isCachingOff(foundation, own) ? memoryStore() : own.store || undefined,
-        ),
-      (dialect) =>
-        typeof dialect === 'string'
-          ? scripts.dialect(dialect).dialect
-          : scripts.dialects().compile(dialect),
-    ),
-  );
-
-/** Makes what routes and resources add. `records` is made, and its script loaded, when first used. */
-export const configure: Configurer['configure'] = (parts, routes, plainRule) => {
-  const { scripts, catalog, load, outbox } = parts;
+  const invalidation = createInvalidation({ platform, sharing, storage }, catalog);
   const records = once(() =>
-    scripts.resources().createRecords({
-      ...parts,
-      pending: pendingIn(outbox),
-      withStrategy: (source, local, options) => withStrategy(parts, source, local, options),
-    }),
+    scripts
+      .data()
+      .createRecords({ ...caching, presence, sessions, catalog, pending: pendingIn(outbox) }),
   );
-  const tokenClock = createTokenClock(parts.presence);
-  const prime: Prime = createPriming(parts, {
-    catalog,
-    load,
-    tokenClock,
-    nestedUnder: (...args) => priming.nestedUnder(...args),
-  });
-  const priming = createResourcePriming(parts, catalog, prime);
-  const queuesAnywhere = [...routes, ...catalog.resources.map(({ config }) => config)].some(
-    queuesWrites,
+  const writeThrough = createWriteThrough(
+    { platform, sharing },
+    { sessions, catalog, invalidation, records },
   );
-  return {
-    records,
-    prime,
-    priming,
-    tokenClock,
-    queuesAnywhere,
-    rules: createRules(parts, routes, { ...parts, records, plainRule }),
-    configuredCalls: createConfiguredCalls(
+  const outbox: OutboxOnDemand = outboxOnDemand(platform, storage, (onChange) => {
+    const { createOutbox, openOutboxTables } = scripts.data();
+    return createOutbox({
+      platform,
+      settings,
+      storage,
+      bodies,
+      health,
+      tables: storage.attach(openOutboxTables),
+      ...users,
+      tokenClock,
+      requestLog,
       catalog,
       records,
-      prime,
-      queuesAnywhere ? outbox : undefined,
-    ),
-  };
-};
+      invalidation,
+      writeThrough,
+      ruleFor,
+      batch,
+      onChange,
+    });
+  });
 
-function shellOptions({ shell = true }: Config, build: BuildInfo, { settings }: Foundation) {
-  if (!shell || settings.isRemoving || build.shell === false) return undefined;
-  return shell === true ? {} : shell;
+  // The repository for each request
+  const configured = [...routes, ...catalog.resources.map((resource) => resource.config)];
+  const queuesAnywhere = configured.some(queuesWrites);
+  const plainRule = createPlainRule(caching, writeThrough, outbox);
+  const ruleFor: RuleFor = configured.length
+    ? scripts.rules().createRules(caching, { sessions, identity, presence }, routes, {
+        catalog,
+        records,
+        writeThrough,
+        invalidation,
+        outbox,
+        plainRule,
+        protocolNamed: scripts.protocol,
+      })
+    : () => plainRule;
+
+  // Priming
+  const load = createLoading(
+    { platform, bodies, presence, responder },
+    ruleFor,
+    classifier.mayFetch,
+  );
+  const prime: Prime = createPriming(
+    { platform, settings, health, identity, presence, sessions },
+    { catalog, load, tokenClock, nestedUnder: (...args) => priming?.nestedUnder(...args) ?? [] },
+  );
+  const priming = configured.length
+    ? scripts
+        .rules()
+        .createResourcePriming({ platform, settings, health, presence, sessions }, catalog, prime)
+    : undefined;
+
+  // Pages and files
+  const hasShell = shellConfig && !settings.isRemoving && build.shell !== false;
+  const shell = createShell(
+    {
+      platform,
+      bodies,
+      health,
+      facts,
+      sessions,
+      signings,
+      expiry,
+      limits: settings.limits,
+      files: storage.files,
+      territory: classifier,
+    },
+    hasShell ? (shellConfig === true ? {} : shellConfig) : undefined,
+    build.precache,
+    scripts,
+  );
+  const { precache } = shell;
+
+  // The gateway
+  const aborts = createAborts(platform, bodies);
+  const detours = createDetours();
+  const followUps = createFollowUps(
+    platform,
+    storage.state,
+    { sessions, naming },
+    { outbox, shell, priming, cookieMarker, aborts },
+  );
+  const signingRequests = createSigningRequests(platform, signings, {
+    health,
+    classifier,
+    shell,
+    outbox,
+    followUps,
+  });
+  const whyLeftAlone = createLeftAlone(classifier, () => queuesAnywhere && outbox.mayHoldIds());
+  const unanswered = createUnanswered(
+    platform,
+    users,
+    { classifier, ruleFor, whyLeftAlone, signingRequests },
+    { responder, invalidation, writeThrough, followUps },
+  );
+  const answerData = createDataRequests(
+    platform,
+    { responder, signingRequests, aborts, detours, precache },
+    { presence, tokenClock, followUps, requestLog },
+  );
+  const rows = createRoutes(
+    platform,
+    { classifier, catalog, identity, whyLeftAlone },
+    { shell, answerData, signingRequests, detours, unanswered, requestLog },
+  );
+
+  // The page's calls
+  const uninstall = createUninstall(platform, { storage, shell, outbox }, cookieMarker);
+  const retire = settings.isRemoving
+    ? createKillSwitch(platform, { storage, shell, outbox }, uninstall)
+    : undefined;
+  const afterPageLoad = retire ?? followUps.afterPageLoad;
+  const forPage = pageCalls(platform, shell, { unanswered, aborts, afterPageLoad });
+  const forUser = userCalls(platform, { sessions, identity, presence, naming }, outbox, catalog);
+  const forData = dataCalls(storage, catalog, records, { invalidation, prime, requestLog });
+  const forOutbox = outboxCalls(platform, outbox, queuesAnywhere);
+  const handlersFor = (event: ExtendableMessageEvent): Handlers => ({
+    ...forPage(event),
+    ...forUser(event),
+    ...forData(event),
+    ...forOutbox(event),
+    status: () => readStatus(platform, health, outbox),
+    uninstall,
+  });
+
+  const listenToInstall = () =>
+    listenToLifecycle(platform, storage, precache, {
+      skipsWaiting: skipWaiting,
+      answersEveryPage: shell.isOn && skipWaiting && !bypass.length,
+      importOutbox: scripts.data,
+      queuesAnywhere,
+      retire,
+    });
+
+  function listen(): void {
+    listenToFetches(platform, rows, ruleFor, { storage, presence, sharing, signingRequests });
+    listenToCalls(platform.scope, handlersFor);
+    listenToSync(platform, outbox);
+    listenToInstall();
+    cookieMarker.watch();
+    reportStatusChanges(platform, health, outbox);
+    presence.onChange.listen(followUps.afterNewCredentials);
+    sessions.onLeave.listen(requestLog.clear);
+    sessions.onLeave.listen(followUps.afterLeaving);
+    naming.onName.listen(shell.welcomeBack);
+  }
+
+  function standBy(error: string): void {
+    console.error(error);
+    platform.scope.addEventListener('fetch', (event) => watchUsers(caching, signings, event));
+    listenToCalls(platform.scope, (event) => {
+      const usual = handlersFor(event);
+      const greet = retire ? usual.hello : () => claim(platform);
+      return brokenHandlers(usual, error, { setUser: naming.setUser, greet });
+    });
+    listenToInstall();
+  }
+
+  return { invalidation, prime, listen, standBy };
 }
 
-export function startWorker(foundation: Foundation, scripts: Scripts, config: Config): WorkerParts {
-  const { scope } = foundation.platform;
-  const build = (Reflect.get(scope, BUILD_INFO) ?? {}) as BuildInfo;
-  const wasInstalled = scope.serviceWorker?.state === 'activated';
-  foundation.settings.earlierNames = scripts.earlierNames;
-  foundation.settings.isRemoving = !!(build.remove ?? config?.remove);
+export function startWorker(foundation: Foundation, scripts: Scripts, config: Config): Worker {
+  const { platform, settings } = foundation.caching;
+  const build = (Reflect.get(platform.scope, BUILD_INFO) ?? {}) as BuildInfo;
+  const wasInstalled = platform.scope.serviceWorker?.state === 'activated';
+  settings.isRemoving = !!(build.remove ?? config?.remove);
   // Woken for a request: open the database while the browser is still delivering it.
   if (wasInstalled) void foundation.sessions.isAtHand();
 
-  let parts: WorkerParts;
   try {
     const isTagAlone = config?.constructor === Object && !Object.keys(config).length;
-    if (!isTagAlone) scripts.rules().prepare(foundation, scripts, config, !wasInstalled);
-    parts = assemble(foundation, scripts, config, build);
-    listen(parts);
+    if (!isTagAlone) configure(foundation, scripts, config);
+    if (!wasInstalled) importNeeded(scripts, config);
+    const worker = assemble(foundation, scripts, config, build);
+    worker.listen();
+    return worker;
   } catch (thrown) {
     // A worker that lacks a script must not be installed, since it could never import it later.
     if (isMissingScript(thrown)) throw thrown;
     // Here, throwing would fail the install with no word of why, and leave an older worker in charge.
-    parts = assemble(foundation, scripts, { shell: false }, build);
-    listenWithoutRules(parts, thrown);
+    const bare = { shell: false, skipWaiting: config?.skipWaiting !== false };
+    const worker = assemble(foundation, scripts, bare, build);
+    worker.standBy(messageFor(thrown));
+    return worker;
   }
-  listenToLifecycle(parts, config?.skipWaiting !== false, !config?.bypass?.length);
-  return parts;
 }

@@ -19,3 +19,20 @@ export interface BuildInfo {
 
 /** The page global that tells the drop-in script to stop registering the worker. */
 export const REMOVED = '__LARDER_REMOVED';
+
+/** The worker global in which each of the drop-in worker's scripts enters itself. */
+export const SCRIPT_TABLE = '__LARDER_SCRIPTS';
+
+/** In the worker's URL: the path of Larder's files, unless that is larder/ beside the worker. */
+export const FOLDER_PARAMETER = 'larder-folder';
+
+/**
+ * The files that hold a script, to be tried in turn: a server may list only the names that an earlier
+ * release asked it for. Chromium hands a waking worker all its scripts, in the order of their URLs. So
+ * the large ones, which only some requests run, are named to come after worker.js.
+ */
+export function scriptFiles(name: string): string[] {
+  if (name === 'data') return ['worker.lazy-resources.js', 'worker.lazy-outbox.js'];
+  if (name === 'rules') return ['worker-rules.js', 'worker-precache.js'];
+  return [`worker${name.startsWith('dialect-') ? '.lazy' : ''}-${name}.js`];
+}

@@ -4,8 +4,7 @@ export function createStamps(): () => number {
   return () => (last = Math.max(last + 0.001, Date.now()));
 }
 
-/** Registered, so that it is the same in each of the worker's scripts. */
-export const LATE = Symbol.for('larder.late');
+export const LATE = Symbol('late');
 
 /** The promise's outcome, or `LATE` if it has none after `ms`. */
 export function within<T>(promise: Promise<T> | T, ms: number): Promise<T | typeof LATE> {

@@ -1,8 +1,12 @@
 /** JSON.rawJSON is too new to rely on, so digits travel through JSON as strings with this prefix. */
-const newMark = () => `digits${Math.random().toString(36).slice(2)}:`;
+const MARK = `digits${Math.random().toString(36).slice(2)}:`;
+const MARKED = new RegExp(`"${MARK}([^"]+)"`, 'g');
 
-class OwnDigits {
-  static readonly mark = /* @__PURE__ */ newMark();
+/**
+ * A number that a JavaScript double would print differently, such as `9007199254740993` or `1.10`.
+ * It counts as its nearest double and prints as it was written.
+ */
+export class Digits {
   constructor(readonly text: string) {}
   valueOf(): number {
     return Number(this.text);
@@ -11,19 +15,9 @@ class OwnDigits {
     return this.text;
   }
   toJSON(): string {
-    return OwnDigits.mark + this.text;
+    return MARK + this.text;
   }
 }
-
-/**
- * A number that a JavaScript double would print differently, such as `9007199254740993` or `1.10`.
- * It counts as its nearest double and prints as it was written. Each of the worker's scripts has a
- * copy of this module, and they pass rows to each other, so all use the first one's class.
- */
-export const Digits = /* @__PURE__ */ (() =>
-  ((globalThis as Record<symbol, typeof OwnDigits | undefined>)[Symbol.for('larder.digits')] ??=
-    OwnDigits))();
-export type Digits = OwnDigits;
 
 export type Json = null | boolean | number | string | Digits | Json[] | Row;
 export interface Row {
@@ -33,8 +27,6 @@ export interface Row {
 /** Deeper bodies are stored and served, but never looked into. */
 export const MAX_DEPTH = 100;
 
-const MARK = /* @__PURE__ */ (() => Digits.mark)();
-const MARKED = /* @__PURE__ */ (() => new RegExp(`"${MARK}([^"]+)"`, 'g'))();
 const MAY_LOSE_DIGITS =
   /(?:^|[:,[])\s*(?:-0|-?\d[\d.]{15}|-?\d+(?:\.\d*0(?!\d)|\.0{6}|[.\d]*[eE]))/;
 
@@ -95,7 +87,7 @@ export function plainJson(value: Json): Json {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plainJson(item)]));
 }
 
-/** `Digits` are told by their method, so that a script which has none needs no copy of the class. */
+/** A value that prints itself, such as `Digits` or a `Date` from a user's function, is no row. */
 export const isRow = (value: unknown): value is Row =>
   typeof value === 'object' &&
   !!value &&

@@ -199,7 +199,7 @@ export interface Inspection {
   /** Since the worker last started, oldest first. */
   requests: LoggedRequest[];
   lapses: LoggedLapse[];
-  /** Absent without routes or resources. */
+  /** Absent from an earlier release's worker. */
   observed?: Observation[];
 }
 
@@ -272,10 +272,7 @@ export interface Calls {
   wake(): void;
   status(): Omit<Status, 'controlled' | 'persisted'>;
   invalidate(target: string): void;
-  /** A worker with no routes or resources leaves the following of pages to the caller. */
-  prime(urls: string[]): Primed | { maxPages: number };
-  /** One URL of that. The result is absent unless it was stored. */
-  load(url: string): SentResponse | undefined;
+  prime(urls: string[]): Primed;
   clear(): void;
   setUser(id: string | null): void;
   setHeaders(headers: HeaderList, origin?: string): void;

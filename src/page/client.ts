@@ -8,7 +8,6 @@ import { callerOf, type Caller } from './calls.js';
 import { handOver, type Handover } from './handover.js';
 import { keepDatabaseOpen } from './open-database.js';
 import type * as inspector from './inspector/index.js';
-import type * as priming from './priming.js';
 import { register, workerContainer } from './registration.js';
 import { repositoryOf } from './repository.js';
 import { routerFollower } from './router.js';
@@ -28,9 +27,12 @@ const EVENTS =
 export interface Extras {
   status(): Promise<{ showStatus(larder: Larder): void }>;
   inspector(): Promise<typeof inspector>;
-  priming(): Promise<typeof priming>;
-  /** Their URLs, to store for use offline. */
-  files: string[];
+  /** Where the tag's own script is. */
+  folder?: URL;
+}
+
+function noInspector(): never {
+  throw larderError('storage', 'The inspector is not stored. Open it once while online.');
 }
 
 export function createClient(options: ConnectOptions, extras: Extras, removed = false): Larder {
@@ -48,7 +50,9 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
   let hasAnswered = false;
   let browserOnline = navigator.onLine;
 
-  const registered = register(script, scope, removed).then((found) => (registration = found));
+  const registered = register(script, scope, removed, extras.folder).then(
+    (found) => (registration = found),
+  );
   const isControlled = () =>
     !!registration?.active && container?.controller === registration.active;
   const call: Caller = async (name, ...args) => {
@@ -115,7 +119,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         else emit(type, detail);
       }
     };
-    handover = handOver(call, registered, () => !!container.controller, extras.files);
+    handover = handOver(call, registered, () => !!container.controller);
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
     container.addEventListener('controllerchange', () => {
@@ -188,11 +192,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     on,
     status,
     invalidate: (target) => callInOrder('invalidate', target),
-    async prime(urls) {
-      const result = await callAsUser('prime', urls);
-      if ('done' in result) return result;
-      return (await extras.priming()).prime(urls, result.maxPages, call, storageName(scope.href));
-    },
+    prime: (urls) => callAsUser('prime', urls),
     clear: () => callInOrder('clear'),
     setUser: (id) => callInOrder('setUser', typeof id === 'number' ? `${id}` : id),
     setHeaders: async (headers, origin) => call('setHeaders', [...new Headers(headers)], origin),
@@ -200,7 +200,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     transaction: (work) => runTransaction(callAsUser, repositoryOver, work),
     uninstall: async ({ discard = false } = {}) => callInOrder('uninstall', discard),
     inspect: async () =>
-      (await extras.inspector()).showInspector(
+      (await extras.inspector().catch(noInspector)).showInspector(
         larder,
         () => call('inspect'),
         handover?.requests ?? [],

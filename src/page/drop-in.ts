@@ -9,7 +9,6 @@ const tag = (document.currentScript ??
 const { worker, scope, status, inspector, alwaysOnline } = tag.dataset;
 const beside = (name: string) => new URL(name, tag.src).href;
 const isOn = (attribute?: string) => attribute !== undefined && attribute !== 'false';
-const files = [beside('status.js'), beside('inspector.js'), beside('priming.js')] as const;
 
 // An element with the id "larder" is `window.larder` too.
 if (!page.larder?.outbox) {
@@ -22,10 +21,9 @@ if (!page.larder?.outbox) {
       alwaysOnline: isOn(alwaysOnline),
     },
     {
-      status: () => import(files[0]),
-      inspector: () => import(files[1]),
-      priming: () => import(files[2]),
-      files: [...files],
+      status: () => import(beside('status.js')),
+      inspector: () => import(beside('inspector.js')),
+      folder: new URL('./', tag.src),
     },
     page[REMOVED],
   );

@@ -36,7 +36,6 @@ export function handOver(
   call: Caller,
   active: Promise<unknown>,
   isControlled: () => boolean,
-  ownFiles: string[],
 ): Handover {
   let reports: Promise<unknown> = Promise.resolve();
   let files = reports;
@@ -92,7 +91,7 @@ export function handOver(
         !workerStart &&
         startTime < controlledAt,
     );
-    const urls = [...loaded.map(({ name }) => name), ...(page ? ownFiles : [])].slice(0, 1000);
+    const urls = loaded.map(({ name }) => name).slice(0, 1000);
     if (page || urls.length) files = Promise.all([files, call('shell', page, urls).catch(nothing)]);
   };
   let controlledAt = Infinity;

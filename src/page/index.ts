@@ -35,7 +35,5 @@ export function connect(options: ConnectOptions = {}): Larder {
     : createClient(options, {
         status: () => import('./status/index.js'),
         inspector: () => import('./inspector/index.js'),
-        priming: () => import('./priming.js'),
-        files: [],
       }));
 }

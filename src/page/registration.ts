@@ -1,5 +1,6 @@
 /** Finds or registers the worker, and says why when there can be none. */
-import { LATE, within } from '../core/clock.js';
+import { FOLDER_PARAMETER } from '../core/build-info.js';
+import { LATE, nothing, within } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
 import { callerOf } from './calls.js';
 
@@ -46,11 +47,21 @@ function activated(registration: ServiceWorkerRegistration): Promise<ServiceWork
   });
 }
 
+/** The worker looks for its other scripts in larder/ beside it. If they are elsewhere, this URL tells it where. */
+function withFolder(script: URL, folder?: URL): URL | undefined {
+  if (folder?.origin !== script.origin || folder.href === new URL('larder/', script).href)
+    return undefined;
+  const told = new URL(script);
+  told.searchParams.set(FOLDER_PARAMETER, folder.pathname);
+  return told;
+}
+
 /** Resolves once the worker is active. With `removed`, only one that is already there will do. */
 export async function register(
   script: URL,
   scope: URL,
   removed: boolean,
+  folder?: URL,
 ): Promise<ServiceWorkerRegistration> {
   const container = workerContainer();
   if (!container)
@@ -64,10 +75,16 @@ export async function register(
       `This page is outside the worker's scope, ${scope.pathname}. Move ${script.pathname} to a folder above the page, or set data-scope and send Service-Worker-Allowed.`,
     );
   }
+  const install = (url: URL) =>
+    container.register(trusted(url), { scope: scope.href, updateViaCache: 'none' });
+  // Only after a failure, since the site may register the same worker too, under its plain URL.
+  const told = withFolder(script, folder);
+  const installTold = (error: unknown) => (told ? install(told) : Promise.reject(error as Error));
+
   const existing = await container.getRegistration();
   const worker = existing?.active ?? existing?.waiting ?? existing?.installing;
   if (existing && worker && existing.scope.startsWith(scope.href)) {
-    const isOwn = worker.scriptURL === script.href;
+    const isOwn = worker.scriptURL === script.href || worker.scriptURL === told?.href;
     // Another script may have Larder inside it.
     if (
       !isOwn &&
@@ -82,13 +99,14 @@ export async function register(
     }
     // Registering would wait behind an update check, which hangs on a bad network.
     if (!isOwn || (existing.active && existing.updateViaCache === 'none') || removed) {
-      if (removed) existing.update().catch(() => undefined);
+      if (removed || (told && worker.scriptURL === script.href))
+        existing.update().catch(installTold).catch(nothing);
       return activated(existing);
     }
   }
   if (removed) throw refuse('Larder has been removed.');
-  const registration = await container
-    .register(trusted(script), { scope: scope.href, updateViaCache: 'none' })
+  const registration = await install(script)
+    .catch(installTold)
     .catch((error: unknown) => {
       if (/evaluation|threw|SyntaxError|ReferenceError/.test(`${error as Error}`))
         throw refuse(

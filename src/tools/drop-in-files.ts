@@ -1,5 +1,6 @@
 /** The files that a site serves, as the command and the Vite plugin install them. */
 import { readdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { BUILD_INFO, REMOVED, type BuildInfo } from '../core/build-info.js';
 import { WORKER } from '../core/learning/source.js';
 
@@ -23,24 +24,35 @@ export function withBuildInfo(code: string, info: BuildInfo): string {
   return Object.keys(info).length ? withGlobal(code, BUILD_INFO, info) : code;
 }
 
-export function workerScript(info: BuildInfo): string {
-  const code = readFileSync(new URL('worker.js', BUILT), 'utf8');
-  const precache = info.precache && { precache: { ...info.precache, listedIn: WORKER } };
-  return withBuildInfo(code, { ...info, ...precache });
+const readBuilt = (path: string) => readFileSync(builtScript(basename(path)), 'utf8');
+
+/** One of Larder's scripts and its source map, by path. `edit` may put lines before the script. */
+function withMap(path: string, edit: (code: string) => string): [string, string][] {
+  const built = readBuilt(path);
+  const code = edit(built);
+  const added = code.split('\n').length - built.split('\n').length;
+  // In a source map, each line of the script ends with a semicolon.
+  const map = readBuilt(`${path}.map`).replace('"mappings":"', `$&${';'.repeat(added)}`);
+  return [
+    [path, code],
+    [`${path}.map`, map],
+  ];
 }
 
-/** The scripts that worker.js imports when the configuration needs them. */
-export const isWorkerPart = (path: string): boolean =>
-  /^larder\/worker(\.lazy)?-[\w-]+\.js$/.test(path);
+/** worker.js, which holds the build's own information, and its source map. */
+export function workerScript(info: BuildInfo): [path: string, text: string][] {
+  const precache = info.precache && { precache: { ...info.precache, listedIn: WORKER } };
+  return withMap(WORKER, (code) => withBuildInfo(code, { ...info, ...precache }));
+}
 
-/** Every script but worker.js, which holds the build's own information; by path. */
+/** Every other file, by path. */
 export function fixedScripts(removed: boolean): Map<string, string> {
-  const scripts = new Map<string, string>();
-  for (const name of readdirSync(BUILT).sort()) {
-    const path = `larder/${name}`;
-    if (!name.endsWith('.js') || path === WORKER) continue;
-    const code = readFileSync(new URL(name, BUILT), 'utf8');
-    scripts.set(path, removed && path === PAGE ? withGlobal(code, REMOVED, true) : code);
-  }
-  return scripts;
+  const paths = readdirSync(BUILT)
+    .sort()
+    .map((name) => `larder/${name}`)
+    .filter((path) => /\.js(\.map)?$/.test(path) && !path.startsWith(WORKER));
+  return new Map([
+    ...paths.map((path) => [path, readBuilt(path)] as const),
+    ...withMap(PAGE, (code) => (removed ? withGlobal(code, REMOVED, true) : code)),
+  ]);
 }

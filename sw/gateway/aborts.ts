@@ -1,7 +1,8 @@
 /** Carries a page's loss of interest to the server. Browsers do not tell the worker of an abort. */
 import { LATE, within } from '../../src/core/clock.js';
 import type { Calls } from '../../src/core/protocol.js';
-import type { RepositoryParts } from '../repositories/parts.js';
+import type { Platform } from '../platform/platform.js';
+import type { Bodies } from '../repositories/bodies.js';
 
 /** A body that is whole this soon after its headers needs no watching. */
 const SHORT_BODY_MS = 20;
@@ -14,7 +15,7 @@ export interface Aborts {
   abandonOrphans(): Promise<void>;
 }
 
-export function createAborts({ platform, bodies }: RepositoryParts): Aborts {
+export function createAborts(platform: Platform, bodies: Bodies): Aborts {
   const open = new Map<AbortController, { event: FetchEvent; time: number; isAnswered: boolean }>();
 
   /** The same response, in a body that says when it is cancelled. */

@@ -1,12 +1,14 @@
 /** A worker whose configuration is broken says so, and keeps what lets a user see and leave it. */
-import { claim } from './calls.js';
 import type { Handlers } from './messages.js';
-import type { WorkerParts } from './parts.js';
-import { watchUsers } from './watch-users.js';
 
-function brokenHandlers(parts: WorkerParts, usual: Handlers, error: string): Handlers {
+/** The usual handlers, most of which now refuse. `greet` is what is left of a page's `hello`. */
+export function brokenHandlers(
+  usual: Handlers,
+  error: string,
+  { setUser, greet }: Pick<Handlers, 'setUser'> & { greet(): unknown },
+): Handlers {
   const refuse = () => Promise.reject(Object.assign(new Error(error), { code: 'no-worker' }));
-  const { status, list, discard, uninstall, hello } = usual;
+  const { status, list, discard, uninstall } = usual;
   return {
     ...usual,
     ...Object.fromEntries(Object.keys(usual).map((name) => [name, refuse])),
@@ -15,25 +17,17 @@ function brokenHandlers(parts: WorkerParts, usual: Handlers, error: string): Han
     discard,
     uninstall,
     // It must be heard, but nothing may be sent by rules that are not in force.
-    setUser: parts.naming.setUser,
+    setUser,
     async hello() {
-      await (parts.retire ? hello() : claim(parts));
+      await greet();
       return { error };
     },
   };
 }
 
-function messageFor(thrown: unknown): string {
+export function messageFor(thrown: unknown): string {
   const message = thrown instanceof Error ? thrown.message : String(thrown);
   return message.startsWith('[larder]')
     ? message
     : `[larder] A function in the configuration threw: ${message}`;
-}
-
-/** Reports the fault, and gives a function that makes the usual handlers refuse. */
-export function standBy(parts: WorkerParts, thrown: unknown): (usual: Handlers) => Handlers {
-  const error = messageFor(thrown);
-  console.error(error);
-  parts.platform.scope.addEventListener('fetch', (event) => watchUsers(parts, event));
-  return (usual) => brokenHandlers(parts, usual, error);
 }

@@ -1,59 +1,74 @@
-/** What each of the page's calls does. */
+/** What each of the page's calls does. Each group is made once, and then asked for each message's handlers. */
 import { larderError } from '../../src/core/errors.js';
-import type { HeaderList } from '../../src/core/protocol.js';
-import { noSuchWrite } from '../outbox/errors.js';
+import type { HeaderList, StagedWrite } from '../../src/core/protocol.js';
+import { noSuchWrite, notInTransaction } from '../outbox/errors.js';
+import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import type { Outbox } from '../outbox/outbox.js';
+import type { Platform } from '../platform/platform.js';
+import type { Catalog } from '../resources/catalog.js';
+import type { Invalidation } from '../resources/invalidation.js';
+import type { Prime } from '../resources/priming.js';
+import type { Records } from '../resources/records/records.js';
+import type { Resource } from '../resources/resource.js';
+import type { Shell } from '../shell/shell.js';
+import type { Storage } from '../storage/storage.js';
 import { createGivenHeaders } from '../users/given-headers.js';
-import { afterPageLoad } from './follow-ups.js';
-import type { WorkerParts } from './parts.js';
-import { status } from './status.js';
+import type { Users } from '../users/users.js';
+import type { Aborts } from './aborts.js';
+import { claim } from './lifecycle.js';
 import type { Handlers } from './messages.js';
+import type { RequestLog } from './request-log.js';
 import type { Unanswered } from './unanswered.js';
-import { uninstall } from './uninstall.js';
 
-async function outboxHolding({ outbox }: WorkerParts, id: string): Promise<Outbox> {
-  const opened = await outbox.open();
-  if (!opened) throw noSuchWrite(id);
-  return opened;
-}
+type Group<Names extends keyof Handlers> = (event: ExtendableMessageEvent) => Pick<Handlers, Names>;
 
-function needsResource(): never {
-  throw larderError('bad-argument', 'Add a resource to larder.start in the worker.');
-}
+/** Replays once the call has changed what may be sent. */
+const replayingAfter =
+  (platform: Platform, outbox: OutboxOnDemand, event: ExtendableEvent) =>
+  async (work: Promise<unknown>): Promise<void> => {
+    await work;
+    platform.keepAlive(event, outbox.replay('credentials'));
+  };
 
-/** After a hard reload the page has no controller until it is claimed again. */
-export const claim = ({ platform }: WorkerParts) =>
-  platform.scope.clients.claim().catch(platform.tolerate('claim'));
+/** What the page script reports by itself. */
+export const pageCalls =
+  (
+    platform: Platform,
+    shell: Shell,
+    {
+      unanswered,
+      aborts,
+      afterPageLoad,
+    }: { unanswered: Unanswered; aborts: Aborts; afterPageLoad(): Promise<unknown> },
+  ): Group<'hello' | 'opened' | 'version' | 'seen' | 'abandon' | 'shell'> =>
+  (event) => ({
+    async hello() {
+      await claim(platform);
+      platform.keepAlive(event, afterPageLoad());
+      return { hasRouter: !!shell.framework };
+    },
+    opened: (page) => shell.framework?.opened(event, page),
+    version: shell.precache.version,
+    seen: (request, age, reply) => unanswered.reported(event, request, age, reply),
+    abandon: (...args) => aborts.abandon((event.source as Client).id, ...args),
+    shell: shell.store,
+  });
 
-export function handlers(
-  parts: WorkerParts,
-  unanswered: Unanswered,
-  event: ExtendableMessageEvent,
-): Handlers {
-  const {
-    platform,
-    settings,
-    storage,
+export function userCalls(
+  platform: Platform,
+  {
     sessions,
     identity,
     presence,
     naming,
-    shell,
-    catalog,
-    invalidation,
-    outbox,
-  } = parts;
+  }: Pick<Users, 'sessions' | 'identity' | 'presence' | 'naming'>,
+  outbox: OutboxOnDemand,
+  { origins }: Catalog,
+): Group<'remind' | 'setUser' | 'setHeaders'> {
   const givenHeaders = createGivenHeaders(sessions, identity, presence);
-  const background = (work: Promise<unknown>) => platform.keepAlive(event, work);
-
-  /** Replays once the call has changed what may be sent. */
-  async function thenReplay(work: Promise<unknown>): Promise<void> {
-    await work;
-    background(outbox.replay('credentials'));
-  }
 
   async function setHeaders(headers: HeaderList, target?: string): Promise<void> {
-    const [only, other] = catalog.origins;
+    const [only, other] = origins;
     const { origin } = new URL(target ?? (only && !other ? only : location.origin));
     // The credentials that were kept with the outbox come first, as they are older.
     await outbox.open();
@@ -61,41 +76,94 @@ export function handlers(
     await outbox.current()?.saveCredentials();
   }
 
-  const usual: Handlers = {
-    async hello() {
-      await claim(parts);
-      background(parts.retire?.() ?? afterPageLoad(parts));
-      return { hasRouter: !!shell.framework };
-    },
-    opened: (page) => shell.framework?.opened(event, page),
-    version: shell.precache.version,
-    seen: (request, age, reply) => unanswered.reported(event, request, age, reply),
-    abandon: (...args) => parts.aborts.abandon((event.source as Client).id, ...args),
-    shell: shell.store,
-    async remind(requests) {
-      await outbox.open().catch(platform.tolerate('outbox-unread'));
-      await givenHeaders.remind(requests);
-    },
-    wake: () => background(outbox.replay('now')),
-    status: () => status(parts),
-    invalidate: (target) => invalidation.invalidate([target]),
-    prime: () => ({ maxPages: settings.limits.maxPrimePages }),
-    load: (url) => parts.load(new URL(url)),
-    async clear() {
-      await storage.sweep({}, 'removed');
-    },
-    setUser: (id) => thenReplay(naming.setUser(id)),
-    setHeaders: (headers, origin) => thenReplay(setHeaders(headers, origin)),
-    address: needsResource,
-    unwrap: needsResource,
-    stage: needsResource,
-    commit: (writes) => (writes.length ? needsResource() : undefined),
-    list: async (everyone) => (await outbox.open())?.list(everyone) ?? [],
-    flush: () => outbox.replay('flush'),
-    retry: async (id, body) => thenReplay((await outboxHolding(parts, id)).retry(id, body)),
-    discard: async (id) => thenReplay((await outboxHolding(parts, id)).discard(id)),
-    uninstall: (discard) => uninstall(parts, discard),
-    inspect: parts.requestLog.inspect,
+  return (event) => {
+    const thenReplay = replayingAfter(platform, outbox, event);
+    return {
+      async remind(requests) {
+        await outbox.open().catch(platform.tolerate('outbox-unread'));
+        await givenHeaders.remind(requests);
+      },
+      setUser: (id) => thenReplay(naming.setUser(id)),
+      setHeaders: (headers, origin) => thenReplay(setHeaders(headers, origin)),
+    };
   };
-  return parts.configuredCalls?.(usual, thenReplay) ?? usual;
+}
+
+export function dataCalls(
+  { sweep }: Storage,
+  { resources, named }: Catalog,
+  records: () => Records,
+  {
+    invalidation,
+    prime,
+    requestLog,
+  }: { invalidation: Invalidation; prime: Prime; requestLog: RequestLog },
+): Group<'invalidate' | 'prime' | 'clear' | 'address' | 'unwrap' | 'inspect'> {
+  const hasResources = resources.length > 0;
+
+  function resourceNamed(name: string): Resource {
+    const resource = named(name);
+    if (resource) return resource;
+    const names = resources.map((other) => other.name).join(', ');
+    throw larderError(
+      'bad-argument',
+      hasResources
+        ? `"${name}" is not a resource. Add it to resources in the worker, or use one of: ${names}.`
+        : 'Add a resource to larder.start in the worker.',
+    );
+  }
+
+  return () => ({
+    invalidate: (target) => invalidation.invalidate([target]),
+    prime: (urls) => prime(urls),
+    async clear() {
+      await Promise.all([sweep({}, 'removed'), hasResources && records().habits.forget()]);
+    },
+    address(name, call) {
+      const resource = resourceNamed(name);
+      return records().address(resource, call);
+    },
+    unwrap(name, body, isList) {
+      const resource = resourceNamed(name);
+      return records().unwrap(resource, body, isList);
+    },
+    inspect: async () => ({
+      ...(await requestLog.inspect()),
+      observed: hasResources ? await records().observations() : [],
+    }),
+  });
+}
+
+/** `queuesAnywhere`: some route or resource queues its writes. */
+export function outboxCalls(
+  platform: Platform,
+  outbox: OutboxOnDemand,
+  queuesAnywhere: boolean,
+): Group<'wake' | 'stage' | 'commit' | 'list' | 'flush' | 'retry' | 'discard'> {
+  async function outboxHolding(id: string): Promise<Outbox> {
+    const opened = await outbox.open();
+    if (!opened) throw noSuchWrite(id);
+    return opened;
+  }
+
+  function outboxTaking([first]: StagedWrite[]): Outbox {
+    if (queuesAnywhere) return outbox.make();
+    throw first
+      ? notInTransaction(first)
+      : larderError('bad-argument', 'There is no write to stage.');
+  }
+
+  return (event) => {
+    const thenReplay = replayingAfter(platform, outbox, event);
+    return {
+      wake: () => platform.keepAlive(event, outbox.replay('now')),
+      stage: (writes) => outboxTaking(writes).stage(writes),
+      commit: (writes) =>
+        writes.length ? thenReplay(outboxTaking(writes).commit(writes)) : undefined,
+      list: async (everyone) => (await outbox.open())?.list(everyone) ?? [],
+      flush: () => outbox.replay('flush'),
+      retry: async (id, body) => thenReplay((await outboxHolding(id)).retry(id, body)),
+      discard: async (id) => thenReplay((await outboxHolding(id)).discard(id)),
+    };
+  };
 }

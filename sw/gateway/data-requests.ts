@@ -1,48 +1,68 @@
 /** Answers the app's own `fetch` and XHR calls. */
 import { isRead } from '../../src/core/http.js';
 import { isChromium } from '../platform/engine.js';
-import { userOf } from '../repositories/errand.js';
-import type { Context } from '../repositories/query.js';
+import type { Platform } from '../platform/platform.js';
+import { userOf, type QueryInit } from '../repositories/query.js';
 import type { Query } from '../repositories/repository.js';
+import type { Turn } from '../repositories/request-context.js';
+import type { Responder } from '../repositories/responder.js';
 import type { Rule } from '../resources/rule.js';
+import type { Precache } from '../shell/precache.js';
+import type { Presence } from '../users/presence.js';
+import type { TokenClock } from '../users/token-clock.js';
+import type { Aborts } from './aborts.js';
 import type { Detours } from './detours.js';
-import { afterAppRequest } from './follow-ups.js';
-import type { WorkerParts } from './parts.js';
-import type { Logged } from './request-log.js';
+import type { FollowUps } from './follow-ups.js';
+import type { Logged, RequestLog } from './request-log.js';
 import type { SigningRequests } from './signing-requests.js';
-import type { Call } from './workbox/repository-strategy.js';
+import { RepositoryStrategy, type Call } from './workbox/repository-strategy.js';
 
 export type AnswerData = (event: FetchEvent, url: URL, rule: Rule) => Promise<Response>;
 
-export function createDataRequests(
-  parts: WorkerParts,
-  signingRequests: SigningRequests,
-  detours: Detours,
-): AnswerData {
-  const { platform, presence, signings, responder, shell, classifier, aborts, requestLog } = parts;
+/** Those who hear of each request, and of its reply. */
+interface Listeners {
+  presence: Presence;
+  tokenClock: TokenClock;
+  followUps: FollowUps;
+  requestLog: RequestLog;
+}
 
+interface Neighbours {
+  responder: Responder;
+  signingRequests: SigningRequests;
+  aborts: Aborts;
+  detours: Detours;
+  precache: Precache;
+}
+
+export function createDataRequests(
+  platform: Platform,
+  { responder, signingRequests, aborts, detours, precache }: Neighbours,
+  { presence, tokenClock, followUps, requestLog }: Listeners,
+): AnswerData {
   /** `surroundings` says how the network is reached: plainly, or through Workbox's plugins. */
   function callFor(
     event: FetchEvent,
     url: URL,
     rule: Rule,
     logged: Logged,
-    { turn, signal }: Context,
+    { turn, signal }: { turn?: Turn; signal: AbortSignal },
   ): Call {
     const { request } = event;
     return async (outgoing, { fetch: send, waitUntil }, adapt) => {
       async function watched(sent: Request): Promise<Response> {
         const response = await send(sent);
-        if (logged.user?.kind === 'jwt') parts.tokenClock?.hear(sent, url.origin, response);
+        if (logged.user?.kind === 'jwt') tokenClock.hear(sent, url.origin, response);
         if (response.ok && logged.user)
-          platform.keepAlive(event, afterAppRequest(parts, logged.user, url.origin));
+          platform.keepAlive(event, followUps.afterAppRequest(logged.user, url.origin));
         return response;
       }
       function seen(query: Query): Query | Promise<Query> {
         presence.see(request, url.origin, (logged.user = userOf(query)));
         return adapt ? adapt(query) : query;
       }
-      const context: Context = {
+      const init: QueryInit = {
+        purpose: 'app',
         url,
         turn,
         signal,
@@ -50,7 +70,7 @@ export function createDataRequests(
         waitUntil,
         note: (why) => logged.why.push(why),
       };
-      const answer = await responder.respond(rule, outgoing, context, seen);
+      const answer = await responder.respond(rule, outgoing, init, seen);
       logged.source = answer?.source;
       return answer;
     };
@@ -61,8 +81,7 @@ export function createDataRequests(
     { options: { plugins } }: Rule,
     call: Call,
   ): Promise<Response> {
-    if (plugins)
-      return new (parts.scripts.workbox().RepositoryStrategy)(call, plugins).handle(event);
+    if (plugins) return new RepositoryStrategy(call, plugins).handle(event);
     const answer = await call(event.request, {
       fetch: (sent) => fetch(sent),
       waitUntil: (work) => platform.keepAlive(event, work),
@@ -82,8 +101,7 @@ export function createDataRequests(
     const logged = requestLog.add(request);
     const turn = isRead(request.method) ? undefined : rule.takeTurn?.();
     try {
-      const mayBeSigning = request.method === 'POST' && classifier.mayBeSigning(request, url);
-      const signing = mayBeSigning && (await signings.kindInBody(request));
+      const signing = request.method === 'POST' && (await signingRequests.kindInBody(request, url));
       if (signing) {
         turn?.end();
         logged.why.push('sign-in-out');
@@ -101,7 +119,7 @@ export function createDataRequests(
       const file =
         !rule.configured &&
         request.method === 'GET' &&
-        (await shell.precache.match(url).catch(platform.tolerate('file-unread')));
+        (await precache.match(url).catch(platform.tolerate('file-unread')));
       logged.source = file ? 'cache' : 'miss';
       if (file) return file;
       throw error;

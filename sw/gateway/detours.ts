@@ -12,12 +12,22 @@ interface Detour {
 export interface Detours {
   /** A redirect to `url`, where `response` is then the answer. */
   via(url: string, response?: Response): Response;
-  /** The detour that this request returns from, if any. */
-  end(request: Request): Detour | undefined;
+  /** The answer that waits for this request, if it returns from a detour that has one. */
+  takeResponse(request: Request): Response | undefined;
+  /** Whether it returns from one that has none. */
+  takeReturn(request: Request): boolean;
 }
 
 export function createDetours(): Detours {
   const waiting = new Set<Detour>();
+
+  function take({ url }: Request, hasResponse: boolean): Detour | undefined {
+    for (const detour of waiting)
+      if (detour.url === url && !!detour.response === hasResponse && waiting.delete(detour))
+        return detour;
+    return undefined;
+  }
+
   return {
     via(url, response) {
       const detour = { url, response };
@@ -25,9 +35,7 @@ export function createDetours(): Detours {
       setTimeout(() => waiting.delete(detour), RETURN_MS);
       return Response.redirect(url, 307);
     },
-    end({ url }) {
-      for (const detour of waiting) if (detour.url === url && waiting.delete(detour)) return detour;
-      return undefined;
-    },
+    takeResponse: (request) => take(request, true)?.response,
+    takeReturn: (request) => !!take(request, false),
   };
 }

@@ -1,46 +1,48 @@
 /** What happens as a worker is installed and takes over. */
-import { within } from '../../src/core/clock.js';
-import { holdsOutbox } from '../outbox/on-demand.js';
+import { clientsClaim } from 'workbox-core/clientsClaim.js';
+import type { OutboxOnDemand } from '../outbox/on-demand.js';
+import { SYNC_TAG } from '../outbox/options.js';
 import { isChromium } from '../platform/engine.js';
-import { parseSession } from '../storage/stored-session.js';
-import type { WorkerParts } from './parts.js';
+import type { Platform } from '../platform/platform.js';
+import type { Precache } from '../shell/precache.js';
+import type { Storage } from '../storage/storage.js';
 
 const ASK_AGAIN_MS = 3000;
-const STORAGE_MS = 3000;
-
-/** The `state` key of whether the active worker queues writes. */
-const QUEUING = 'queuing';
 const PRELOAD = 'larder';
+
+/** What the configuration says of this worker. */
+export interface Role {
+  skipsWaiting: boolean;
+  answersEveryPage: boolean;
+  queuesAnywhere: boolean;
+  importOutbox(): unknown;
+  /** Only with the kill switch on. */
+  retire?(): Promise<void>;
+}
+
+/** After a hard reload the page has no controller until it is claimed again. */
+export const claim = ({ scope, tolerate }: Platform): Promise<void> =>
+  scope.clients.claim().catch(tolerate('claim'));
 
 /**
  * Once installed, a worker can import only the scripts that it has imported before. So one that does
  * not queue imports the outbox now if writes are waiting, or if the worker before it may still add some.
  */
-async function importOutboxIfNeeded({ platform, storage, scripts }: WorkerParts): Promise<void> {
-  const { scope, tolerate } = platform;
-  const found = await storage.database
-    .use((db) => Promise.all([holdsOutbox(db), db.get('state', QUEUING)]))
-    .catch(tolerate('outbox-unread'));
-  const [hasWrites, wasQueuing] = found ?? [];
+async function importOutboxIfNeeded(
+  { scope, tolerate }: Platform,
+  { holdsOutbox, state }: Storage,
+  importOutbox: Role['importOutbox'],
+): Promise<void> {
+  const found = await Promise.all([holdsOutbox(), state.mayBeQueuing()]).catch(
+    tolerate('outbox-unread'),
+  );
+  const [hasWrites, mayBeQueuing = true] = found ?? [];
   try {
-    if (hasWrites || (scope.registration.active && wasQueuing !== false)) scripts.outbox();
+    if (hasWrites || (scope.registration.active && mayBeQueuing)) importOutbox();
   } catch (error) {
     if (hasWrites) throw error;
     tolerate('outbox-unread')(error);
   }
-}
-
-/** Likewise for what version 0.1 has stored, or may yet store before this worker takes over. */
-async function importEarlierNamesIfNeeded({
-  platform,
-  storage,
-  scripts,
-}: WorkerParts): Promise<void> {
-  const stored = storage.database.use((db) => db.get('state', 'session'));
-  const session = parseSession(
-    await within(stored.catch(platform.tolerate('session-unread')), STORAGE_MS),
-  );
-  if (session ? session.earlier : platform.scope.registration.active) scripts.earlierNames();
 }
 
 /**
@@ -58,18 +60,17 @@ async function setPreload(
 }
 
 export function listenToLifecycle(
-  parts: WorkerParts,
-  skipsWaiting: boolean,
-  bypassesNothing: boolean,
+  platform: Platform,
+  storage: Storage,
+  precache: Precache,
+  { skipsWaiting, answersEveryPage, queuesAnywhere, importOutbox, retire }: Role,
 ): void {
-  const { platform, storage, shell, queuesAnywhere, retire } = parts;
   const { scope, tolerate } = platform;
 
   scope.addEventListener('install', (event) => {
-    const filled = shell.precache.fill(true).catch(tolerate('precache'));
+    const filled = precache.fill(true).catch(tolerate('precache'));
     event.waitUntil(filled);
-    event.waitUntil(importEarlierNamesIfNeeded(parts));
-    if (!queuesAnywhere) event.waitUntil(importOutboxIfNeeded(parts));
+    if (!queuesAnywhere) event.waitUntil(importOutboxIfNeeded(platform, storage, importOutbox));
     if (!skipsWaiting) return;
     void scope.skipWaiting();
     // A request that reaches Chromium as it stops the old worker starts that one again, and leaves
@@ -77,9 +78,8 @@ export function listenToLifecycle(
     void filled.then(() => setTimeout(() => void scope.skipWaiting(), ASK_AGAIN_MS));
   });
 
+  clientsClaim();
   scope.addEventListener('activate', (event) => {
-    event.waitUntil(scope.clients.claim());
-    const answersEveryPage = shell.isOn && skipsWaiting && bypassesNothing;
     // Firefox fails a page whose preload fails, whatever the worker answers.
     if (isChromium)
       event.waitUntil(
@@ -87,9 +87,15 @@ export function listenToLifecycle(
       );
     // Requests wait for this event, so slower work goes on beside it.
     if (retire) return void retire().catch(tolerate('removal'));
-    shell.precache.retireOlder().catch(tolerate('precache'));
-    storage.database
-      .use((db) => db.put('state', !!queuesAnywhere, QUEUING))
-      .catch(tolerate('outbox-unsaved'));
+    precache.retireOlder().catch(tolerate('precache'));
+    storage.state.saveQueuing(queuesAnywhere).catch(tolerate('outbox-unsaved'));
+  });
+}
+
+/** Where there is Background Sync, the browser wakes the worker for the outbox. */
+export function listenToSync({ scope }: Platform, outbox: OutboxOnDemand): void {
+  scope.addEventListener('sync', (event) => {
+    const sync = event as ExtendableEvent & { tag: string };
+    if (sync.tag === SYNC_TAG) sync.waitUntil(outbox.open().then((opened) => opened?.onSync()));
   });
 }

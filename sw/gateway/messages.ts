@@ -1,5 +1,5 @@
 /** Takes the page's calls, and lets none through unchecked. */
-import { flag, is, shape, type Check } from '../../src/core/checks.js';
+import { flag, is, mapOf, shape, type Check } from '../../src/core/checks.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { isRow } from '../../src/core/json.js';
 import { once } from '../../src/core/once.js';
@@ -24,6 +24,15 @@ function signatures(): Record<keyof Calls, Check[]> {
     'status',
     'headers',
   ]);
+  const temporaryId = is((v) => /^8\d{15}$/.test(`${v as string}`), 'a temporary id');
+  const stagedWrites: Check = (value) => list(request({ temporaryId }))(value, 'transaction');
+  const crudCall = shape({
+    id: anything,
+    query: mapOf(anything),
+    record: json,
+    params: mapOf(anything),
+    headers: mapOf(short),
+  });
   return {
     hello: [],
     opened: [url],
@@ -36,18 +45,16 @@ function signatures(): Record<keyof Calls, Check[]> {
     status: [],
     invalidate: [short],
     prime: [list(short)],
-    load: [url],
     clear: [],
     setUser: [
       (value, path) =>
         value === null || is((v) => v !== '', 'a user id')(value, path) || short(value, path),
     ],
     setHeaders: [headers, optional(url)],
-    // configured-calls.ts checks what is in these.
-    address: [short, anything],
+    address: [short, crudCall],
     unwrap: [short, anything, flag],
-    stage: [list(anything)],
-    commit: [list(anything)],
+    stage: [stagedWrites],
+    commit: [stagedWrites],
     list: [flag],
     flush: [],
     retry: [short, optional(json)],

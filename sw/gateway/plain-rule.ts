@@ -1,5 +1,6 @@
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
-import { errandOf, note } from '../repositories/errand.js';
+import { contextOf, note } from '../repositories/query.js';
+import { refreshes } from '../repositories/request-context.js';
 import { createPollWatch } from '../repositories/long-polls.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { remote } from '../repositories/remote.js';
@@ -36,7 +37,7 @@ export function createPlainRule(
         note(query, 'network-only');
         return source.read(query);
       }
-      if (errandOf(query).refresh) return sources.network.read(query);
+      if (refreshes(contextOf(query))) return sources.network.read(query);
       return during(query.key, () => networkFirst(query, sources));
     },
   };

@@ -2,10 +2,11 @@
 import { isRead } from '../../src/core/http.js';
 import { PAST_THE_WORKER } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
+import type { Protocol } from '../../src/core/protocols/protocol.js';
 import { queued, withRealKeys } from '../outbox/deferred.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import { withStrategy } from '../repositories/cached.js';
-import type { CallByCall } from '../repositories/call-by-call.js';
+import { callByCall } from '../repositories/call-by-call.js';
 import { marking } from '../repositories/marking.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { kindOfPost } from '../repositories/post-kinds.js';
@@ -28,14 +29,13 @@ import { createTurns } from './turns.js';
 
 interface Neighbours {
   catalog: Catalog;
-
   records(): Records;
   writeThrough: WriteThrough;
   invalidation: Invalidation;
   outbox: OutboxOnDemand;
   /** For a request that no route or resource names. */
   plainRule: Rule;
-  scripts: { protocol(name: ProtocolName): { reads: CallByCall } };
+  protocolNamed(name: ProtocolName): Protocol;
 }
 
 /** What in the configuration a request falls under. */
@@ -66,20 +66,25 @@ function optionsFor({ route, resource, isAction }: Match): RuleOptions {
 }
 
 export function createRules(
-  parts: RepositoryParts & Users,
+  parts: RepositoryParts,
+  users: Pick<Users, 'sessions' | 'identity' | 'presence'>,
   routes: RouteConfig[],
   neighbours: Neighbours,
 ): RuleFor {
-  const { catalog, records, writeThrough, outbox, plainRule, scripts } = neighbours;
+  const { catalog, records, writeThrough, outbox, invalidation, plainRule, protocolNamed } =
+    neighbours;
+  const { platform, bodies } = parts;
   const matchers = routes.map(({ match }) => matcher([match], location.origin));
-  const noteRequest = watchForNearMisses(parts.platform, catalog, records);
+  const noteRequest = watchForNearMisses(platform, catalog, records);
   const takeTurn = createTurns();
   const rules = new Map<string, Rule>();
-  const allParts = { ...parts, ...neighbours };
-  const plain = withRealKeys(allParts, writeThrough.over(plainRule.reads), false);
+  const forKeys = { platform, outbox, catalog };
+  const forWrites = { platform, invalidation, writeThrough };
+  const forStandIns = { platform, ...users };
+  const plain = withRealKeys(forKeys, writeThrough.over(plainRule.reads), false);
   const unnamed = {
     ...plainRule,
-    repository: withStandIns(parts, plain, plainRule.source),
+    repository: withStandIns(forStandIns, plain, plainRule.source),
   };
 
   /** For a write such as `POST /posts/1/like`, whose reply may hold its record, on any origin. */
@@ -117,7 +122,11 @@ export function createRules(
     if (!protocol) return cached(source);
     return described(
       once(() =>
-        scripts.protocol(protocol).reads({ ...parts, local, cachedReads: cached }, source),
+        callByCall(
+          protocolNamed(protocol),
+          { platform, bodies, local, cachedReads: cached },
+          source,
+        ),
       ),
     );
   }
@@ -142,21 +151,21 @@ export function createRules(
         : routeReads(source, options, route);
     const standard = queuesWrites(options)
       ? queued(outbox, reads, options)
-      : directly(allParts, reads, options);
+      : directly(forWrites, reads, options);
     const repository = withRealKeys(
-      allParts,
+      forKeys,
       wrapped(standard, options.repository, `${name}.repository`),
       queues,
     );
     const isUsersOwn = !!(options.source ?? options.repository);
     return {
-      repository: withStandIns(parts, isUsersOwn ? marking(repository) : repository, source),
+      repository: withStandIns(forStandIns, isUsersOwn ? marking(repository) : repository, source),
       kindOfPost: postReads || queues ? (request) => kindOfPost(request, queues) : undefined,
       postReads,
       queues,
       answersWrites: !!(queues || postReads || isUsersOwn || options.plugins),
       isUsersOwn,
-      invalidate: (user) => invalidateFor(allParts, options, user),
+      invalidate: (user) => invalidateFor(forWrites, options, user),
       options,
       resource,
       configured: true,

@@ -1,21 +1,26 @@
 /** Takes sign-ins and sign-outs to the server, or follows those that go there by themselves. */
 import { ended, LATE, within } from '../../src/core/clock.js';
 import type { Signing } from '../../src/core/sign-paths.js';
+import type { OutboxOnDemand } from '../outbox/on-demand.js';
+import type { Platform } from '../platform/platform.js';
+import type { NetworkHealth } from '../repositories/network-health.js';
 import { siteProbe } from '../shell/serving.js';
-import type { Outcome } from '../users/signings.js';
-import { afterSigning } from './follow-ups.js';
-import type { WorkerParts } from './parts.js';
+import type { Shell } from '../shell/shell.js';
+import { REPORT_MS, type Outcome, type Signings } from '../users/signings.js';
+import type { Classifier } from './classifier.js';
+import type { FollowUps } from './follow-ups.js';
 
 /** A write that is on its way when its user signs out gets this long to finish. */
 const LAST_WRITES_MS = 1500;
-/** How long the page may take to report a sign-in's end, and how long a read waits for that. */
-const REPORT_MS = 20_000;
+/** How long a read waits for the page to report a sign-in's end. */
 const READ_WAITS_MS = 1000;
 
 const TAKEN: Outcome = { status: 200, type: 'basic' };
 
 export interface SigningRequests {
   respond(event: FetchEvent, url: URL, kind: Signing): Promise<Response>;
+  /** The sign in a write's body, on a server where that counts. */
+  kindInBody(request: Request, url: URL): Promise<Signing | undefined> | undefined;
   /** Looks into a POST that the worker leaves alone. Only its body can show it for a sign-in. */
   follow(event: FetchEvent, url: URL): void;
   /** The page says how a request ended. Resolves once that has had its effect. */
@@ -24,8 +29,19 @@ export interface SigningRequests {
   settled(): Promise<unknown> | undefined;
 }
 
-export function createSigningRequests(parts: WorkerParts): SigningRequests {
-  const { platform, health, signings, shell, outbox, classifier } = parts;
+interface Neighbours {
+  health: NetworkHealth;
+  classifier: Classifier;
+  shell: Shell;
+  outbox: OutboxOnDemand;
+  followUps: FollowUps;
+}
+
+export function createSigningRequests(
+  platform: Platform,
+  signings: Signings,
+  { health, classifier, shell, outbox, followUps }: Neighbours,
+): SigningRequests {
   /** By URL, what takes the page's report of a POST. */
   const awaited = new Map<string, (outcome?: Outcome) => Promise<unknown>>();
   const unreported = new Set<Promise<unknown>>();
@@ -38,7 +54,7 @@ export function createSigningRequests(parts: WorkerParts): SigningRequests {
     try {
       return await signings.sign(kind, event.request, send);
     } finally {
-      platform.keepAlive(event, afterSigning(parts));
+      platform.keepAlive(event, followUps.afterSigning());
     }
   }
 
@@ -85,6 +101,8 @@ export function createSigningRequests(parts: WorkerParts): SigningRequests {
 
   return {
     respond,
+    kindInBody: (request, url) =>
+      classifier.mayBeSigning(request, url) ? signings.kindInBody(request) : undefined,
     follow,
     reported: (href, outcome) => awaited.get(href)?.(outcome),
     settled: () => (unreported.size ? within(Promise.all(unreported), READ_WAITS_MS) : undefined),

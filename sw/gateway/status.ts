@@ -1,17 +1,19 @@
 /** The state of the network and the outbox, as the pages are told it. */
 import { within } from '../../src/core/clock.js';
 import type { Calls } from '../../src/core/protocol.js';
-import type { WorkerParts } from './parts.js';
+import type { OutboxOnDemand } from '../outbox/on-demand.js';
+import type { Platform } from '../platform/platform.js';
+import type { NetworkHealth } from '../repositories/network-health.js';
 
 const STORAGE_MS = 2000;
 /** A replay of thousands of writes must not send thousands of statuses. */
 const STATUS_MS = 30;
 
-export async function status({
-  platform,
-  health,
-  outbox,
-}: WorkerParts): Promise<ReturnType<Calls['status']>> {
+export async function readStatus(
+  platform: Platform,
+  health: NetworkHealth,
+  outbox: OutboxOnDemand,
+): Promise<ReturnType<Calls['status']>> {
   await within(outbox.open().catch(platform.tolerate('outbox-unread')), STORAGE_MS);
   return {
     online: health.isOnline(),
@@ -23,13 +25,16 @@ export async function status({
   };
 }
 
-export function reportStatusChanges(parts: WorkerParts): void {
-  const { platform, health, outbox } = parts;
+export function reportStatusChanges(
+  platform: Platform,
+  health: NetworkHealth,
+  outbox: OutboxOnDemand,
+): void {
   let timer: number | undefined;
   let last: string | undefined;
 
   async function report(): Promise<void> {
-    const now = await status(parts);
+    const now = await readStatus(platform, health, outbox);
     timer = undefined;
     if (JSON.stringify(now) === last) return;
     last = JSON.stringify(now);

@@ -1,5 +1,5 @@
 import { nothing } from '../../src/core/clock.js';
-import type { Turn } from '../repositories/errand.js';
+import type { Turn } from '../repositories/request-context.js';
 
 /** Makes a source of turns, which keep writes in the order in which they arrived. */
 export function createTurns(): () => Turn {

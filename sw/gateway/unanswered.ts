@@ -2,15 +2,20 @@
 import { hasNoBody, isRead } from '../../src/core/http.js';
 import { Lru } from '../../src/core/lru.js';
 import type { SentRequest, SentResponse } from '../../src/core/protocol.js';
+import type { Platform } from '../platform/platform.js';
 import { newQuery } from '../repositories/query.js';
+import type { Responder } from '../repositories/responder.js';
 import { responseOf, SOURCE } from '../repositories/responses.js';
 import { howToKeep } from '../repositories/storable.js';
-import type { Rule } from '../resources/rule.js';
+import type { Invalidation } from '../resources/invalidation.js';
+import type { Rule, RuleFor } from '../resources/rule.js';
+import type { WriteThrough } from '../resources/write-through.js';
 import type { User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
-import { afterAppRequest, afterSigning } from './follow-ups.js';
-import { whyLeftAlone } from './left-alone.js';
-import type { WorkerParts } from './parts.js';
+import type { Users } from '../users/users.js';
+import type { Classifier } from './classifier.js';
+import type { FollowUps } from './follow-ups.js';
+import type { WhyLeftAlone } from './left-alone.js';
 import type { SigningRequests } from './signing-requests.js';
 
 const MAX_ANSWERED = 1000;
@@ -20,6 +25,8 @@ export interface Unanswered {
   except(request: Request): void;
   /** A write has started that the worker will not see end. */
   writeStarted(request: Request, url: URL, rule: Rule): Promise<void>;
+  /** A write has started that no rule names and no sign explains, whoever answers it. */
+  unexplainedStarted(event: FetchEvent, url: URL): void;
   /** A request that the page saw through: a write, or anything before the worker had control. */
   reported(
     event: ExtendableEvent,
@@ -49,21 +56,28 @@ const asReported = (reply: SentResponse): Response =>
     url: { value: reply.finalUrl ?? '' },
   });
 
-export function createUnanswered(parts: WorkerParts, signingRequests: SigningRequests): Unanswered {
-  const {
-    platform,
-    identity,
-    presence,
-    sessions,
-    signings,
-    expiry,
-    naming,
-    responder,
-    invalidation,
-    writeThrough,
-    classifier,
-    ruleFor,
-  } = parts;
+/** Those who say what a request is. */
+interface Sorters {
+  classifier: Classifier;
+  ruleFor: RuleFor;
+  whyLeftAlone: WhyLeftAlone;
+  signingRequests: SigningRequests;
+}
+
+/** Those who act on what it did. */
+interface Keepers {
+  responder: Responder;
+  invalidation: Invalidation;
+  writeThrough: WriteThrough;
+  followUps: FollowUps;
+}
+
+export function createUnanswered(
+  platform: Platform,
+  { identity, presence, sessions, signings, expiry, naming, unexplainedWrites }: Users,
+  { classifier, ruleFor, whyLeftAlone, signingRequests }: Sorters,
+  { responder, invalidation, writeThrough, followUps }: Keepers,
+): Unanswered {
   /** By method and URL, how many reports are to be passed over. */
   const expected = new Lru<string, number>();
 
@@ -80,7 +94,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
   async function storeRead({ request, reply, started }: Report, rule: Rule): Promise<void> {
     if (rule.options.strategy === 'network-only' || !(isWhole(reply) || rule.configured)) return;
     await responder.refresh(rule, request, {
-      startedAt: isWhole(reply) ? started : undefined,
+      ...(isWhole(reply) ? { purpose: 'handover', startedAt: started } : { purpose: 'prime' }),
       async fetch(outgoing) {
         if (isWhole(reply) && outgoing.url === request.url) return asReported(reply);
         // Only a GET can safely be made a second time.
@@ -97,7 +111,12 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
   ): Promise<void> {
     // A reply that the user's own repository has not seen may be in another shape.
     const isUsable = reply && !rule.isUsersOwn;
-    const write = { query: newQuery(platform, request, user), sent: body, started, answered };
+    const write = {
+      query: newQuery(platform, request, user, { purpose: 'app' }),
+      sent: body,
+      started,
+      answered,
+    };
     await writeThrough.afterReply(
       write,
       isUsable ? { response: asReported(reply), source: 'network' } : undefined,
@@ -107,7 +126,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
 
   async function learnFrom(report: Report, rule: Rule): Promise<void> {
     const { request, url, body, reply, started } = report;
-    const why = whyLeftAlone(parts, request, url, rule);
+    const why = whyLeftAlone(request, url, rule);
     if (!reply && request.method === 'GET' && (why === 'other-origin' || why === 'uncached'))
       platform.hint(
         why + url.origin,
@@ -119,7 +138,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
       await storeRead(report, rule).catch(platform.tolerate('first-visit'));
     else if (!isRead(request.method)) await showWrite(report, rule, user);
     if (reply) await expiry.observe(request, responseOf(reply), started);
-    if (reply) afterAppRequest(parts, user, url.origin).catch(platform.tolerate('background'));
+    if (reply) followUps.afterAppRequest(user, url.origin).catch(platform.tolerate('background'));
   }
 
   /** Resolves to whether it was a sign-in or a sign-out, or an earlier user's. */
@@ -134,7 +153,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
     await signingRequests.reported(url.href, response);
     const signing =
       (response && clearsSiteData(response) ? 'out' : classifier.signingFor(request, url)) ??
-      (classifier.mayBeSigning(request, url) && (await signings.kindInBody(request)));
+      (await signingRequests.kindInBody(request, url));
     const isPast = (await sessions.isAtHand()) && started < sessions.current()!.since;
     if (signing && (signing === 'out' || !isPast))
       await signings.conclude(signing, request, response, { at: answered, unsureSince: started });
@@ -147,6 +166,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
     age: number,
     reply?: SentResponse,
   ): Promise<void> {
+    await unexplainedWrites.ended(init.method, href, reply && responseOf(reply));
     const count = expected.peek(init.method + href);
     if (count) expected.set(init.method + href, count - 1, 0);
     // Larder's own answer, perhaps given before a restart, is no word from the server.
@@ -165,7 +185,7 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
     )
       platform.keepAlive(event, naming.recheck({ url, started, body, mayBeRead: rule.postReads }));
     if (count) return;
-    if (await isPastSession(report)) platform.keepAlive(event, afterSigning(parts));
+    if (await isPastSession(report)) platform.keepAlive(event, followUps.afterSigning());
     else if (!classifier.isBypassed(url, request)) await learnFrom(report, rule);
   }
 
@@ -176,6 +196,16 @@ export function createUnanswered(parts: WorkerParts, signingRequests: SigningReq
       if (isRead(method) || mode === 'navigate') return;
       expected.set(method + url, (expected.get(method + url) ?? 0) + 1, 0);
       expected.trim(MAX_ANSWERED, 0);
+    },
+    unexplainedStarted(event, url) {
+      const { request } = event;
+      // A beacon signs nobody in, and no page reports its end.
+      const maySignIn =
+        !request.keepalive &&
+        classifier.mayBeSigning(request, url) &&
+        identity.restsOnCookie(request);
+      const concluded = maySignIn && unexplainedWrites.started(request);
+      if (concluded) platform.keepAlive(event, concluded);
     },
     async writeStarted(request, url, rule) {
       const user = await whoMade(request, url);

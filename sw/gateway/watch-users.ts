@@ -5,10 +5,11 @@ import type { Signings } from '../users/signings.js';
 
 /** Where Larder's fetch listener is not at work, something must still keep one user from the next. */
 export function watchUsers(
-  parts: RepositoryParts & { signings: Signings },
+  parts: Pick<RepositoryParts, 'platform' | 'identity' | 'sharing' | 'storage'>,
+  signings: Signings,
   event: FetchEvent,
 ): void {
-  const { platform, identity, signings } = parts;
+  const { platform, identity } = parts;
   const { request } = event;
   const url = new URL(request.url);
   if (!isRead(request.method))

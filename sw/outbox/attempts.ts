@@ -37,8 +37,8 @@ export interface Attempts {
   waits: number;
   /** How many rereads in a row have met an outage. */
   blindRereads: number;
-  /** The write that has failed once while other requests got through. */
-  doubted?: string;
+  /** The write that has failed once while other requests got through, and the status if it had a reply. */
+  doubted?: { id: string; status?: number };
   /** The users whose writes have met an outage, by their text. */
   cutOff: Set<string>;
   /** Resolves to the server's reply, or to nothing when the write is to count as queued. */

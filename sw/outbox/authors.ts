@@ -9,7 +9,7 @@ import { isSamePerson, nameOf, withReach, type User } from '../storage/user.js';
 import type { Users } from '../users/users.js';
 import { isNameless } from '../users/acting.js';
 import type { OutboxNeighbours } from './parts.js';
-import { stagingOf } from './staging.js';
+import { stagingOf } from '../repositories/query.js';
 
 type Present = Pick<Users, 'presence' | 'sessions'>;
 

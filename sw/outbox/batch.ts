@@ -22,7 +22,7 @@ export async function batchOf(
   first: Sender,
   config: BatchConfig,
 ): Promise<Sender[] | undefined> {
-  const { database } = context.storage;
+  const { tables } = context;
   const { origin } = new URL(config.url, location.origin);
   const group = [...context.queue.writes.values()].filter(
     ({ transaction }) => transaction === first.write.transaction,
@@ -33,7 +33,7 @@ export async function batchOf(
     (body ? parseJson(body) !== undefined : !fileBytes || fileIsJson);
   if (!group.every(fits)) return undefined;
   const whole = await Promise.all(
-    group.map(async (write) => withFields(database, await withBody(database, write))),
+    group.map(async (write) => withFields(tables, await withBody(tables, write))),
   );
   const senders = whole.map(
     (write) =>

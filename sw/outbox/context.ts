@@ -1,4 +1,3 @@
-import type { TokenClock } from '../users/token-clock.js';
 import type { Attempts } from './attempts.js';
 import type { Lineages } from './lineages.js';
 import type { Order } from './order.js';
@@ -9,7 +8,6 @@ import type { Resolve } from './resolution.js';
 
 /** What the steps in this folder work with: the outbox's neighbours, and its own parts. */
 export interface OutboxContext extends OutboxNeighbours {
-  tokenClock: TokenClock;
   ids: RealIds;
   lineages: Lineages;
   queue: Queue;

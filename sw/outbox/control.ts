@@ -21,8 +21,7 @@ export async function list(context: OutboxContext, everyone: boolean): Promise<O
   const listed = [...context.order.standings()].filter(
     ([, { reason }]) => everyone || reason !== 'signed-out',
   );
-  const shown = (write: Write) =>
-    write.fileIsJson ? withBody(context.storage.database, write) : write;
+  const shown = (write: Write) => (write.fileIsJson ? withBody(context.tables, write) : write);
   return Promise.all(
     listed.map(async ([write, standing]) => entryOf(context, await shown(write), standing)),
   );
@@ -86,7 +85,7 @@ export async function retry(context: OutboxContext, id: string, body?: string): 
   const renews = body !== undefined || reason === 'refused';
   const fields: Partial<Write> = {
     ...(body !== undefined &&
-      (await rewritten(context, await withFields(context.storage.database, write), body))),
+      (await rewritten(context, await withFields(context.tables, write), body))),
     user,
     standing: { state: 'pending' },
     tries: 0,

@@ -2,7 +2,7 @@
 import { within } from '../../src/core/clock.js';
 import type { PendingChange } from '../../src/core/views/changes.js';
 import type { Platform } from '../platform/platform.js';
-import { errandOf, userOf } from '../repositories/errand.js';
+import { turnOf, userOf } from '../repositories/query.js';
 import { chosenBy, type Query, type Repository } from '../repositories/repository.js';
 import type { Catalog } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
@@ -21,7 +21,7 @@ export const queued = (
   options: RuleOptions,
 ): Repository => ({
   read(query) {
-    errandOf(query).turn?.end();
+    turnOf(query)?.end();
     return inner.read(query);
   },
   write: (query) => outbox.make().take(query, inner, options),

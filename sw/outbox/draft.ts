@@ -5,7 +5,7 @@ import { isPlaceholder } from '../../src/core/replay/new-key.js';
 import { idFieldOf } from '../../src/core/shapes.js';
 import type { Edit } from '../../src/core/views/changes.js';
 import { knownLookAlikes } from '../../src/core/views/twins.js';
-import { userOf } from '../repositories/errand.js';
+import { stagingOf, userOf } from '../repositories/query.js';
 import type { Query } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
 import type { Place } from '../resources/catalog.js';
@@ -17,7 +17,6 @@ import { draftCalls, type CallsDraft } from './calls/drafts.js';
 import type { OutboxContext } from './context.js';
 import { csrfOf } from './csrf.js';
 import { likenessUnder } from './creates.js';
-import { stagingOf } from './staging.js';
 
 const MAX_EFFECT_LENGTH = 16_384;
 

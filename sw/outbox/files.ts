@@ -2,8 +2,7 @@
 import { utf8 } from '../../src/core/hashes.js';
 import { field, isRow, parseJson, printJson, type Json, type Row } from '../../src/core/json.js';
 import { parseEdit } from '../../src/core/views/changes.js';
-import type { Database } from '../storage/database.js';
-import { heavyFieldsKey } from '../storage/outbox-tables.js';
+import { heavyFieldsKey, type OutboxTables } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 
 const FILE_BYTES = 4096;
@@ -47,27 +46,18 @@ export function detachFiles(whole: Write): { write: Write; files: File[] } {
   return { files: [...detachBody(write), ...detachFields(write)], write };
 }
 
-const readFile = (database: Database, key: string): Promise<ArrayBuffer | undefined> =>
-  database
-    .use((db) => db.get('bodies', key))
-    .catch((error: Error) => {
-      // Chromium's word for a large value whose file has gone. Other failures may pass.
-      if (error.name !== 'NotReadableError') throw error;
-      return undefined;
-    });
-
 /** The write with its body. That stays `undefined` if its file is missing or damaged. */
-export async function withBody(database: Database, write: Write): Promise<Write> {
+export async function withBody(tables: OutboxTables, write: Write): Promise<Write> {
   if (write.body || !write.fileBytes) return write;
-  const bytes = await readFile(database, write.id);
+  const bytes = await tables.readFile(write.id);
   return bytes?.byteLength === write.fileBytes ? { ...write, body: bytes } : write;
 }
 
 /** The write with all of its record's fields. If the large ones are lost, it is not merged. */
-export async function withFields(database: Database, write: Write): Promise<Write> {
+export async function withFields(tables: OutboxTables, write: Write): Promise<Write> {
   const edit = write.heavy && parseEdit(write.change);
   if (!edit) return write;
-  const heavy = parseJson(await readFile(database, heavyFieldsKey(write)));
+  const heavy = parseJson(await tables.readFile(heavyFieldsKey(write)));
   const filled = (row: Row | undefined, fields: Json | undefined) =>
     row && isRow(fields) ? { ...row, ...fields } : undefined;
   const row = filled(edit.row, field(heavy, 'row')) ?? edit.row;

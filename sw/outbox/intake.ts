@@ -3,7 +3,7 @@ import { within } from '../../src/core/clock.js';
 import { milliseconds } from '../../src/core/duration.js';
 import { larderError } from '../../src/core/errors.js';
 import { temporaryIds } from '../../src/core/temporary-ids.js';
-import { errandOf, note } from '../repositories/errand.js';
+import { note, stagingOf, turnOf } from '../repositories/query.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import { DEADLINE_MS } from '../repositories/strategies/strategy.js';
 import { directly } from '../resources/invalidates.js';
@@ -20,7 +20,6 @@ import { movedWrite } from './moves.js';
 import { detachFiles } from './files.js';
 import { queuedReply } from './queued-reply.js';
 import type { Replayer } from './replay.js';
-import { stagingOf } from './staging.js';
 import { withRealIds } from './with-real-ids.js';
 
 /** A write does not wait longer than this for one that arrived before it to reach the disk. */
@@ -101,7 +100,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       );
       throw error;
     } finally {
-      errandOf(query).turn?.end();
+      turnOf(query)?.end();
     }
   }
 
@@ -140,26 +139,26 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       throw new TypeError(
         `[larder] ${write.method} ${write.url}: its reply cannot be told offline.`,
       );
-    errandOf(query).turn?.end();
+    turnOf(query)?.end();
     return withRealIds(context, replayer, direct, false).write(query);
   }
 
   async function take(query: Query, inner: Repository, options: RuleOptions): Promise<Answer> {
     const staging = stagingOf(query);
-    await within(errandOf(query).turn?.ready, TURN_MS);
+    await within(turnOf(query)?.ready, TURN_MS);
     if (settings.isRemoving && !staging) {
       // A worker that is removing itself queues only to keep behind what still waits.
       await queue.load();
       if (!writes.size) return inner.write(query);
     }
     if (hasLapsed(context, query.request)) {
-      errandOf(query).turn?.end();
+      turnOf(query)?.end();
       return writeWithoutSession(context, query, inner);
     }
     const drafted = await draft(context, query, options, newTemporaryId);
     const direct = () => directly(context, inner, options);
     if (drafted.called && !drafted.called.reply && !staging) {
-      errandOf(query).turn?.end();
+      turnOf(query)?.end();
       return withRealIds(context, replayer, direct(), false).write(query);
     }
     if (drafted.stated && !drafted.stated.reply && !options.queuedReply && !staging)

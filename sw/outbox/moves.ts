@@ -2,7 +2,7 @@
 import { field, printJson, type Row } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
 import { findRecord, idFieldOf, idOf } from '../../src/core/shapes.js';
-import { userOf } from '../repositories/errand.js';
+import { userOf } from '../repositories/query.js';
 import { jsonOf } from '../repositories/records.js';
 import type { Query } from '../repositories/repository.js';
 import type { Place } from '../resources/catalog.js';

@@ -5,12 +5,9 @@ import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
 import { chosenBy, type Query, type Repository } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
-import type { Connection } from '../storage/connection.js';
-import type { Database } from '../storage/database.js';
+import type { Storage } from '../storage/storage.js';
 import type { Outbox } from './outbox.js';
 import type { Urge } from './replay.js';
-
-export const SYNC_TAG = 'larder-outbox';
 
 export interface OutboxOnDemand {
   /** The outbox, if it has been made. */
@@ -27,17 +24,6 @@ export interface OutboxOnDemand {
   withRealIds(inner: Repository, queues: boolean): Repository;
 }
 
-/** Whether the disk has writes, or temporary ids that a page may still use. */
-export async function holdsOutbox(db: Connection): Promise<boolean> {
-  const tx = db.read('outbox', 'ids');
-  const anyKey = IDBKeyRange.lowerBound('');
-  const keys = await Promise.all([
-    tx.table('outbox').getKey(anyKey),
-    tx.table('ids').getKey(anyKey),
-  ]);
-  return keys.some((key) => key !== undefined);
-}
-
 async function mayNameIds({ request }: Query): Promise<boolean> {
   const body = request.method === 'GET' ? undefined : await requestBody(request);
   return possibleIds(`${request.url} ${body ? byteText(body) : ''}`).length > 0;
@@ -45,7 +31,7 @@ async function mayNameIds({ request }: Query): Promise<boolean> {
 
 export function outboxOnDemand(
   { tolerate }: Platform,
-  database: Database,
+  storage: Storage,
   create: (onChange: Signal) => Outbox,
 ): OutboxOnDemand {
   const onChange = createSignal();
@@ -53,7 +39,7 @@ export function outboxOnDemand(
   let checking: Promise<boolean> | undefined;
   let isKnownEmpty = false;
 
-  database.onReset.listen(() => {
+  storage.onReset.listen(() => {
     checking = undefined;
     isKnownEmpty = false;
   });
@@ -64,7 +50,7 @@ export function outboxOnDemand(
   async function find(): Promise<Outbox | undefined> {
     if (outbox || isKnownEmpty) return outbox;
     try {
-      isKnownEmpty = !(await (checking ??= database.use(holdsOutbox)));
+      isKnownEmpty = !(await (checking ??= storage.holdsOutbox()));
     } finally {
       checking = undefined;
     }

@@ -14,3 +14,6 @@ export interface BatchConfig {
   /** Finds one result for each write in the reply's JSON. Default: the reply, or its `responses`. */
   decode?: (reply: unknown) => { status: number; body?: unknown }[];
 }
+
+/** Names the outbox to Background Sync. */
+export const SYNC_TAG = 'larder-outbox';

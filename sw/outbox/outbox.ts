@@ -1,11 +1,10 @@
-/** The outbox's root. It is a script of its own. */
+/** The outbox's root. */
 import { larderError } from '../../src/core/errors.js';
 import type { Calls, OutboxEntry, StagedWrite } from '../../src/core/protocol.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
 import type { User } from '../storage/user.js';
-import { createTokenClock } from '../users/token-clock.js';
 import { createAttempts } from './attempts.js';
 import type { OutboxContext } from './context.js';
 import { counts, discard, list, retry, reviveRefused, type Counts } from './control.js';
@@ -53,7 +52,7 @@ export interface Outbox extends Replayer {
 }
 
 export function createOutbox(neighbours: OutboxNeighbours): Outbox {
-  const ids = createRealIds(neighbours.storage.database);
+  const ids = createRealIds(neighbours.tables);
   const lineages = createLineages(neighbours.sessions);
   const queue = createQueue(neighbours, ids, lineages);
   const resolve = createResolver(neighbours.catalog, ids);
@@ -61,7 +60,6 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   const order = createOrder(neighbours, queue, resolve, attempts);
   const context: OutboxContext = {
     ...neighbours,
-    tokenClock: neighbours.tokenClock ?? createTokenClock(neighbours.presence),
     ids,
     queue,
     resolve,

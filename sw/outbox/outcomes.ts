@@ -120,18 +120,21 @@ export async function afterTrouble(
   const { write } = sender;
   // Noted before the probe, which the worker may not outlive.
   if (fields.reply || (fields.unsure && !write.unsure)) await context.queue.amend(write, fields);
-  const wasDoubted = attempts.doubted === write.id;
+  const status = fields.reply?.status;
+  const wasDoubted = attempts.doubted?.id === write.id;
+  // Only the same failure again shows that the first was the write's own too.
+  const hasRepeated = wasDoubted && attempts.doubted?.status === status;
   attempts.doubted = undefined;
   if (!(await othersGetThrough(context, sender))) return 'offline';
   if (fields.unsure && !write.lostAlone) await context.queue.amend(write, { lostAlone: true });
   // An outage may have ended just before the probe. It takes a second failure to show that it had not.
-  if (!write.tries && !wasDoubted && (!fields.reply || isGatewayError(fields.reply.status))) {
-    attempts.doubted = write.id;
+  if (!write.tries && !wasDoubted && (!status || isGatewayError(status))) {
+    attempts.doubted = { id: write.id, status };
     return 'offline';
   }
   return useTry(
     context,
-    { ...write, tries: write.tries + +wasDoubted },
+    { ...write, tries: write.tries + +hasRepeated },
     { ...fields, standing: { state: 'pending' } },
   );
 }

@@ -6,20 +6,22 @@ import type { Invalidation } from '../resources/invalidation.js';
 import type { Records } from '../resources/records/records.js';
 import type { RuleFor } from '../resources/rule.js';
 import type { WriteThrough } from '../resources/write-through.js';
+import type { OutboxTables } from '../storage/outbox-tables.js';
 import type { TokenClock } from '../users/token-clock.js';
 import type { Users } from '../users/users.js';
 import type { BatchConfig } from './options.js';
 
 /** What the outbox is given. */
-export interface OutboxNeighbours extends RepositoryParts, Users {
+export interface OutboxNeighbours
+  extends Pick<RepositoryParts, 'platform' | 'settings' | 'storage' | 'bodies' | 'health'>, Users {
+  tables: OutboxTables;
   catalog: Catalog;
   invalidation: Invalidation;
   writeThrough: WriteThrough;
   /** Only for a write that has a place in a resource. */
   records(): Records;
   ruleFor: RuleFor;
-  /** Absent with the tag alone, when only an earlier configuration's writes are left to send. */
-  tokenClock?: TokenClock;
+  tokenClock: TokenClock;
   batch?: BatchConfig;
   /** `requests` has what the app has lately asked for. */
   requestLog: { requests: readonly LoggedRequest[] };

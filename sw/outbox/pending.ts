@@ -28,7 +28,7 @@ export const olderLookAlikes = (write: Write, { confirmed }: Knowledge): string[
 ];
 
 export function createPendingWrites({
-  storage,
+  tables,
   sessions,
   naming,
   ids,
@@ -47,7 +47,7 @@ export function createPendingWrites({
     const partial = changes.flatMap(
       (change) => (change.isPartial && queue.writes.get(change.write!)) || [],
     );
-    const whole = await Promise.all(partial.map((write) => withFields(storage.database, write)));
+    const whole = await Promise.all(partial.map((write) => withFields(tables, write)));
     partial.forEach((write, i) => filled.set(write, whole[i]!));
     remembered().clear();
     clearTimeout(timer);
@@ -152,7 +152,7 @@ export function createPendingWrites({
 
   async function sendsSettled({ collection }: Place): Promise<void> {
     // The reply may be that of a user who has only just signed in.
-    if (queue.writes.size) await within(naming.lastUnknownWrite?.checked, SETTLE_MS);
+    if (queue.writes.size) await within(naming.lastCheck, SETTLE_MS);
     const sends = [...attempts.creates].filter(
       ([id, send]) => send.collection === collection && !attempts.first.has(id),
     );

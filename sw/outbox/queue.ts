@@ -1,9 +1,8 @@
 /** The queued writes on disk, and their mirror in memory. Memory changes only after a commit. */
 import { ended } from '../../src/core/clock.js';
 import { larderError } from '../../src/core/errors.js';
-import { isQuotaError } from '../storage/database.js';
-import { readOutbox, readVersion, saveOutbox, type OutboxEdit } from '../storage/outbox-tables.js';
-import type { EntryInfo } from '../storage/store.js';
+import { isQuotaError } from '../storage/limits.js';
+import type { OutboxEdit } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 import { createCompactor } from './compactor.js';
 import { credentialsToKeep, restoreCredentials, tally, type Needs } from './kept-credentials.js';
@@ -41,8 +40,7 @@ export function createQueue(
   realIds: RealIds,
   lineages: Lineages,
 ): Queue {
-  const { storage, sessions, onChange } = neighbours;
-  const { database, riders } = storage;
+  const { storage, tables, sessions, onChange } = neighbours;
   const writes = new Map<string, Write>();
   const compact = createCompactor();
   let revision = 0;
@@ -64,7 +62,7 @@ export function createQueue(
   let unremovedSince = 0;
 
   const unload = () => void (loading = undefined);
-  database.onReset.listen(unload);
+  storage.onReset.listen(unload);
 
   function changed(): void {
     revision++;
@@ -83,7 +81,7 @@ export function createQueue(
   }
 
   async function read(): Promise<void> {
-    const [stored] = await Promise.all([database.use(readOutbox), sessions.load()]);
+    const [stored] = await Promise.all([tables.read(), sessions.load()]);
     const named = stored.writes.flatMap(({ mentions, temporaryId = '', moreIds = [] }) => [
       ...mentions,
       ...moreIds,
@@ -118,7 +116,7 @@ export function createQueue(
   async function refresh(): Promise<void> {
     await load();
     await inTurn(async () => {
-      const { mark, count } = await database.use(readVersion);
+      const { mark, count } = await tables.readVersion();
       if (mark !== seen.mark || count !== writes.size + seen.damaged + seen.unremoved.length)
         unload();
     });
@@ -145,7 +143,7 @@ export function createQueue(
 
   /** One small put for each create keeps a long replay close to the network's own pace. */
   async function saveIdsOnly(edit: OutboxEdit): Promise<void> {
-    await database.use((db) => saveOutbox(db, { ids: edit.ids, riders: [] }));
+    await tables.saveIds(edit.ids);
     seen.needs = needsAfter(edit);
     seen.unremoved.push(...edit.remove!);
     mirror(edit);
@@ -172,13 +170,8 @@ export function createQueue(
     const isEmpty = [edit.put, remove, edit.ids, edit.lineages, edit.spentLineages].every(
       (list) => !list?.length,
     );
-    if (isEmpty && !riders.size && !credentials) return;
-    let carried: EntryInfo[] = [];
-    const lastMark = await database.use((db) => {
-      carried = [...riders.values()];
-      return saveOutbox(db, { ...edit, remove, mark, riders: carried, credentials });
-    });
-    for (const { key } of carried) riders.delete(key);
+    if (isEmpty && !tables.hasRiders() && !credentials) return;
+    const lastMark = await tables.save({ ...edit, remove, mark, credentials });
     if (mark && lastMark !== seen.mark) unload();
     seen = next;
     mirror(edit);

@@ -9,7 +9,7 @@ import {
   replaceInText,
   replaceInUrl,
 } from '../../src/core/temporary-ids.js';
-import type { Database } from '../storage/database.js';
+import type { OutboxTables } from '../storage/outbox-tables.js';
 
 const MAX_STRANGERS = 1000;
 
@@ -29,7 +29,7 @@ export interface RealIds {
   inBody(body: ArrayBuffer | undefined, type: string): ArrayBuffer | undefined;
 }
 
-export function createRealIds(database: Database): RealIds {
+export function createRealIds(tables: OutboxTables): RealIds {
   const known = new Map<string, string>();
   /** Real data that only looks like a temporary id. */
   const strangers = new Lru<string, true>();
@@ -38,10 +38,7 @@ export function createRealIds(database: Database): RealIds {
   const inJson = (text: string) => replaceInJson(text, realOf);
 
   async function lookUp(ids: string[]): Promise<void> {
-    const stored = await database.use((db) => {
-      const table = db.read('ids').table('ids');
-      return Promise.all(ids.map((id) => table.get(id)));
-    });
+    const stored = await tables.readIds(ids);
     for (const [i, id] of ids.entries()) {
       const real = stored[i];
       if (typeof real !== 'string') strangers.set(id, true, 0);

@@ -1,5 +1,5 @@
 /** Sends the outbox in order, one write at a time, under a lock that all of the site's workers share. */
-import { backoff, sleep } from '../../src/core/clock.js';
+import { backoff } from '../../src/core/clock.js';
 import type { Write } from '../storage/stored-write.js';
 import { batchOf, deliverBatch } from './batch.js';
 import { isNameless } from '../users/acting.js';
@@ -7,14 +7,16 @@ import type { OutboxContext } from './context.js';
 import { renewCsrf } from './csrf.js';
 import { deliver } from './deliver.js';
 import { withBody, withFields } from './files.js';
-import { SYNC_TAG } from './on-demand.js';
 import { afterTrouble, stop, waitForCredentials, type Progress } from './outcomes.js';
+import { SYNC_TAG } from './options.js';
 import { senderFor } from './sender.js';
 import { repeatRefusedReads } from './turned-away.js';
 
 const BRIEF_OUTAGE_MS = 5000;
-const SET_USER_MS = 1500;
 const LONGEST_SLEEP_MS = 30_000;
+
+const AFTER_UNEXPLAINED =
+  'The app has sent a write that no resource or route names. It may have signed somebody in, so the queued writes wait for the next larder.setUser(). To spare them that, list your sign-in requests in larder.start: user: { signIn: ["/api/login"] }.';
 
 /**
  * `when-due` leaves a stalled outbox to its timer; `now` tries the network; `credentials` also ends
@@ -46,7 +48,7 @@ async function attempt(
   write: Write,
   confirmed: Set<string>,
 ): Promise<Progress> {
-  const { naming, attempts, ids, order, batch } = context;
+  const { naming, unexplainedWrites, attempts, ids, order, batch } = context;
   if (
     naming.whoami &&
     isNameless(write.user) &&
@@ -58,21 +60,18 @@ async function attempt(
     confirmed.add(write.user.text);
     return 'next';
   }
-  const unsureFor = (naming.lastUnknownWrite?.time ?? 0) + SET_USER_MS - Date.now();
-  if (
-    context.sessions.current()?.told &&
-    unsureFor > 0 &&
-    !attempts.first.has(write.id) &&
-    !confirmed.has(write.user.text)
-  ) {
-    // That write may have been a sign-in, after which the app is about to call `setUser`.
-    await sleep(unsureFor);
-    if (!order.presenceFor(write)) return 'next';
+  if (!attempts.first.has(write.id)) {
+    const underWay = unexplainedWrites.underWay(write.user);
+    if (underWay) return underWay.then(() => 'next');
+    if (unexplainedWrites.mayHaveReplaced(write.user, write.time)) {
+      context.platform.hint('unexplained', AFTER_UNEXPLAINED);
+      return waitForCredentials(context, write);
+    }
   }
-  const { database } = context.storage;
+  const { tables } = context;
   const whole =
     write.fileBytes || write.heavy
-      ? await withFields(database, await withBody(database, write))
+      ? await withFields(tables, await withBody(tables, write))
       : write;
   if (whole.fileBytes && !whole.body)
     return stop(context, write, { state: 'failed', reason: 'damaged' });

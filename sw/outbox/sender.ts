@@ -41,7 +41,8 @@ export interface Sender extends Resolved {
 
 /** `undefined` while a credential that the write needs has not been seen again. */
 export function senderFor(context: OutboxContext, write: Write): Sender | undefined {
-  const { platform, identity, signings, bodies, queue, order, attempts } = context;
+  const { platform, identity, signings, unexplainedWrites, bodies, queue, order, attempts } =
+    context;
   const first = attempts.first.get(write.id);
   const { user, headers: newest } = order.presenceFor(write)!;
   const credentials = first?.credentials ?? replayedHeaders(identity, newest, write.needs);
@@ -73,7 +74,7 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
     const query = newQuery(platform, request, user, {
       // The network needs only the request's own, and would copy the request to add this one.
       signal: through === rule.source && !rule.options.source ? undefined : request.signal,
-      refresh: true,
+      purpose: 'replay',
       fetch: first?.query.fetch,
     });
     const answer = await through[request.method === 'GET' ? 'read' : 'write'](query);
@@ -83,6 +84,11 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
     return { ...answer, request, body, text: new TextDecoder().decode(body) };
   }
 
+  const mayBeAnothersCookie = () =>
+    !first &&
+    (!!unexplainedWrites.underWay(write.user) ||
+      unexplainedWrites.mayHaveReplaced(write.user, write.time));
+
   async function inTime(
     to: URL | string,
     init: RequestInit,
@@ -91,6 +97,7 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
   ): Promise<Reply> {
     if (
       signings.isUnderWay() ||
+      mayBeAnothersCookie() ||
       !queue.writes.has(write.id) ||
       !isSameUser(order.presenceFor(write)?.user, user)
     )

@@ -7,7 +7,6 @@ import { headersOf } from '../users/presence.js';
 import type { OutboxContext } from './context.js';
 import { notInTransaction } from './errors.js';
 import type { Intake } from './intake.js';
-import { withStaging } from './staging.js';
 
 /** The request as the app would make it, with the credentials that it last used. */
 function requestFor(
@@ -39,10 +38,8 @@ async function stageAll(
     const user = await identity.identify(request);
     presence.see(request, url.origin, user);
     const count = writes.length;
-    const query = withStaging(newQuery(platform, request, user), {
-      writes,
-      temporaryId: staged.temporaryId,
-    });
+    const staging = { writes, temporaryId: staged.temporaryId };
+    const query = newQuery(platform, request, user, { purpose: 'transaction', staging });
     last = (await rule.repository.write(query)).response;
     if (writes.length === count)
       throw notInTransaction(staged, `its repository answered ${last.status}.`);

@@ -2,7 +2,8 @@ import { isHtmlType, isJsonType, isRefusal, typeOf } from '../../src/core/http.j
 import type { Why } from '../../src/core/protocol.js';
 import type { Entry } from '../storage/store.js';
 import { sharedClone, type Bodies } from './bodies.js';
-import { errandOf, type Hooks } from './errand.js';
+import { contextOf } from './query.js';
+import type { Hooks } from './request-context.js';
 import type { Query } from './repository.js';
 
 /** A reply that has arrived whole. */
@@ -40,7 +41,7 @@ export function approver(
   response: Response,
   stored: () => Promise<Entry | undefined>,
 ): (whole: Whole) => Promise<Whole | Why> {
-  const { hooks } = errandOf(query);
+  const { hooks } = contextOf(query);
   const own = hooks && sharedClone(bodies, response);
   return async (whole) => {
     const chosen = own ? await approve(bodies, hooks, whole, own) : whole;

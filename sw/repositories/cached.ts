@@ -1,7 +1,8 @@
 /** Caching as a configuration asks for it: strategies, ages, and reads that share a request. */
 import { approver } from './approval.js';
 import { coalesced } from './coalesced.js';
-import { errandOf, note, userOf } from './errand.js';
+import { contextOf, note, userOf } from './query.js';
+import { refreshes } from './request-context.js';
 import { withFreshness } from './freshness.js';
 import { ignoring } from './ignoring.js';
 import { afterWrite } from './invalidation.js';
@@ -39,7 +40,7 @@ export function withStrategy(
   const onStored: StoringOptions['onStored'] = (query, { entry, old }, detail) => {
     // A first entry is no update, but it may hold a newer copy of a record that a page watches.
     if (!old && query.resource) parts.platform.broadcast({ type: 'stored', detail });
-    return errandOf(query).hooks?.didStore?.(old && responseOf(old), responseOf(entry));
+    return contextOf(query).hooks?.didStore?.(old && responseOf(old), responseOf(entry));
   };
   const plain = sourcesOf(parts, revalidated(parts, source, local), local, {
     ...options,
@@ -56,7 +57,7 @@ export function withStrategy(
         note(query, 'network-only');
         return uncached.read({ ...query, signal: query.signal ?? query.request.signal });
       }
-      if (errandOf(query).refresh) return sources.network.read(query);
+      if (refreshes(contextOf(query))) return sources.network.read(query);
       return byCacheMode(query, sources, STRATEGIES[strategy], strategy === 'cache-only');
     },
   };

@@ -1,5 +1,5 @@
 import { sharedClone } from './bodies.js';
-import { errandOf, note } from './errand.js';
+import { contextOf, note } from './query.js';
 import type { RepositoryParts } from './parts.js';
 import type { Answer, Query, Repository } from './repository.js';
 
@@ -14,7 +14,10 @@ const flightName = ({ key, request }: Query): string =>
   `${key} ${request.cache} ${request.redirect} ${request.credentials} ${JSON.stringify([...request.headers])}`;
 
 /** Identical reads in flight share one read of `inner`. */
-export function coalesced({ bodies, sharing }: RepositoryParts, inner: Repository): Repository {
+export function coalesced(
+  { bodies, sharing }: Pick<RepositoryParts, 'bodies' | 'sharing'>,
+  inner: Repository,
+): Repository {
   const flights = new Map<string, Flight>();
 
   function flightFor(query: Query): Flight {
@@ -34,7 +37,7 @@ export function coalesced({ bodies, sharing }: RepositoryParts, inner: Repositor
   }
 
   async function read(query: Query): Promise<Answer | undefined> {
-    if (errandOf(query).startedAt) return inner.read(query);
+    if (contextOf(query).purpose === 'handover') return inner.read(query);
     const flight = flightFor(query);
     const isFirst = ++flight.callers === 1;
     query.signal?.addEventListener('abort', () => --flight.callers || flight.controller.abort());

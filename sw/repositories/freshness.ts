@@ -1,7 +1,7 @@
 /** Which stored answers may be used, and which need no request. */
 import { LATE, within } from '../../src/core/clock.js';
 import { milliseconds } from '../../src/core/duration.js';
-import { errandOf, note } from './errand.js';
+import { contextOf, note } from './query.js';
 import type { CacheOptions } from './options.js';
 import type { Answer, Query } from './repository.js';
 import { probeFor } from './strategies/network-first.js';
@@ -26,7 +26,7 @@ export function withFreshness(sources: Sources, options: CacheOptions): Sources 
   async function usable(query: Query): Promise<Answer | undefined> {
     const answer = await sources.local(query);
     if (answer && ageOf(answer) > oldest) return void note(query, 'too-old');
-    const { hooks } = errandOf(query);
+    const { hooks } = contextOf(query);
     if (!hooks?.willUse) return answer;
     const response = await hooks.willUse(answer?.response);
     return response && { source: 'cache', ...answer, response };

@@ -1,6 +1,6 @@
 /** Takes a route's cache busters out of a read's key. The server still gets them. */
 import { makeKey } from '../storage/key.js';
-import { keyOf, withKey } from './errand.js';
+import { keyOf, withKey } from './query.js';
 import type { Repository } from './repository.js';
 
 export function ignoring(inner: Repository, names: string[] | undefined): Repository {

@@ -6,7 +6,7 @@ import type { RepositoryParts } from './parts.js';
 
 /** Resolves to the URLs of the entries that it marked. */
 export async function markStale(
-  { sharing, storage }: RepositoryParts,
+  { sharing, storage }: Pick<RepositoryParts, 'sharing' | 'storage'>,
   selection: Selection,
 ): Promise<string[]> {
   sharing.stop();
@@ -19,7 +19,7 @@ export async function markStale(
  * `mayBeRead` leaves the replies to other POSTs, and to itself, as they are.
  */
 export function afterWrite(
-  parts: RepositoryParts,
+  parts: Pick<RepositoryParts, 'platform' | 'sharing' | 'storage'>,
   url: URL,
   user: User,
   mayBeRead = false,

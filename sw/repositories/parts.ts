@@ -11,7 +11,7 @@ export interface CacheSettings extends StorageSettings {
   isRemoving?: boolean;
 }
 
-/** What the repositories of one worker have in common. */
+/** What it takes to cache a read. A repository that needs less picks from these. */
 export interface RepositoryParts {
   platform: Platform;
   settings: CacheSettings;

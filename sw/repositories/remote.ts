@@ -1,14 +1,18 @@
 import { isGatewayError } from '../../src/core/http.js';
-import { errandOf } from './errand.js';
+import { contextOf } from './query.js';
+import { earlierStart } from './request-context.js';
 import type { RepositoryParts } from './parts.js';
 import type { Answer, Query, Repository } from './repository.js';
 import { withOptions } from './requests.js';
 
-export function remote({ platform, health }: RepositoryParts): Repository {
+export function remote({
+  platform,
+  health,
+}: Pick<RepositoryParts, 'platform' | 'health'>): Repository {
   async function send(query: Query): Promise<Answer> {
     const { signal } = query;
     const request = signal ? withOptions(query.request, { signal }) : query.request;
-    const time = errandOf(query).startedAt ?? platform.stamp();
+    const time = earlierStart(contextOf(query)) ?? platform.stamp();
     try {
       const response = await query.fetch(request);
       health.setOnline(!isGatewayError(response.status));

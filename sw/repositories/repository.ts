@@ -1,5 +1,7 @@
+import type { Exchange } from '../../src/core/dialects/engine.js';
 import type { Source } from '../../src/core/protocol.js';
 import type { Envelope } from '../../src/core/shapes.js';
+import type { RequestContext } from './request-context.js';
 
 /** A request, with what Larder knows about it. */
 export interface Query {
@@ -24,6 +26,8 @@ export interface Query {
   fetch(request: Request): Promise<Response>;
   /** Keeps the worker alive for work that outlasts the answer. */
   waitUntil(work: Promise<unknown>): void;
+  /** @internal Absent from a query that a user's repository made from nothing. */
+  context?: RequestContext;
 }
 
 export interface Answer {
@@ -41,6 +45,8 @@ export interface Answer {
   isByUrlAlone?: boolean;
   /** @internal Where the request that brought a stored reply was redirected to. */
   finalUrl?: string;
+  /** @internal Set if the server was asked for more than the app did. */
+  exchange?: Exchange;
 }
 
 export interface Repository {

@@ -4,7 +4,8 @@ import type { User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
 import type { Users } from '../users/users.js';
 import type { RepositoryParts } from './parts.js';
-import { extraKey, newQuery, type Context } from './query.js';
+import { extraKey, newQuery, type QueryInit } from './query.js';
+import { earlierStart } from './request-context.js';
 import { readOnly, type Answer, type Query, type Repository } from './repository.js';
 
 export type Kind = 'read' | 'write';
@@ -25,27 +26,30 @@ export interface Responder {
   respond(
     handling: Handling,
     request: Request,
-    context: Context,
+    init: QueryInit,
     adapt?: Adapt,
   ): Promise<Answer | undefined>;
-  /** Reads from the network on the worker's own account, and resolves once the reply is stored. */
-  refresh(handling: Handling, request: Request, context: Context): Promise<Answer | undefined>;
+  /** For a read that no page waits for. Resolves once the reply is stored. */
+  refresh(handling: Handling, request: Request, init: QueryInit): Promise<Answer | undefined>;
 }
 
 export function createResponder(
-  { platform, identity, sharing, variants }: RepositoryParts,
+  {
+    platform,
+    identity,
+    sharing,
+    variants,
+  }: Pick<RepositoryParts, 'platform' | 'identity' | 'sharing' | 'variants'>,
   { sessions, signings, expiry }: Pick<Users, 'sessions' | 'signings' | 'expiry'>,
 ): Responder {
-  /** The context's way to the network, watching for a reply that ends the session. */
-  const watchedFetch =
-    ({ fetch: send, startedAt }: Context) =>
-    async (outgoing: Request) => {
-      const started = startedAt ?? platform.stamp();
-      const response = await (send ? send(outgoing) : fetch(outgoing));
-      if (clearsSiteData(response)) await signings.leaveNow('out');
-      else await expiry.observe(outgoing, response, started);
-      return response;
-    };
+  /** The request's way to the network, watching for a reply that ends the session. */
+  const watchedFetch = (init: QueryInit) => async (outgoing: Request) => {
+    const started = earlierStart(init) ?? platform.stamp();
+    const response = await (init.fetch ? init.fetch(outgoing) : fetch(outgoing));
+    if (clearsSiteData(response)) await signings.leaveNow('out');
+    else await expiry.observe(outgoing, response, started);
+    return response;
+  };
 
   /** `undefined` if the configuration's function fails: any other name could mix two users' data. */
   async function userOrNobody(request: Request): Promise<User | undefined> {
@@ -60,10 +64,10 @@ export function createResponder(
   async function respond(
     handling: Handling,
     request: Request,
-    context: Context,
+    init: QueryInit,
     adapt?: Adapt,
   ): Promise<Answer | undefined> {
-    const send = watchedFetch(context);
+    const send = watchedFetch(init);
     const direct = async (): Promise<Answer> => ({
       response: await send(request.clone()),
       source: 'network',
@@ -76,8 +80,8 @@ export function createResponder(
       if (!user) return direct();
       const extra = kind === 'read' ? await extraKey(request) : '';
       // A write that the page has given up may arrive all the same, and its reply says what it did.
-      const signal = kind === 'read' ? context.signal : undefined;
-      const query = newQuery(platform, request, user, { ...context, signal, fetch: send }, extra);
+      const signal = kind === 'read' ? init.signal : undefined;
+      const query = newQuery(platform, request, user, { ...init, signal, fetch: send }, extra);
       if (kind === 'read') variants.see(request.headers, query.url.pathname);
       return handling.repository[kind](adapt ? await adapt(query) : query);
     }
@@ -87,7 +91,7 @@ export function createResponder(
     if (request.method === 'POST' && kindOfPost) kind = await kindOfPost(request);
     if (kind !== 'read') sharing.stop();
     if (!kind) {
-      context.note?.('graphql');
+      init.note?.('graphql');
       return direct();
     }
     if (kind === 'write' && queues)
@@ -101,13 +105,12 @@ export function createResponder(
   async function refresh(
     handling: Handling,
     request: Request,
-    context: Context,
+    init: QueryInit,
   ): Promise<Answer | undefined> {
     const work: Promise<unknown>[] = [];
     const readsOnly = { ...handling, repository: { ...handling.repository, write: readOnly } };
     const answer = await respond(readsOnly, request, {
-      ...context,
-      refresh: true,
+      ...init,
       waitUntil: (promise) => work.push(promise),
     });
     while (work.length) await Promise.allSettled(work.splice(0));

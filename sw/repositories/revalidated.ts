@@ -15,7 +15,7 @@ function mayBeReused({ headers }: Response): boolean {
 
 /** `stored` shows what the server has let the browser do with its last reply. */
 export function revalidated(
-  { sharing }: RepositoryParts,
+  { sharing }: Pick<RepositoryParts, 'sharing'>,
   inner: Repository,
   stored: Repository,
 ): Repository {

@@ -6,7 +6,10 @@ import { reshaped } from './requests.js';
 export type Rewrite = (url: URL) => string | URL;
 
 /** The network, by way of another URL. Credential headers go to no other origin. */
-export function rewritten(parts: RepositoryParts, rewrite?: Rewrite): Repository {
+export function rewritten(
+  parts: Pick<RepositoryParts, 'platform' | 'health' | 'identity'>,
+  rewrite?: Rewrite,
+): Repository {
   const network = remote(parts);
   if (!rewrite) return network;
 

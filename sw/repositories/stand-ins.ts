@@ -6,12 +6,12 @@ import { LATE, valueOf, within } from '../../src/core/clock.js';
 import { isGatewayError } from '../../src/core/http.js';
 import { expiryOf } from '../../src/core/tokens.js';
 import { isKeyAsToken } from '../../src/core/users/bearer.js';
+import type { Platform } from '../platform/platform.js';
 import { keyFor } from '../storage/key.js';
 import type { LastBearer } from '../storage/stored-session.js';
 import { isSameUser, parseUser, withReach, type User } from '../storage/user.js';
 import type { Users } from '../users/users.js';
-import { keyOf, userOf, withKey } from './errand.js';
-import type { RepositoryParts } from './parts.js';
+import { keyOf, userOf, withKey } from './query.js';
 import type { Answer, Query, Repository } from './repository.js';
 import { DEADLINE_MS } from './strategies/strategy.js';
 
@@ -20,9 +20,11 @@ const MARGIN_MS = 120_000;
 
 const unreachable = () => Promise.reject(new TypeError('The server cannot be reached.'));
 
+type Neighbours = { platform: Platform } & Pick<Users, 'sessions' | 'identity' | 'presence'>;
+
 /** `source` is the network beneath `inner`. */
 export function withStandIns(
-  { platform, sessions, identity, presence }: RepositoryParts & Users,
+  { platform, sessions, identity, presence }: Neighbours,
   inner: Repository,
   source: Repository,
 ): Repository {

@@ -10,7 +10,7 @@ import {
 } from '../../src/core/http.js';
 import type { Why } from '../../src/core/protocol.js';
 import { isSignInPage } from '../../src/core/sign-paths.js';
-import { errandOf } from './errand.js';
+import { contextOf } from './query.js';
 import type { Answer, Query } from './repository.js';
 import { PENDING } from './responses.js';
 
@@ -32,7 +32,7 @@ export function howToKeep({ origin, pathname }: URL, cause: string, options = ''
 
 export function whyNotStored(query: Query, answer: Answer, policy: StoragePolicy): Why | undefined {
   const { request, url } = query;
-  const { hooks, hint } = errandOf(query);
+  const { hooks, hint } = contextOf(query);
   const { response } = answer;
   const { status, headers } = response;
   const type = typeOf(response);

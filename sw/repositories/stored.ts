@@ -1,5 +1,5 @@
 import type { Entry, Store } from '../storage/store.js';
-import { keyOf } from './errand.js';
+import { keyOf } from './query.js';
 import type { RepositoryParts } from './parts.js';
 import { readOnly, type Answer, type Query, type Repository } from './repository.js';
 import { madeAnswer } from './responses.js';
@@ -12,7 +12,7 @@ export function answerFrom(entry: Entry, { url }: Query): Answer {
   return answer;
 }
 
-export function stored({ storage }: RepositoryParts, store?: Store): Repository {
+export function stored({ storage }: Pick<RepositoryParts, 'storage'>, store?: Store): Repository {
   return {
     async read(query) {
       const entry = await storage.cacheOf(store).get(keyOf(query), query.request);

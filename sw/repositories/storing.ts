@@ -5,7 +5,8 @@ import type { Events, Why } from '../../src/core/protocol.js';
 import type { NewEntry, Replacement, Ticket } from '../storage/cache.js';
 import type { Asked, Entry, Store } from '../storage/store.js';
 import type { approver, Whole } from './approval.js';
-import { errandOf, keyOf, note } from './errand.js';
+import { contextOf, keyOf, note } from './query.js';
+import { isOwnRequest } from './request-context.js';
 import type { Ignored } from './options.js';
 import type { RepositoryParts } from './parts.js';
 import type { Answer, Query, Repository } from './repository.js';
@@ -41,15 +42,9 @@ function reportsErrors({ request, url }: Query, body: ArrayBuffer): boolean {
   );
 }
 
-/** Whether the worker makes it on its own account. */
-function isOwnRead(query: Query): boolean {
-  const { refresh, startedAt } = errandOf(query);
-  return !!refresh && !startedAt;
-}
-
 /** Puts what `inner` answers into the cache, off the answer's path. */
 export function storing(
-  parts: RepositoryParts,
+  parts: Pick<RepositoryParts, 'platform' | 'storage' | 'identity' | 'bodies' | 'variants'>,
   inner: Repository,
   options: StoringOptions,
 ): Repository {
@@ -60,7 +55,7 @@ export function storing(
   function askedFor(query: Query): Asked | undefined {
     const asked = variants.askedBy(query.request.headers);
     // What is primed is for whichever way the app will ask.
-    const isPrimed = isOwnRead(query);
+    const isPrimed = isOwnRequest(contextOf(query));
     if (isPrimed && /^application\/json(,|$)/.test(query.request.headers.get('accept')!))
       delete asked.accept;
     if (isPrimed && !Object.keys(asked).length) return undefined;
@@ -119,14 +114,14 @@ export function storing(
     note(query, typeof outcome === 'string' ? outcome : 'stored');
     if (typeof outcome !== 'string') return outcome;
     // The app may well have a newer token than the one that the worker last saw.
-    const isTokenOld = answer.response.status === 401 && isOwnRead(query);
+    const isTokenOld = answer.response.status === 401 && isOwnRequest(contextOf(query));
     if (supersedes(outcome) && !isTokenOld) await cache().remove(ticket);
     return undefined;
   }
 
   async function read(query: Query): Promise<Answer | undefined> {
     const { tickets } = cache();
-    const key = errandOf(query).hooks?.storeKey ?? keyOf(query);
+    const key = contextOf(query).hooks?.storeKey ?? keyOf(query);
     const ticket = { key, url: query.url.href, time: platform.stamp(), request: query.request };
     tickets.add(ticket);
     let kept: Promise<Kept | undefined> | undefined;

@@ -5,10 +5,9 @@
 import { fingerprint, sameBytes } from '../../src/core/hashes.js';
 import { isCsrfName } from '../../src/core/http.js';
 import { variantOf } from '../../src/core/keys.js';
-import type { Platform } from '../platform/platform.js';
 import type { Asked, Entry, EntryInfo } from '../storage/store.js';
+import type { Facts } from '../users/facts.js';
 import type { Identity } from '../users/identity.js';
-import type { Sessions } from '../users/sessions.js';
 
 /** The browser's own headers, and those about caching or a body. A range is part of the key. */
 const NOT_THE_APPS =
@@ -40,13 +39,9 @@ interface History {
   repeats?: boolean;
 }
 
-export function createVariants(
-  { tolerate }: Platform,
-  identity: Identity,
-  sessions: Sessions,
-): Variants {
+export function createVariants(identity: Identity, facts: Facts): Variants {
   const histories = new Map<string, History>();
-  const isNoise = (name: string) => !!sessions.current()?.noise?.includes(name);
+  const isNoise = (name: string) => !!facts.known().noise?.includes(name);
 
   function isTelling(name: string, value: string): boolean {
     if (NOT_THE_APPS.test(name) || TRACING.test(name) || isCsrfName(name)) return false;
@@ -84,13 +79,11 @@ export function createVariants(
   }
 
   function judge(name: string, { values, paths, madeNoDifference, repeats }: History): void {
-    const session = sessions.current();
     const isShown = values.size >= ENOUGH && (madeNoDifference || paths.size >= ENOUGH);
     const verdict = !repeats && (isShown || isNoise(name));
-    if (!session || verdict === isNoise(name)) return;
-    const others = session.noise?.filter((other) => other !== name) ?? [];
-    session.noise = verdict ? [...others, name] : others;
-    sessions.save().catch(tolerate('session-unsaved'));
+    if (verdict === isNoise(name)) return;
+    const others = facts.known().noise?.filter((other) => other !== name) ?? [];
+    void facts.note({ noise: verdict ? [...others, name] : others });
   }
 
   function see(headers: Headers, path: string): void {

@@ -1,12 +1,6 @@
 /** Where a URL lies among the configured resources. */
 import { nothing } from '../../src/core/clock.js';
-import {
-  isUrlPattern,
-  parentOf,
-  placeOf,
-  type Matcher,
-  type Pattern,
-} from '../../src/core/patterns.js';
+import { placeOf, type Matcher, type Pattern } from '../../src/core/patterns.js';
 import type { Action, Membership } from './record-options.js';
 import type { Resource } from './resource.js';
 
@@ -52,143 +46,12 @@ export const NO_RESOURCES: Catalog = {
   heldBy: nothing,
 };
 
-function decoded(segment: string): string {
-  try {
-    return decodeURIComponent(segment);
-  } catch {
-    return segment;
-  }
-}
-
-/** The values of the pattern's `:name` segments in `place`. */
-function paramsIn(place: string, { url, expression }: Pick<Resource, 'url' | 'expression'>) {
-  const values = expression.exec(place);
-  const names = values ? [...url.pathname.matchAll(/\/:(\w+)/g)] : [];
-  return values && Object.fromEntries(names.map(([, name], i) => [name!, decoded(values[i + 1]!)]));
-}
-
-/** The values of a list's `name=:value` parameters; `undefined` unless the query has all of its own. */
-function paramsInQuery({ searchParams }: URL, pattern: URL): Place['params'] | undefined {
-  const params: [string, string][] = [];
-  for (const [name, wanted] of pattern.searchParams) {
-    const [value, other] = searchParams.getAll(name);
-    if (value === undefined || other !== undefined) return undefined;
-    if (wanted.startsWith(':')) params.push([wanted.slice(1), value]);
-    else if (value !== wanted) return undefined;
-  }
-  return Object.fromEntries(params);
-}
-
 /** The resource's collection under these parents; `undefined` if one is not named. */
 export function collectionFor({ url }: Resource, params: Place['params']): string | undefined {
   const collection = placeOf(url).replace(/\/:(\w+)/g, (whole, name: string) =>
     Object.hasOwn(params, name) ? `/${encodeURIComponent(params[name]!)}` : whole,
   );
   return collection.includes('/:') ? undefined : collection;
-}
-
-const coversMany = ({ url }: Resource) => /\/:\w+\/?$/.test(url.pathname);
-
-export function createCatalog(resources: Resource[]): Catalog {
-  // A table's own entry comes before the one for all tables.
-  const bySpecificity = [...resources].sort((a, b) => +coversMany(a) - +coversMany(b));
-
-  function collectionAt(collection: string): Place | undefined {
-    for (const resource of bySpecificity) {
-      const params = paramsIn(collection, resource);
-      if (params) return { resource, collection, params };
-    }
-    return undefined;
-  }
-
-  /** Without `url`, any list at that path, whatever its query. */
-  function asideAt(place: string, url?: URL): Place | undefined {
-    for (const resource of resources) {
-      for (const list of resource.lists) {
-        const inPath = paramsIn(place, list);
-        const inQuery = url ? list.url.search && paramsInQuery(url, list.url) : {};
-        const collection = inPath && inQuery && collectionFor(resource, inPath);
-        if (!collection) continue;
-        const holds = url || !list.url.search ? list.holds : undefined;
-        const aside = {
-          pattern: list.url.href,
-          holds,
-          taken: url ? [...list.url.searchParams.keys()] : [],
-        };
-        return { resource, collection, params: { ...inPath, ...inQuery }, aside };
-      }
-    }
-    return undefined;
-  }
-
-  function itemAt(place: string): Place | undefined {
-    const item = collectionAt(parentOf(place));
-    return item && { ...item, id: decoded(place.slice(item.collection.length + 1)) };
-  }
-
-  function placeAt(url: URL | string): Place | undefined {
-    const place = typeof url === 'string' ? url : placeOf(url);
-    const byQuery = typeof url !== 'string' && url.search ? asideAt(place, url) : undefined;
-    return byQuery ?? collectionAt(place) ?? asideAt(place) ?? itemAt(place);
-  }
-
-  /** Several parts ask about each request in turn. */
-  let last: { href: string; place?: Place } | undefined;
-
-  function locate(url: URL | string): Place | undefined {
-    if (!resources.length) return undefined;
-    if (typeof url === 'string') return placeAt(url);
-    const { href } = url;
-    if (last?.href !== href) last = { href, place: placeAt(url) };
-    return last.place;
-  }
-
-  function recordAbove(url: URL): Place | undefined {
-    const whole = placeOf(url);
-    for (let place = parentOf(whole); place.length > url.origin.length; place = parentOf(place)) {
-      const item = itemAt(place);
-      if (item)
-        return item.resource.hasEngine
-          ? undefined
-          : { ...item, action: whole.slice(place.length + 1) };
-    }
-    return undefined;
-  }
-
-  function isBeneathCollection(url: URL): boolean {
-    if (!resources.length) return false;
-    let place = parentOf(placeOf(url));
-    for (; place.length > url.origin.length; place = parentOf(place))
-      if (collectionAt(place)) return true;
-    return false;
-  }
-
-  const named = (name: unknown) => resources.find((resource) => resource.name === name);
-
-  function heldBy(target: Pattern): Matcher | undefined {
-    const resource = named(target);
-    if (resource) return (url) => locate(url)?.resource === resource;
-    if (!isUrlPattern(target)) return undefined;
-    const holder = locate(new URL(target as string, location.origin))?.collection;
-    return (url) => placeOf(url) === holder;
-  }
-
-  function collectionAround(url: URL): string | undefined {
-    const place = placeOf(url);
-    return [place, parentOf(place), parentOf(parentOf(place))].find(collectionAt);
-  }
-
-  return {
-    resources,
-    origins: [...new Set(resources.map(({ url }) => url.origin))],
-    isBeneathCollection,
-    collectionAround,
-    heldBy,
-    named,
-    collectionAt,
-    locate,
-    targetOf: (url) => locate(url) ?? (resources.length ? recordAbove(url) : undefined),
-  };
 }
 
 /** The collection's own URL, with a final slash if the server uses one. */

@@ -9,7 +9,8 @@ import type { Catalog } from './catalog.js';
 import type { Resource } from './resource.js';
 import type { Load } from './loading.js';
 
-export type FreshLoadingParts = RepositoryParts & Pick<Users, 'presence' | 'sessions'>;
+export type FreshLoadingParts = Pick<RepositoryParts, 'platform' | 'identity'> &
+  Pick<Users, 'presence' | 'sessions'>;
 
 /** The app's own headers for this resource; or, until it has read that, for another on its server. */
 export const headersFor = ({ resources }: Catalog, resource: Resource): HeaderList =>

@@ -1,6 +1,6 @@
 /** A rule's `invalidates`: what a write under it makes stale. */
 import type { Platform } from '../platform/platform.js';
-import { userOf } from '../repositories/errand.js';
+import { userOf } from '../repositories/query.js';
 import type { Repository } from '../repositories/repository.js';
 import type { User } from '../storage/user.js';
 import type { Invalidation } from './invalidation.js';

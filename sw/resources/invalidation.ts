@@ -14,7 +14,7 @@ export interface Invalidation {
 }
 
 export function createInvalidation(
-  parts: RepositoryParts,
+  parts: Pick<RepositoryParts, 'platform' | 'sharing' | 'storage'>,
   { named, locate, heldBy, collectionAround }: Catalog,
 ): Invalidation {
   const { emit, tolerate } = parts.platform;

@@ -17,7 +17,7 @@ export function createLoading(
     bodies,
     presence,
     responder,
-  }: RepositoryParts & { presence: Presence; responder: Responder },
+  }: Pick<RepositoryParts, 'platform' | 'bodies'> & { presence: Presence; responder: Responder },
   ruleFor: RuleFor,
   mayFetch: (request: Request, url: URL) => boolean,
 ): Load {
@@ -28,6 +28,7 @@ export function createLoading(
     if (!mayFetch(request, url)) throw new TypeError(`${url.pathname} is not for Larder to load.`);
     let isStored = false;
     const answer = await responder.refresh(ruleFor(request, url), request, {
+      purpose: 'prime',
       signal: request.signal,
       note: (why) => (isStored ||= why === 'stored' || why === 'shared'),
     });

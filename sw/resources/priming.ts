@@ -5,6 +5,7 @@ import { parseJson, sameJson, type Row } from '../../src/core/json.js';
 import type { Primed } from '../../src/core/protocol.js';
 import { findRows } from '../../src/core/shapes.js';
 import { findTotal } from '../../src/core/totals.js';
+import type { RepositoryParts } from '../repositories/parts.js';
 import { headersOf } from '../users/presence.js';
 import type { TokenClock } from '../users/token-clock.js';
 import type { Catalog } from './catalog.js';
@@ -18,9 +19,9 @@ export type Prime = (targets: string[], since?: number) => Promise<Primed>;
 interface Neighbours {
   catalog: Catalog;
   load: Load;
-  tokenClock?: TokenClock;
+  tokenClock: TokenClock;
   /** The collections to load for these rows. */
-  nestedUnder?(url: URL, rows: Row[], idField?: string): URL[];
+  nestedUnder(url: URL, rows: Row[], idField?: string): URL[];
 }
 
 interface PageJob extends Job {
@@ -33,12 +34,12 @@ interface LoadedPage extends Page {
 }
 
 export function createPriming(
-  parts: FreshLoadingParts,
+  parts: FreshLoadingParts & Pick<RepositoryParts, 'settings' | 'health'>,
   { catalog, load, tokenClock, nestedUnder }: Neighbours,
 ): Prime {
   const { platform, settings, health, presence } = parts;
   const loadUnlessExpired: Load = async (url, headers) =>
-    tokenClock?.hasExpired(url.origin, headersOf(presence.credentialsAt(url.origin)))
+    tokenClock.hasExpired(url.origin, headersOf(presence.credentialsAt(url.origin)))
       ? platform.tolerate('priming')('The token has expired.')
       : load(url, headers);
   const loadUnlessFresh = createFreshLoading(parts, catalog, loadUnlessExpired);
@@ -106,7 +107,7 @@ export function createPriming(
       const { resource, id } = catalog.locate(url) ?? {};
       const page = await pageFor(job, since, id === undefined ? resource : undefined);
       if (!page) return undefined;
-      const children = (nestedUnder?.(url, page.rows, resource?.format.id) ?? []).map((child) => ({
+      const children = nestedUnder(url, page.rows, resource?.format.id).map((child) => ({
         url: child,
         page: 0,
       }));

@@ -21,6 +21,7 @@ export interface ResourcePriming {
    * restarted under an open page primes only what has no stored list.
    */
   primeAt(origin: string): Promise<void>;
+  primeEverywhere(): Promise<unknown>;
   /** A page has loaded, or the user has changed: everything is wanted again. */
   renew(): void;
   /** `/projects/:project/tasks` is primed for each row of `/projects`. */
@@ -28,7 +29,14 @@ export interface ResourcePriming {
 }
 
 export function createResourcePriming(
-  { platform, settings, health, presence, sessions }: RepositoryParts & Users,
+  {
+    platform,
+    settings,
+    health,
+    presence,
+    sessions,
+  }: Pick<RepositoryParts, 'platform' | 'settings' | 'health'> &
+    Pick<Users, 'presence' | 'sessions'>,
   catalog: Catalog,
   prime: Prime,
 ): ResourcePriming {
@@ -81,5 +89,6 @@ export function createResourcePriming(
     loadedAt = platform.stamp();
   }
 
-  return { primeAt, renew, nestedUnder };
+  const primeEverywhere = () => Promise.all(catalog.origins.map(primeAt));
+  return { primeAt, primeEverywhere, renew, nestedUnder };
 }

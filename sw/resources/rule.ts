@@ -1,4 +1,4 @@
-import type { Turn } from '../repositories/errand.js';
+import type { Turn } from '../repositories/request-context.js';
 import type { Repository } from '../repositories/repository.js';
 import type { Handling } from '../repositories/responder.js';
 import type { User } from '../storage/user.js';

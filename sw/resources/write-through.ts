@@ -1,7 +1,7 @@
 /** Keeps what is stored in step with the writes that reach the server. */
 import { within } from '../../src/core/clock.js';
 import type { ConfirmedChange } from '../../src/core/views/changes.js';
-import { userOf } from '../repositories/errand.js';
+import { userOf } from '../repositories/query.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
@@ -9,7 +9,7 @@ import { isSameUser, type User } from '../storage/user.js';
 import type { Sessions } from '../users/sessions.js';
 import type { Catalog } from './catalog.js';
 import type { Invalidation } from './invalidation.js';
-import type { DirectWrite } from './records/confirmation.js';
+import type { DirectWrite } from './direct-write.js';
 import type { Records } from './records/records.js';
 
 const STORAGE_MS = 2000;
@@ -35,7 +35,7 @@ const changedNothing = (status: number): boolean =>
   status >= 400 && status < 500 && ![404, 409, 410, 412].includes(status);
 
 export function createWriteThrough(
-  { platform, sharing }: RepositoryParts,
+  { platform, sharing }: Pick<RepositoryParts, 'platform' | 'sharing'>,
   { sessions, catalog, invalidation, records }: Neighbours,
 ): WriteThrough {
   async function show(

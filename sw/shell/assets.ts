@@ -3,8 +3,10 @@ import { valueOf } from '../../src/core/clock.js';
 import { isCodeName, isHashedName } from '../../src/core/file-names.js';
 import { isHtmlType, mayBeLive, typeOf } from '../../src/core/http.js';
 import { isChromium } from '../platform/engine.js';
-import type { ShellKind } from './caches.js';
+import type { ShellKind } from '../storage/file-caches.js';
 import type { ShellParts } from './parts.js';
+
+export type AssetParts = Pick<ShellParts, 'files' | 'bodies' | 'limits'>;
 
 const FILE_MS = 30_000;
 const AT_ONCE = 4;
@@ -18,14 +20,17 @@ function isWhole({ status, headers }: Response): boolean {
 }
 
 /** A server that answers every unknown path with the app's page must not poison a script. */
-export function isStorableAsset({ settings }: ShellParts, response: Response): boolean {
+export function isStorableAsset(
+  { limits }: Pick<ShellParts, 'limits'>,
+  response: Response,
+): boolean {
   const { headers } = response;
-  const fits = Number(headers.get('content-length')) <= settings.limits.maxEntryBytes;
+  const fits = Number(headers.get('content-length')) <= limits.maxEntryBytes;
   return isWhole(response) && !isHtmlType(typeOf(response)) && !mayBeLive(headers) && fits;
 }
 
 export async function putAsset(
-  { files, bodies }: ShellParts,
+  { files, bodies }: Pick<ShellParts, 'files' | 'bodies'>,
   kind: ShellKind,
   url: URL,
   response: Response,
@@ -64,7 +69,7 @@ export async function browsersCopy(url: URL, init?: RequestInit): Promise<Respon
 }
 
 /** Rejects if the server cannot be reached or is in trouble; a file that it lacks is passed over. */
-export async function storeAsset(parts: ShellParts, url: URL, anew = false): Promise<void> {
+export async function storeAsset(parts: AssetParts, url: URL, anew = false): Promise<void> {
   const response = anew
     ? await fetchAsStranger(url, { cache: 'no-store' })
     : ((await browsersCopy(url)) ?? (await fetchAsStranger(url)));

@@ -2,6 +2,7 @@
 import { isHtmlType, typeOf } from '../../src/core/http.js';
 import { parentOf, placeOf } from '../../src/core/patterns.js';
 import { isEmptyShell, markupOf } from './html.js';
+import type { ShellConfig } from './options.js';
 import type { ShellParts } from './parts.js';
 import type { Precache } from './precache.js';
 
@@ -25,9 +26,9 @@ const spellingsOf = (place: string): string[] =>
     .filter((href) => href.startsWith(`${location.origin}/`));
 
 export function createDeepLinks(
-  { files, sessions, isRendered }: ShellParts,
+  { files, facts }: Pick<ShellParts, 'files' | 'facts'>,
   precache: Precache,
-  configured?: string,
+  { fallback: configured, framework }: ShellConfig,
 ): DeepLinks {
   const storedIn = async (cache: (typeof CACHES)[number]) =>
     (await (await files.open(cache)).keys()).map(({ url }) => url).reverse();
@@ -42,9 +43,9 @@ export function createDeepLinks(
 
   /** It has no content of its own, or the server has given the same for another path. */
   async function isShell(page: Response, href: string): Promise<boolean> {
-    if (isRendered) return false;
+    if (framework) return false;
     const html = await page.clone().text();
-    if (isEmptyShell(html) || new URL(href).pathname === sessions.current()?.shellPath) return true;
+    if (isEmptyShell(html) || new URL(href).pathname === facts.known().shellPath) return true;
     for (const cache of CACHES)
       for (const other of await storedIn(cache)) {
         const text =

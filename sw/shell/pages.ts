@@ -2,8 +2,8 @@
 import { sleep } from '../../src/core/clock.js';
 import { isHtmlType, typeOf } from '../../src/core/http.js';
 import { isSameUser, type User } from '../storage/user.js';
-import { browsersCopy, fetchAsStranger, storeAsset } from './assets.js';
-import { ANY_VARIANT } from './caches.js';
+import { browsersCopy, fetchAsStranger, storeAsset, type AssetParts } from './assets.js';
+import { ANY_VARIANT, type FileCache } from '../storage/file-caches.js';
 import { PROBE } from './deep-links.js';
 import { filesIn, markupOf } from './html.js';
 import type { ShellParts } from './parts.js';
@@ -41,8 +41,13 @@ const mayHoldToken = async (page: Response): Promise<boolean> =>
     page.headers.get('cache-control') + (await page.clone().text()),
   );
 
-export function createPages(parts: ShellParts, precache: Precache): Pages {
-  const { platform, sessions, territory, files } = parts;
+/** `isRendered`: the server is declared to render each page, so none is a shell for the others. */
+export function createPages(
+  parts: AssetParts & Pick<ShellParts, 'platform' | 'sessions' | 'facts' | 'territory'>,
+  precache: Precache,
+  isRendered: boolean,
+): Pages {
+  const { platform, sessions, facts, territory, files } = parts;
   let lastStored = Date.now();
 
   const filesOf = async (page: Response | undefined, url: string) =>
@@ -91,13 +96,12 @@ export function createPages(parts: ShellParts, precache: Precache): Pages {
     return !(await precache.isBehind(named)) && (await storeFiles(named)) ? named : undefined;
   }
 
-  async function probeForShell(url: URL, html: string, cache: Cache): Promise<void> {
-    const session = sessions.current()!;
+  async function probeForShell(url: URL, html: string, cache: FileCache): Promise<void> {
     const probe = await fetchAsStranger(new URL(PROBE, url), AS_PAGE);
     const isSame =
       isPage(probe) && markupOf(await probe.clone().text(), probe.url) === markupOf(html, url.href);
-    session.shellPath = isSame ? url.pathname : undefined;
-    await Promise.all([isPage(probe) && cache.put(probe.url, probe), sessions.save()]);
+    const noted = facts.note({ shellPath: isSame ? url.pathname : undefined });
+    await Promise.all([isPage(probe) && cache.put(probe.url, probe), noted]);
   }
 
   /** What a stranger gets is nobody's own, so it can open the app after a sign-out. */
@@ -124,7 +128,7 @@ export function createPages(parts: ShellParts, precache: Precache): Pages {
     if (!isSameUser(sessions.current()?.user, during)) return;
     lastStored = Date.now();
     await (await files.open('pages')).put(url, response);
-    if (!parts.isRendered) await keepPublicCopy(url, named, html);
+    if (!isRendered) await keepPublicCopy(url, named, html);
   }
 
   async function store(url: URL, anew: boolean): Promise<void> {

@@ -1,6 +1,12 @@
-import type { RepositoryParts } from '../repositories/parts.js';
-import type { Users } from '../users/users.js';
-import type { ShellCaches } from './caches.js';
+import type { Platform } from '../platform/platform.js';
+import type { Bodies } from '../repositories/bodies.js';
+import type { NetworkHealth } from '../repositories/network-health.js';
+import type { FileCaches } from '../storage/file-caches.js';
+import type { Limits } from '../storage/limits.js';
+import type { Expiry } from '../users/expiry.js';
+import type { Facts } from '../users/facts.js';
+import type { Sessions } from '../users/sessions.js';
+import type { Signings } from '../users/signings.js';
 
 /** What the shell needs to know of a URL. */
 export interface Territory {
@@ -10,9 +16,16 @@ export interface Territory {
   isSigning(url: URL): boolean;
 }
 
-export interface ShellParts extends RepositoryParts, Users {
+/** What the shell is given. Each of its parts picks from these. */
+export interface ShellParts {
+  platform: Platform;
+  limits: Limits;
+  files: FileCaches;
+  bodies: Bodies;
+  health: NetworkHealth;
+  facts: Facts;
+  sessions: Sessions;
+  signings: Signings;
+  expiry: Expiry;
   territory: Territory;
-  files: ShellCaches;
-  /** The server is declared to render each page, so none is a shell for the others. */
-  isRendered: boolean;
 }

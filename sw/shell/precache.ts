@@ -5,7 +5,7 @@ import { isHashedName } from '../../src/core/file-names.js';
 import { fingerprint } from '../../src/core/hashes.js';
 import { isHtmlType, typeOf } from '../../src/core/http.js';
 import { aFewAtOnce, isTag } from './assets.js';
-import { ANY_VARIANT, type CacheName } from './caches.js';
+import { ANY_VARIANT, type CacheName, type FileCache } from '../storage/file-caches.js';
 import type { ShellConfig } from './options.js';
 import type { ShellParts } from './parts.js';
 
@@ -50,7 +50,7 @@ const withoutRedirect = (response: Response): Response =>
   response.redirected ? new Response(response.body, response) : response;
 
 export function createPrecache(
-  { platform, storage, files }: ShellParts,
+  { platform, files }: Pick<ShellParts, 'platform' | 'files'>,
   { precache = [], fallback }: ShellConfig,
   built: BuildInfo['precache'],
 ): Precache {
@@ -71,7 +71,7 @@ export function createPrecache(
     (await files.names()).filter((name) => name.startsWith('precache '));
   const isWhole = async (name: CacheName) => !!(await files.match(name, WHOLE));
 
-  async function store(cache: Cache, url: URL): Promise<void> {
+  async function store(cache: FileCache, url: URL): Promise<void> {
     const isPage = mayBePage(url);
     const response = await fetch(url, {
       cache: 'no-cache',
@@ -90,7 +90,7 @@ export function createPrecache(
   }
 
   async function fill(again = false): Promise<void> {
-    if (isComplete || storage.database.isErased()) return;
+    if (isComplete) return;
     const cache = await files.open(current);
     const stored = new Set(again ? [] : (await cache.keys()).map(({ url }) => url));
     const missing = new Set(urls.filter(({ href }) => !stored.has(href)));
@@ -100,7 +100,7 @@ export function createPrecache(
     isComplete = !missing.size;
   }
 
-  async function dropOutdated(cache: Cache, older: CacheName[]): Promise<void> {
+  async function dropOutdated(cache: FileCache, older: CacheName[]): Promise<void> {
     const keys = await cache.keys();
     if (hasPages) await files.delete('pages');
     for (const kind of ['assets', 'images'] as const) {

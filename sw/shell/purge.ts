@@ -1,8 +1,8 @@
 /** Takes away the pages and images of a user who has left, and gives pages back to one who returns. */
 import { parseUser, type User } from '../storage/user.js';
 import type { Departure } from '../users/sessions.js';
-import { storeAsset } from './assets.js';
-import type { CacheName } from './caches.js';
+import { storeAsset, type AssetParts } from './assets.js';
+import type { CacheName } from '../storage/file-caches.js';
 import type { Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
 
@@ -14,7 +14,7 @@ export interface Purge {
 }
 
 export function createPurge(
-  parts: ShellParts,
+  parts: AssetParts & Pick<ShellParts, 'platform' | 'signings'>,
   pages: Pages,
   storePage: (url: string) => Promise<void>,
 ): Purge {

@@ -1,5 +1,5 @@
 /** While a page is on its way the worker is idle, so it opens the files that the last page began with. */
-import type { ShellParts } from './parts.js';
+import type { Facts } from '../users/facts.js';
 
 const MAX_FILES = 60;
 /** The list is saved once the page has asked for nothing for this long. */
@@ -13,24 +13,21 @@ export interface ReadAhead {
   take: Find;
 }
 
-export function createReadAhead({ platform, sessions }: ShellParts, find: Find): ReadAhead {
+export function createReadAhead(facts: Facts, find: Find): ReadAhead {
   const opened = new Map<string, ReturnType<Find>>();
   let asked: string[] | undefined;
   let timer: number | undefined;
 
   function save(): void {
-    const session = sessions.current();
-    if (!session || `${session.firstFiles}` === `${asked!.sort()}`) return;
-    session.firstFiles = [...asked!];
-    sessions.save().catch(platform.tolerate('session-unsaved'));
+    if (`${facts.known().firstFiles}` !== `${asked!.sort()}`)
+      void facts.note({ firstFiles: [...asked!] });
   }
 
   return {
     begin() {
       asked = [];
       opened.clear();
-      for (const href of sessions.current()?.firstFiles ?? [])
-        opened.set(href, find(new URL(href)));
+      for (const href of facts.known().firstFiles ?? []) opened.set(href, find(new URL(href)));
     },
     take(url) {
       const file = opened.get(url.href) ?? find(url);

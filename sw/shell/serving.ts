@@ -1,4 +1,6 @@
 /** Answers a request for a page or a file: from Cache Storage if it cannot have changed, or the network fails. */
+import { Strategy } from 'workbox-strategies/Strategy.js';
+import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { ended, LATE, sleep, valueOf, within } from '../../src/core/clock.js';
 import { isFileName } from '../../src/core/file-names.js';
 import { isGatewayError, isHtmlType, typeOf } from '../../src/core/http.js';
@@ -7,7 +9,7 @@ import { SILENCE_MS } from '../repositories/strategies/strategy.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
 import { isStorableAsset, isTag, isUnchanging, putAsset } from './assets.js';
-import type { ShellKind } from './caches.js';
+import type { ShellKind } from '../storage/file-caches.js';
 import type { DeepLinks } from './deep-links.js';
 import { START_MS, type Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
@@ -19,12 +21,32 @@ import { asAskedFor } from './stored-file.js';
 const PAGE_SILENCE_MS = 400;
 const KEEP_MS = 1000;
 
-export interface Load {
-  event: FetchEvent;
+/** Which cache a request belongs in, and whether the network's reply is kept. */
+export interface Placement {
   url: URL;
   kind: ShellKind;
-  /** Whether the network's reply is kept. */
   stores: boolean;
+}
+
+interface Load extends Placement {
+  event: FetchEvent;
+  /** Reaches the network: for a page, by the request that the browser has started beside the worker. */
+  handler: StrategyHandler;
+}
+
+/** Workbox's stock strategies know neither whose a file is, nor a slow server from one that is down. */
+class ShellStrategy extends Strategy {
+  constructor(readonly serve: (load: Load) => Promise<Response>) {
+    super();
+  }
+
+  protected _handle(_request: Request, handler: StrategyHandler): Promise<Response> {
+    return this.serve({
+      ...(handler.params as Placement),
+      event: handler.event as FetchEvent,
+      handler,
+    });
+  }
 }
 
 interface Neighbours {
@@ -40,8 +62,8 @@ export const siteProbe = (): URL => new URL(location.href);
 export function createServing(
   parts: ShellParts,
   { precache, pages, deepLinks, trimSoon }: Neighbours,
-): (load: Load) => Promise<Response> {
-  const { platform, health, sessions, signings, expiry, territory, files } = parts;
+): (event: FetchEvent, placement: Placement) => Promise<Response> {
+  const { platform, health, facts, sessions, signings, expiry, territory, files } = parts;
   const { tolerate, keepAlive } = platform;
 
   async function exact({ event: { request }, url, kind }: Load): Promise<Response | undefined> {
@@ -71,21 +93,19 @@ export function createServing(
     return (await standIn(load)) ?? (explains(load) ? deepLinks.offlinePage() : undefined);
   }
 
-  /** Kept with the session, since a start usually finds the worker stopped. */
+  const lastPageSilence = () => facts.known().pageSilence ?? PAGE_SILENCE_MS;
+
+  /** Stored, since a start usually finds the worker stopped. */
   function notePageTime(took: number): void {
-    const session = sessions.current();
-    const silence = Math.min(Math.max(PAGE_SILENCE_MS, took * 3), SILENCE_MS);
-    if (!session || silence === (session.pageSilence ?? PAGE_SILENCE_MS)) return;
-    session.pageSilence = silence;
-    sessions.save().catch(tolerate('session-unsaved'));
+    const pageSilence = Math.min(Math.max(PAGE_SILENCE_MS, took * 3), SILENCE_MS);
+    if (pageSilence !== lastPageSilence()) void facts.note({ pageSilence });
   }
 
   /** Rejects for a proxy's error that something stored can stand in for. The server's own errors show. */
   async function fetched(load: Load): Promise<Response> {
-    const { event, url, kind } = load;
+    const { event, url, kind, handler } = load;
     const started = Date.now();
-    const preloaded = kind === 'pages' && ((await event.preloadResponse) as Response | undefined);
-    const response = preloaded || (await fetch(event.request));
+    const response = await handler.fetch(event.request);
     const { status, headers } = response;
     if (clearsSiteData(response)) await signings.leaveNow('out');
     if (kind === 'pages') {
@@ -156,7 +176,7 @@ export function createServing(
     return precached || (file && (isUnchanging(url, file) || isTag(url))) ? file : undefined;
   }
 
-  const readAhead = createReadAhead(parts, unchanging);
+  const readAhead = createReadAhead(facts, unchanging);
 
   async function unchanged(load: Load): Promise<Response | undefined> {
     const { event, url, kind } = load;
@@ -180,10 +200,16 @@ export function createServing(
       load,
       presentUser().then(() => {
         readAhead.begin();
-        return sessions.current()?.pageSilence ?? PAGE_SILENCE_MS;
+        return lastPageSilence();
       }),
     );
   }
 
-  return (load) => (load.kind === 'pages' ? page(load) : file(load));
+  const [forPages, forFiles] = [new ShellStrategy(page), new ShellStrategy(file)];
+  return (event, params) =>
+    (params.kind === 'pages' ? forPages : forFiles).handle({
+      event,
+      request: event.request,
+      params,
+    });
 }

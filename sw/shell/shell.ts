@@ -2,7 +2,7 @@
 import type { BuildInfo } from '../../src/core/build-info.js';
 import { isCodeName, isFileName } from '../../src/core/file-names.js';
 import { aFewAtOnce, storeAsset } from './assets.js';
-import { createShellCaches, type ShellKind } from './caches.js';
+import type { ShellKind } from '../storage/file-caches.js';
 import { createDeepLinks } from './deep-links.js';
 import type { Framework, frameworkOver } from './frameworks/framework.js';
 import type { ShellConfig } from './options.js';
@@ -28,7 +28,7 @@ export interface Shell extends Purge {
 }
 
 interface ShellScripts {
-  precache(): { createPrecache: typeof createPrecache };
+  rules(): { createPrecache: typeof createPrecache };
   frameworks(): { frameworkOver: typeof frameworkOver };
 }
 
@@ -53,25 +53,24 @@ function kindOf({ mode, destination }: Request, { pathname }: URL): ShellKind | 
 
 /** Without `config` it is off, and only removes what an earlier worker stored. */
 export function createShell(
-  neighbours: Omit<ShellParts, 'files' | 'isRendered'>,
+  neighbours: ShellParts,
   config: ShellConfig | undefined,
   built: BuildInfo['precache'],
   scripts: ShellScripts,
 ): Shell {
-  const { platform, storage, sessions, territory } = neighbours;
-  const caches = createShellCaches(platform, storage.database);
+  const { platform, sessions, territory } = neighbours;
   const rendered =
-    config?.framework && scripts.frameworks().frameworkOver(caches, config.framework);
-  const files = rendered?.files ?? caches;
-  const parts = { ...neighbours, files, isRendered: !!rendered };
+    config?.framework && scripts.frameworks().frameworkOver(neighbours.files, config.framework);
+  const files = rendered?.files ?? neighbours.files;
+  const parts = { ...neighbours, files };
   const precache =
     config && (built ?? config.precache ?? config.fallback)
-      ? scripts.precache().createPrecache(parts, config, built)
+      ? scripts.rules().createPrecache(parts, config, built)
       : NO_PRECACHE;
-  const loadedPages = createPages(parts, precache);
+  const loadedPages = createPages(parts, precache, !!rendered);
   const framework = rendered?.join(parts, precache, loadedPages, store);
   const pages = framework?.pages ?? loadedPages;
-  const deepLinks = createDeepLinks(parts, precache, config?.fallback);
+  const deepLinks = createDeepLinks(parts, precache, config ?? {});
   const trimSoon = createTrimming(parts, pages);
   const serve = createServing(parts, { precache, pages, deepLinks, trimSoon });
 
@@ -94,8 +93,7 @@ export function createShell(
     takes: (request) =>
       !!config && request.method === 'GET' && !!kindOf(request, new URL(request.url)),
     respond: (event, url, stores = true) =>
-      serve({
-        event,
+      serve(event, {
         url,
         kind: kindOf(event.request, url) ?? (isCodeName(url.pathname) ? 'assets' : 'images'),
         stores,

@@ -8,7 +8,10 @@ const MAX_STORED = { pages: 50, assets: 500, images: 300 };
 const BURST_MS = 300;
 
 /** Makes a function that soon drops the files that were stored longest ago, and the pages that needed them. */
-export function createTrimming({ files }: ShellParts, { filesOf }: Pages): () => Promise<void> {
+export function createTrimming(
+  { files }: Pick<ShellParts, 'files'>,
+  { filesOf }: Pages,
+): () => Promise<void> {
   let due: Promise<void> | undefined;
 
   async function trim(): Promise<void> {

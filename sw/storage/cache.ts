@@ -2,11 +2,12 @@
 import { ended, sleep } from '../../src/core/clock.js';
 import { fingerprint, sameBytes } from '../../src/core/hashes.js';
 import type { Platform } from '../platform/platform.js';
-import { evicting, type Eviction, type EvictionSettings } from './eviction.js';
+import { evicting, type Eviction } from './eviction.js';
 import { parseKey, prefixesOf, variantKey, type Key, type KeyRange } from './key.js';
+import type { Limits } from './limits.js';
 import { withMemoryTier } from './memory-tier.js';
 import type { Memory } from './memory.js';
-import { IN_MEMORY, infoOf, type Entry, type EntryInfo, type Store } from './store.js';
+import { infoOf, type Entry, type EntryInfo, type Store } from './store.js';
 
 /** A read on its way to the cache. A sweep that covers it meanwhile marks it. */
 export interface Ticket {
@@ -62,19 +63,13 @@ export class Cache {
   /** Work that a read of this key must wait for. */
   readonly #busy = new Map<string, Promise<unknown>>();
 
-  constructor(
-    platform: Platform,
-    settings: EvictionSettings,
-    memory: Memory,
-    backing: Store,
-    suits: Suits,
-  ) {
-    const isInMemory = IN_MEMORY in backing;
+  constructor(platform: Platform, limits: Limits, memory: Memory, backing: Store, suits: Suits) {
+    const { isInMemory = false } = backing;
     this.#platform = platform;
     this.#memory = memory;
     this.suits = suits;
     this.store = isInMemory ? backing : withMemoryTier(platform, backing, memory.shelf());
-    this.eviction = evicting(platform, settings, this.store, isInMemory, (key) =>
+    this.eviction = evicting(platform, limits, this.store, isInMemory, (key) =>
       this.onChange?.(parseKey(key)),
     );
   }

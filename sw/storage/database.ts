@@ -1,10 +1,17 @@
 /** The connection to IndexedDB: opened on demand, reopened when lost, and never waited on for ever. */
-import { LATE, nothing, within } from '../../src/core/clock.js';
+import { deleteDB, openDB } from 'idb';
+import { ended, LATE, nothing, within } from '../../src/core/clock.js';
 import { larderError } from '../../src/core/errors.js';
 import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
-import { connectionOver, resultOf, type Connection } from './connection.js';
-import { OLDEST_READER, VERSION, migrate } from './schema.js';
+import {
+  OLDEST_READER,
+  VERSION,
+  migrate,
+  type Connection,
+  type Schema,
+  type TableName,
+} from './schema.js';
 
 const PATIENCE_MS = 10_000;
 
@@ -18,8 +25,12 @@ export interface Database {
   isErased(): boolean;
 }
 
-export const isQuotaError = (error: unknown): boolean =>
-  (error as Error | undefined)?.name === 'QuotaExceededError';
+/** A failure reaches the reader through its requests, so nobody waits for the transaction's end. */
+export function reading<Names extends TableName[]>(db: Connection, ...names: Names) {
+  const tx = db.transaction(names);
+  void ended(tx.done);
+  return tx;
+}
 
 export function createDatabase({ ownName, tolerate }: Platform): Database {
   const onReset = createSignal();
@@ -33,16 +44,14 @@ export function createDatabase({ ownName, tolerate }: Platform): Database {
     onReset.fire();
   }
 
-  async function openAt(version?: number): Promise<Connection> {
-    const request = indexedDB.open(ownName(), version);
-    request.addEventListener('upgradeneeded', ({ oldVersion }) =>
-      migrate(request.transaction!, oldVersion),
-    );
-    const db = await resultOf(request);
-    // Closing at once lets another worker upgrade the database, or the user delete it.
-    db.onversionchange = db.onclose = reset;
-    return connectionOver(db);
-  }
+  const openAt = (version?: number) =>
+    openDB<Schema>(ownName(), version, {
+      // A failed upgrade fails the opening.
+      upgrade: (_db, from, _to, upgrade) => void ended(migrate(upgrade, from)),
+      // Closing at once lets another worker upgrade the database, or the user delete it.
+      blocking: reset,
+      terminated: reset,
+    });
 
   async function open(): Promise<Connection> {
     try {
@@ -86,7 +95,7 @@ export function createDatabase({ ownName, tolerate }: Platform): Database {
   async function erase(): Promise<void> {
     isErased = true;
     reset();
-    await within(resultOf(indexedDB.deleteDatabase(ownName())), PATIENCE_MS);
+    await within(deleteDB(ownName()), PATIENCE_MS);
   }
 
   return { use, onReset, erase, isErased: () => isErased };

@@ -1,24 +1,28 @@
 /** The default store. A body is one record of bytes, kept apart from its small info. */
-import type { Table } from './connection.js';
-import type { Database } from './database.js';
-import { infoOf, type EntryInfo, type Store } from './store.js';
+import type { IDBPObjectStore } from 'idb';
+import { reading, type Database } from './database.js';
+import type { Schema } from './schema.js';
+import { infoOf, type Store } from './store.js';
+
+type Tables = ('entries' | 'bodies')[];
+type Table<Name extends Tables[number]> = IDBPObjectStore<Schema, Tables, Name, 'readwrite'>;
 
 export function createDisk(database: Database): Store {
   const change = (
-    work: (entries: Table<EntryInfo>, bodies: Table<ArrayBuffer>) => Promise<unknown>[],
+    work: (entries: Table<'entries'>, bodies: Table<'bodies'>) => Promise<unknown>[],
   ) =>
     database.use(async (db) => {
-      const tx = db.write(['entries', 'bodies'], 'relaxed');
-      await Promise.all([...work(tx.table('entries'), tx.table('bodies')), tx.done()]);
+      const tx = db.transaction(['entries', 'bodies'], 'readwrite', { durability: 'relaxed' });
+      await Promise.all([...work(tx.objectStore('entries'), tx.objectStore('bodies')), tx.done]);
     });
 
   return {
     get: (key) =>
       database.use(async (db) => {
-        const tx = db.read('entries', 'bodies');
+        const tx = reading(db, 'entries', 'bodies');
         const [info, body] = await Promise.all([
-          tx.table('entries').get(key),
-          tx.table('bodies').get(key),
+          tx.objectStore('entries').get(key),
+          tx.objectStore('bodies').get(key),
         ]);
         const bytes = info?.change ? new ArrayBuffer(0) : body;
         return info && bytes && { ...info, body: bytes };
@@ -35,11 +39,6 @@ export function createDisk(database: Database): Store {
     delete: (keys) =>
       change((entries, bodies) => keys.flatMap((key) => [entries.delete(key), bodies.delete(key)])),
     list: (prefix) =>
-      database.use((db) =>
-        db
-          .read('entries')
-          .table('entries')
-          .getAll(IDBKeyRange.bound(prefix, `${prefix}\uffff`)),
-      ),
+      database.use((db) => db.getAll('entries', IDBKeyRange.bound(prefix, `${prefix}\uffff`))),
   };
 }

@@ -1,19 +1,13 @@
 /** Keeps a store within its limits, least recently used first. */
 import { Lru } from '../../src/core/lru.js';
 import type { Platform } from '../platform/platform.js';
-import { isQuotaError } from './database.js';
-import type { Limits } from './limits.js';
+import { parseKey, placePrefix } from './key.js';
+import { isQuotaError, type Limits } from './limits.js';
 import { infoOf, type Entry, type EntryInfo, type Store } from './store.js';
 
 /** Records of confirmed writes are counted apart, so that a long replay does not empty the cache. */
 const MAX_CHANGES = 20_000;
 const SAVE_USE_MS = 2000;
-
-export interface EvictionSettings {
-  limits: Limits;
-  /** The entries that must go with these changes. Only a configured worker makes changes. */
-  undoing?(store: Store, changes: [key: string, time: number][]): Promise<string[]>;
-}
 
 export interface Eviction {
   /** Saves the entry, and makes room for it. Rejects if it could not be saved. */
@@ -33,9 +27,25 @@ type Books = Record<'entries' | 'changes', Lru<string, number>>;
 const enter = (books: Books, { key, time, size, change }: EntryInfo) =>
   books[change ? 'changes' : 'entries'].set(key, time, size + (change?.length ?? 0));
 
+/** The keys of the snapshots that are older than these changes, and would undo them once they are forgotten. */
+async function snapshotsOlderThan(
+  store: Store,
+  changes: [key: string, time: number][],
+): Promise<string[]> {
+  const newest = new Map<string, number>();
+  for (const [key, time] of changes) {
+    const { user, place } = parseKey(key);
+    newest.set(placePrefix(user, place), time);
+  }
+  const keys: string[] = [];
+  for (const [prefix, time] of newest)
+    for (const info of await store.list(prefix)) if (info.time < time) keys.push(info.key);
+  return keys;
+}
+
 export function evicting(
   { stamp, tolerate }: Platform,
-  settings: EvictionSettings,
+  limits: Limits,
   store: Store,
   isInMemory: boolean,
   onDelete: (key: string) => void,
@@ -71,7 +81,7 @@ export function evicting(
 
   async function trim(share?: number): Promise<void> {
     const { entries, changes } = await books();
-    const { maxEntries, maxBytes, maxMemoryBytes } = settings.limits;
+    const { maxEntries, maxBytes, maxMemoryBytes } = limits;
     const room = isInMemory ? Math.min(maxBytes, maxMemoryBytes) : maxBytes;
     const lost = changes.trim(MAX_CHANGES, room / 2);
     const keys = [
@@ -81,7 +91,7 @@ export function evicting(
       ),
       ...lost,
     ].map(([key]) => key);
-    if (lost.length) keys.push(...((await settings.undoing?.(store, lost)) ?? []));
+    if (lost.length) keys.push(...(await snapshotsOlderThan(store, lost)));
     await remove(keys);
   }
 

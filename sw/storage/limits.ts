@@ -10,6 +10,10 @@ export interface Limits {
   maxPrimePages: number;
 }
 
+/** The browser's own limit has been reached. */
+export const isQuotaError = (error: unknown): boolean =>
+  (error as Error | undefined)?.name === 'QuotaExceededError';
+
 export const DEFAULT_LIMITS: Readonly<Limits> = {
   maxEntries: 10_000,
   maxBytes: 100e6,

@@ -1,9 +1,10 @@
-import { IN_MEMORY, infoOf, type Entry, type Store } from './store.js';
+import { infoOf, type Entry, type Store } from './store.js';
 
 /** A store that lasts until the browser stops the worker. */
 export function memoryStore(): Store {
   const entries = new Map<string, Entry>();
-  const store: Store = {
+  return {
+    isInMemory: true,
     get: async (key) => entries.get(key),
     put: async (entry) => void entries.set(entry.key, entry),
     async update(infos) {
@@ -16,5 +17,4 @@ export function memoryStore(): Store {
     list: async (prefix) =>
       [...entries.values()].filter(({ key }) => key.startsWith(prefix)).map(infoOf),
   };
-  return Object.assign(store, { [IN_MEMORY]: true });
 }

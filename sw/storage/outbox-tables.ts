@@ -1,7 +1,9 @@
 /** Reads and changes the outbox's records, each time in one transaction. */
-import { ended } from '../../src/core/clock.js';
+import type { IDBPTransaction } from 'idb';
 import { isChromium } from '../platform/engine.js';
-import type { Connection, TableName } from './connection.js';
+import { reading, type Database } from './database.js';
+import type { Riders } from './riders.js';
+import type { Connection, Schema, TableName } from './schema.js';
 import type { EntryInfo } from './store.js';
 import {
   LINEAGE_PREFIX,
@@ -31,7 +33,6 @@ export interface OutboxEdit {
 export interface OutboxCommit extends OutboxEdit {
   /** A commit that puts a write leaves a new mark, by which another worker can tell. A removal shows in the count. */
   mark?: number;
-  riders: EntryInfo[];
   /** Set if the stored credentials change. Without a record, they are removed. */
   credentials?: { record: object | undefined };
 }
@@ -47,17 +48,32 @@ export interface StoredOutbox {
   hasIds: boolean;
 }
 
+export interface OutboxTables {
+  read(): Promise<StoredOutbox>;
+  /** Enough to tell whether another worker has changed the outbox. */
+  readVersion(): Promise<Pick<StoredOutbox, 'mark' | 'count'>>;
+  /** For each temporary id: the JSON text of the real one, `''` if it has none yet, or nothing if it was never given out. */
+  readIds(temporaryIds: string[]): Promise<(string | undefined)[]>;
+  /** A write's large body or fields. `undefined` if the browser has lost them. */
+  readFile(key: string): Promise<ArrayBuffer | undefined>;
+  /** Whether confirmations wait in memory for the next `save`. */
+  hasRiders(): boolean;
+  /** Saves all or none, with those confirmations. If it leaves a mark, it resolves to the one before. */
+  save(commit: OutboxCommit): Promise<unknown>;
+  saveIds(ids: OutboxEdit['ids']): Promise<unknown>;
+}
+
 /** A write's body is under its id in `bodies`, and the large fields of its record under this. */
 export const heavyFieldsKey = ({ id }: Write): string => `${id} fields`;
 
-export async function readOutbox(db: Connection): Promise<StoredOutbox> {
-  const tx = db.read('outbox', 'state', 'ids');
+async function readOutbox(db: Connection): Promise<StoredOutbox> {
+  const tx = reading(db, 'outbox', 'state', 'ids');
   const [records, lineages, credentials, mark, anyId] = await Promise.all([
-    tx.table('outbox').getAll(),
-    tx.table('ids').getAll(IDBKeyRange.lowerBound(LINEAGE_PREFIX)),
-    tx.table('state').get('credentials'),
-    tx.table('state').get('writer'),
-    tx.table('ids').getKey(IDBKeyRange.lowerBound('')),
+    tx.objectStore('outbox').getAll(),
+    tx.objectStore('ids').getAll(IDBKeyRange.lowerBound(LINEAGE_PREFIX)),
+    tx.objectStore('state').get('credentials'),
+    tx.objectStore('state').get('writer'),
+    tx.objectStore('ids').getKey(IDBKeyRange.lowerBound('')),
   ]);
   const writes = records
     .flatMap((record) => parseWrite(record) ?? [])
@@ -72,45 +88,47 @@ export async function readOutbox(db: Connection): Promise<StoredOutbox> {
   };
 }
 
-export async function readVersion(db: Connection): Promise<{ mark: unknown; count: number }> {
-  const tx = db.read('outbox', 'state');
+async function readVersion(db: Connection): Promise<{ mark: unknown; count: number }> {
+  const tx = reading(db, 'outbox', 'state');
   const [mark, count] = await Promise.all([
-    tx.table('state').get('writer'),
-    tx.table('outbox').count(),
+    tx.objectStore('state').get('writer'),
+    tx.objectStore('outbox').count(),
   ]);
   return { mark, count };
 }
 
-/** Makes the requests without listening to each: the transaction's end tells of them all. */
-function request(tx: IDBTransaction, commit: OutboxCommit, spentFiles: string[]): void {
-  const {
-    put = [],
-    remove = [],
-    ids = [],
-    files = [],
-    lineages = [],
-    spentLineages = [],
-    mark,
-    riders,
-    credentials,
-  } = commit;
-  const table = (name: TableName) => tx.objectStore(name);
-  for (const info of riders) table('entries').put(info, info.key);
-  for (const write of put) table('outbox').put(storedWrite(write), write.id);
-  for (const write of remove) table('outbox').delete(write.id);
-  for (const [key, bytes] of files) table('bodies').put(bytes, key);
-  for (const key of spentFiles) table('bodies').delete(key);
-  for (const [temporary, real] of ids) table('ids').put(real, temporary);
-  for (const lineage of spentLineages) table('ids').delete(lineageKey(lineage));
-  for (const lineage of lineages) table('ids').put(storedLineage(lineage), lineageKey(lineage));
-  if (mark) table('state').put(mark, 'writer');
-  if (credentials?.record) table('state').put(credentials.record, 'credentials');
-  else if (credentials) table('state').delete('credentials');
+type Writing = IDBPTransaction<Schema, TableName[], 'readwrite'>;
+
+/** Gives each request as it is made, so that the caller has the earlier ones if one throws. */
+function* requestsFor(
+  tx: Writing,
+  commit: OutboxCommit,
+  riders: EntryInfo[],
+  spentFiles: string[],
+): Generator<Promise<unknown>> {
+  const { put = [], remove = [], ids = [], files = [], mark, credentials } = commit;
+  const { lineages = [], spentLineages = [] } = commit;
+  const table = <Name extends TableName>(name: Name) => tx.objectStore(name);
+  for (const info of riders) yield table('entries').put(info, info.key);
+  for (const write of put) yield table('outbox').put(storedWrite(write), write.id);
+  for (const write of remove) yield table('outbox').delete(write.id);
+  for (const [key, bytes] of files) yield table('bodies').put(bytes, key);
+  for (const key of spentFiles) yield table('bodies').delete(key);
+  for (const [temporary, real] of ids) yield table('ids').put(real, temporary);
+  for (const lineage of spentLineages) yield table('ids').delete(lineageKey(lineage));
+  for (const lineage of lineages)
+    yield table('ids').put(storedLineage(lineage), lineageKey(lineage));
+  if (mark) yield table('state').put(mark, 'writer');
+  if (credentials?.record) yield table('state').put(credentials.record, 'credentials');
+  else if (credentials) yield table('state').delete('credentials');
 }
 
-/** Saves all or none. If it leaves a mark, it resolves to the one before. */
-export async function saveOutbox(db: Connection, commit: OutboxCommit): Promise<unknown> {
-  const { remove = [], files = [], strict, mark, riders, credentials } = commit;
+async function saveOutbox(
+  db: Connection,
+  commit: OutboxCommit,
+  riders: EntryInfo[],
+): Promise<unknown> {
+  const { remove = [], files = [], strict, mark, credentials } = commit;
   const spentFiles = remove.flatMap((write) => [
     ...(write.fileBytes ? [write.id] : []),
     ...(write.heavy === undefined ? [] : [heavyFieldsKey(write)]),
@@ -120,17 +138,44 @@ export async function saveOutbox(db: Connection, commit: OutboxCommit): Promise<
   if (mark || credentials) tables.push('state');
   if (riders.length) tables.push('entries');
   if (files.length || spentFiles.length) tables.push('bodies');
-  const tx = db.write(tables, strict ? 'strict' : 'relaxed');
-  const saved = Promise.all([mark && tx.table('state').get('writer'), tx.done()]);
+  const tx = db.transaction(tables, 'readwrite', { durability: strict ? 'strict' : 'relaxed' });
+  const lastMark = mark && tx.objectStore('state').get('writer');
+  const work = [lastMark, tx.done];
   try {
-    request(tx.native, commit, spentFiles);
+    for (const request of requestsFor(tx, commit, riders, spentFiles)) work.push(request);
   } catch (error) {
     // A put that throws leaves the transaction alive.
-    tx.native.abort();
-    await ended(saved);
+    tx.abort();
+    await Promise.allSettled(work);
     throw error;
   }
   // Saves a round trip. Firefox would commit the rest after a request had failed.
-  if (isChromium) tx.native.commit();
-  return (await saved)[0];
+  if (isChromium) tx.commit();
+  await Promise.all(work);
+  return lastMark;
 }
+
+/** Chromium's word for a large value whose file has gone. Other failures may pass. */
+function unlessLost(error: Error): undefined {
+  if (error.name !== 'NotReadableError') throw error;
+}
+
+export const openOutboxTables = ({ use }: Database, riders: Riders): OutboxTables => ({
+  read: () => use(readOutbox),
+  readVersion: () => use(readVersion),
+  readIds: (ids) =>
+    use((db) => {
+      const table = reading(db, 'ids').objectStore('ids');
+      return Promise.all(ids.map((id) => table.get(id)));
+    }),
+  readFile: (key) => use((db) => reading(db, 'bodies').store.get(key)).catch(unlessLost),
+  hasRiders: () => riders.size > 0,
+  save: (commit) =>
+    use(async (db) => {
+      const carried = [...riders.values()];
+      const lastMark = await saveOutbox(db, commit, carried);
+      for (const { key } of carried) riders.delete(key);
+      return lastMark;
+    }),
+  saveIds: (ids) => use((db) => saveOutbox(db, { ids }, [])),
+});

@@ -1,31 +1,53 @@
-/** The database, the worker's memory, and a cache over each store in use. */
+/** The storage port: all that the worker keeps, in IndexedDB, in Cache Storage and in memory. */
 import type { Platform } from '../platform/platform.js';
+import type { Signal } from '../platform/signal.js';
 import { Cache, type Selection, type Suits, type Sweep } from './cache.js';
-import { createDatabase, type Database } from './database.js';
+import { createDatabase, reading, type Database } from './database.js';
 import { createDisk } from './disk.js';
-import type { EvictionSettings } from './eviction.js';
+import { createFileCaches, type FileCaches } from './file-caches.js';
 import type { Limits } from './limits.js';
 import { createMemory, type Memory } from './memory.js';
-import type { Riders } from './riders.js';
+import { withRiders, type Riders } from './riders.js';
+import type { Connection } from './schema.js';
+import { createState, type State } from './state.js';
 import type { EntryInfo, Store } from './store.js';
 
-export interface StorageSettings extends EvictionSettings {
+export interface StorageSettings {
+  limits: Limits;
   /** The default store. `false` turns caching off. */
   store?: Store | false;
 }
 
 export interface Storage {
-  limits: Limits;
-  database: Database;
   /** The store in IndexedDB. */
   disk: Store;
-  riders: Riders;
+  state: State;
+  files: FileCaches;
   memory: Memory;
   /** The cache over this store, or over the default one. */
   cacheOf(store?: Store): Cache;
   allCaches(): Cache[];
   /** Sweeps every store in use. */
   sweep(selection: Selection, action: Sweep): Promise<EntryInfo[]>;
+  /** Whether the disk has writes, or temporary ids that a page may still use. */
+  holdsOutbox(): Promise<boolean>;
+  /** Opens the tables whose code is in another script: see outbox-tables.ts. */
+  attach<Tables>(open: (database: Database, riders: Riders) => Tables): Tables;
+  /** The connection is lost, so what is kept in memory may no longer be on disk. */
+  onReset: Signal;
+  /** Deletes the database, and refuses all use from then on. */
+  erase(): Promise<void>;
+  isErased(): boolean;
+}
+
+async function holdsOutbox(db: Connection): Promise<boolean> {
+  const tx = reading(db, 'outbox', 'ids');
+  const anyKey = IDBKeyRange.lowerBound('');
+  const keys = await Promise.all([
+    tx.objectStore('outbox').getKey(anyKey),
+    tx.objectStore('ids').getKey(anyKey),
+  ]);
+  return keys.some((key) => key !== undefined);
 }
 
 export function createStorage(
@@ -35,32 +57,38 @@ export function createStorage(
 ): Storage {
   const { limits } = settings;
   const database = createDatabase(platform);
-  const disk = createDisk(database);
+  const { onReset, erase, isErased } = database;
+  const riders: Riders = new Map();
+  const disk = withRiders(createDisk(database), riders);
   const memory = createMemory(limits);
-  const caches = new Map<Store, Cache>();
+  const byStore = new Map<Store, Cache>();
 
   function cacheOf(store = settings.store || disk): Cache {
-    if (!caches.has(store)) caches.set(store, new Cache(platform, settings, memory, store, suits));
-    return caches.get(store)!;
+    if (!byStore.has(store)) byStore.set(store, new Cache(platform, limits, memory, store, suits));
+    return byStore.get(store)!;
   }
 
   /** The default store may hold what an earlier life of the worker put there. */
-  const allCaches = () => [...new Set([cacheOf(), ...caches.values()])];
+  const allCaches = () => [...new Set([cacheOf(), ...byStore.values()])];
 
-  database.onReset.listen(() => {
+  onReset.listen(() => {
     memory.forgetAll();
-    for (const cache of caches.values()) cache.eviction.reset();
+    for (const cache of byStore.values()) cache.eviction.reset();
   });
 
   return {
-    limits,
-    database,
     disk,
-    riders: new Map(),
+    state: createState(database),
+    files: createFileCaches(platform, isErased),
     memory,
     cacheOf,
     allCaches,
     sweep: async (selection, action) =>
       (await Promise.all(allCaches().map((cache) => cache.sweep(selection, action)))).flat(),
+    holdsOutbox: () => database.use(holdsOutbox),
+    attach: (open) => open(database, riders),
+    onReset,
+    erase,
+    isErased,
   };
 }

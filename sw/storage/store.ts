@@ -45,9 +45,8 @@ export interface Store {
   delete(keys: string[]): Promise<void>;
   /** The info of each entry whose key starts with `prefix`. */
   list(prefix: string): Promise<EntryInfo[]>;
+  /** @internal It needs no tier of memory before it. */
+  isInMemory?: boolean;
 }
 
 export const infoOf = ({ body, ...info }: Entry): EntryInfo => info;
-
-/** Marks a store that needs no tier of memory before it. Registered, so that it is the same in each script. */
-export const IN_MEMORY = Symbol.for('larder.inMemory');

@@ -13,6 +13,18 @@ export interface LastBearer {
   expiry: number;
 }
 
+/** What has been seen of the site. It is stored with the session, which every start reads anyway. */
+export interface SiteFacts {
+  /** The request headers that were seen to differ on every request, and so pick no reply. */
+  noise?: string[];
+  /** The path whose page the server was last seen to give for any other. It outlasts a deployment. */
+  shellPath?: string;
+  /** How long a page may take, by the last one, before its origin is probed. */
+  pageSilence?: number;
+  /** The scripts and styles that the last page asked for first. */
+  firstFiles?: string[];
+}
+
 /** The stretch between two signs that the user may have changed. */
 export interface Session {
   /** Whom requests that carry no token belong to. */
@@ -28,6 +40,8 @@ export interface Session {
   told?: 'user' | 'nobody';
   /** The method and URL of each request that the server has turned away as a stranger's. */
   refused?: string[];
+  /** When a write last reached the server that may have signed somebody in, if `setUser` has not spoken since. */
+  unexplainedAt?: number;
   /** By origin. */
   bearers?: Record<string, LastBearer>;
 
@@ -39,14 +53,7 @@ export interface Session {
   guarded?: string[];
   /** Fingerprints of the tokens that came with a sign-in, and so may be everyone's. */
   shared?: string[];
-  /** The request headers that were seen to differ on every request, and so pick no reply. */
-  noise?: string[];
-  /** The path whose page the server was last seen to give for any other. It outlasts a deployment. */
-  shellPath?: string;
-  /** How long a page may take, by the last one, before its origin is probed. */
-  pageSilence?: number;
-  /** The scripts and styles that the last page asked for first. */
-  firstFiles?: string[];
+  facts: SiteFacts;
   /** The id of the last session that version 0.1 kept, on a device that has had that version. */
   earlier?: string;
   /** Named users' entries are still where that version kept them. */
@@ -55,15 +62,16 @@ export interface Session {
 
 const FORMAT = 2;
 
-interface StoredSession extends Omit<Session, 'user' | 'name' | 'names'> {
+interface StoredSession extends Omit<Session, 'user' | 'name' | 'names' | 'facts'>, SiteFacts {
   format?: number;
   id: string;
   name?: string;
   names: Record<string, string>;
 }
 
-export const storedSession = ({ user, name, names, ...rest }: Session): StoredSession => ({
+export const storedSession = ({ user, name, names, facts, ...rest }: Session): StoredSession => ({
   ...rest,
+  ...facts,
   format: FORMAT,
   id: user.text,
   name: name?.text,
@@ -72,13 +80,15 @@ export const storedSession = ({ user, name, names, ...rest }: Session): StoredSe
 
 /** `undefined` for a record that is missing or damaged. */
 export function parseSession(record: unknown): Session | undefined {
-  const { format, id, name, names, ...rest } = (record ?? {}) as StoredSession;
+  const { format, id, name, names, ...fields } = (record ?? {}) as StoredSession;
+  const { noise, shellPath, pageSilence, firstFiles, ...rest } = fields;
   if (typeof id !== 'string' || typeof names !== 'object' || !names) return undefined;
   const user = parseUser(id);
   const lastName = name ?? names[id];
   return {
     ...rest,
     user,
+    facts: { noise, shellPath, pageSilence, firstFiles },
     name: lastName ? parseUser(`${lastName}`) : undefined,
     names: new Map(Object.entries(names).map(([from, to]) => [from, parseUser(`${to}`)])),
     ...(!format && { earlier: user.id, isUpgrading: true }),
@@ -95,7 +105,7 @@ export const nextSession = (last?: Session, since = 0, after?: Ending): Session 
   given: last?.given,
   guarded: last?.guarded,
   shared: last?.shared,
-  noise: last?.noise,
+  facts: { noise: last?.facts.noise },
   earlier: last?.earlier,
   isUpgrading: last?.isUpgrading,
 });

@@ -3,10 +3,13 @@ import { isCsrfName } from '../../src/core/http.js';
 import type { Platform } from '../platform/platform.js';
 import type { Credentials } from '../storage/stored-credentials.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
-import { carrierOf } from './presence.js';
-import type { Users } from './users.js';
+import { carrierOf, type Presence } from './presence.js';
+import type { Sessions } from './sessions.js';
 
-type Parts = Pick<Users, 'presence' | 'sessions'>;
+interface Parts {
+  presence: Presence;
+  sessions: Sessions;
+}
 
 const isGuarded = (origin: string, { headers, mode }: Credentials): boolean =>
   Object.keys(headers).some((name) => !isCsrfName(name)) ||

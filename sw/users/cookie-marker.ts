@@ -3,7 +3,6 @@
  * keeps one, with no content, whose path is under the worker's script: no request carries it.
  */
 import type { Platform } from '../platform/platform.js';
-import type { Database } from '../storage/database.js';
 import type { Signings } from './signings.js';
 
 const name = 'larder';
@@ -19,7 +18,7 @@ export interface CookieMarker {
 
 export function createCookieMarker(
   { scope, tolerate }: Platform,
-  database: Database,
+  isErased: () => boolean,
   signings: Signings,
 ): CookieMarker {
   // With the slash that some versions of Chromium would add.
@@ -39,7 +38,7 @@ export function createCookieMarker(
     remove: async () => scope.cookieStore?.delete({ name, path }),
     watch: () =>
       scope.addEventListener('cookiechange', (event) => {
-        if (database.isErased() || !event.deleted.some((cookie) => cookie.name === name)) return;
+        if (isErased() || !event.deleted.some((cookie) => cookie.name === name)) return;
         event.waitUntil(signings.leaveNow('out').then(set));
       }),
   };

@@ -5,7 +5,7 @@ import type { Signing } from '../../src/core/sign-paths.js';
 import type { Platform } from '../platform/platform.js';
 import type { Identify, UserConfig } from './options.js';
 
-/** Empty with the tag alone. */
+/** Empty with no configuration. */
 export interface UserSettings extends UserConfig {
   /** Those of `headers`, all in lower case here, that say who is asking rather than where. */
   tokenHeaders?: string[];

@@ -1,4 +1,4 @@
-/** Gives what version 0.1 stored to the users whom the same credentials stand for today. It is a script of its own. */
+/** Gives what version 0.1 stored to the users whom the same credentials stand for today. */
 import { digest } from '../../src/core/hashes.js';
 import { isCredentialName } from '../../src/core/http.js';
 import { jwtIdentity } from '../../src/core/tokens.js';
@@ -79,8 +79,7 @@ export function createEarlierNames(
         sessions.current()!.names.set(makeUser('token', user.id).text, name);
     }
     // These show exactly whose the waiting writes are, so they come before any request.
-    const kept = (await storage.database.use((db) => db.get('state', 'credentials'))) as
-      KeptCredentials | undefined;
+    const kept = (await storage.state.readCredentials()) as KeptCredentials | undefined;
     for (const { headers } of Object.values(kept?.slots ?? {})) {
       const request = new Request(location.origin, { headers });
       await inherit(request, await userOf(request));

@@ -42,7 +42,7 @@ async function bearerBy(tokens: HeaderList): Promise<User> {
 export function createIdentity(
   config: UserSettings,
   sessions: Sessions,
-  earlierNames: () => Partial<EarlierNames>,
+  earlierNames: EarlierNames,
 ): Identity {
   const hashes = new Lru<string, Promise<User>>();
 
@@ -98,7 +98,7 @@ export function createIdentity(
     const tokens = tokensIn(request);
     let user = tokens.length ? await tokenUser(tokens, session) : session.user;
     if (session.earlier)
-      await earlierNames().settle?.(request, user, (kept) => tokenUser(tokensIn(kept), session));
+      await earlierNames.settle(request, user, (kept) => tokenUser(tokensIn(kept), session));
     if (user.kind === 'token' && session.told === 'user') user = asTold(user, session);
     const dividers = dividersIn(request, tokens);
     if (dividers.length) user = withReach(user, (await hashed(JSON.stringify(dividers))).id);

@@ -13,8 +13,8 @@ export interface Naming extends Omit<Whoami, 'confirm'> {
   setUser(id: string | null): Promise<void>;
   /** The session has got this name. */
   onName: Signal<User>;
-  /** The last write that may have changed the user, and the end of what `whoami` makes of it. */
-  lastUnknownWrite?: { time: number; checked: Promise<unknown> };
+  /** Resolves when `whoami` has been asked about the last write that may have changed the user. */
+  lastCheck?: Promise<unknown>;
 }
 
 const nameFor = async (id: string) => makeUser('named', await digest(id));
@@ -44,6 +44,7 @@ export function createNaming(
     const left = isOther && sessions.leave('out');
     const session = sessions.current()!;
     session.told = given ? 'user' : 'nobody';
+    session.unexplainedAt = undefined;
     await Promise.all([left, given && name(session.user, given)]);
     await sessions.save();
   }
@@ -54,9 +55,7 @@ export function createNaming(
     onName,
     learnName: async (again) => whoami?.().learnName(again),
     async recheck(write) {
-      const checked = Promise.resolve(whoami?.().recheck(write));
-      naming.lastUnknownWrite = { time: Date.now(), checked };
-      await checked;
+      await (naming.lastCheck = whoami?.().recheck(write));
     },
   };
   return naming;

@@ -4,13 +4,7 @@ import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
 import { copyEntries, entriesOf } from '../storage/copy-entries.js';
 import type { Storage } from '../storage/storage.js';
-import {
-  nextSession,
-  parseSession,
-  storedSession,
-  type Ending,
-  type Session,
-} from '../storage/stored-session.js';
+import { nextSession, type Ending, type Session } from '../storage/stored-session.js';
 import { isSameUser, nameOf, withName, withReach, type User } from '../storage/user.js';
 
 const SLOW_MS = 1000;
@@ -69,9 +63,9 @@ function departureFrom(left: Session | undefined, ending: Ending, unsureSince: n
 
 export function createSessions(
   platform: Platform,
-  { database, sweep, allCaches }: Storage,
+  { state, files, sweep, allCaches, onReset }: Storage,
 ): Sessions {
-  const { scope, ownName, stamp, broadcast, tolerate } = platform;
+  const { stamp, broadcast, tolerate } = platform;
   const onLeave = createSignal<Departure>();
   let session: Session | undefined;
   let loading: Promise<Session> | undefined;
@@ -80,21 +74,16 @@ export function createSessions(
   /** A sign-out came while storage was down. */
   let leavesOnLoad = false;
 
-  database.onReset.listen(() => (session = loading = patience = undefined));
+  onReset.listen(() => (session = loading = patience = undefined));
 
-  const save = () =>
-    database.use(async (db) => session && db.put('state', storedSession(session), 'session'));
+  const save = () => state.saveSession(() => session);
 
-  /** An empty cache that says, outside IndexedDB, that a user has left and the database may not know. */
-  const witness = async (action: 'open' | 'has' | 'delete'): Promise<unknown> =>
-    scope.caches?.[action](`${ownName()} left`).catch(tolerate('witness'));
+  /** An empty cache says, outside IndexedDB, that a user has left and the database may not know. */
+  const witness = (action: 'open' | 'has' | 'delete'): Promise<unknown> =>
+    files[action]('left').catch(tolerate('witness'));
 
   async function read(): Promise<Session> {
-    const [record, hasLeft] = await Promise.all([
-      database.use((db) => db.get('state', 'session')),
-      witness('has'),
-    ]);
-    const saved = parseSession(record);
+    const [saved, hasLeft] = await Promise.all([state.readSession(), witness('has')]);
     const loaded = (session = saved ?? nextSession());
     // Not awaited, since its listeners wait for this load. The new session is there at once.
     if (leavesOnLoad || hasLeft) void leave('out');
@@ -144,7 +133,7 @@ export function createSessions(
     const saved = save()
       // On a full disk the purge makes room. Failing that, no session is better than the old one.
       .catch(() => purge.then(save))
-      .catch(() => database.use((db) => db.delete('state', 'session')))
+      .catch(state.deleteSession)
       .then(() => witnessed)
       .then(() => leavesOnLoad || witness('delete'))
       .catch(tolerate('session-unsaved'));

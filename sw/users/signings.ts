@@ -13,6 +13,9 @@ import type { Moments, Sessions } from './sessions.js';
 /** A purge that takes longer goes on in the background; the new session already hides the old. */
 const PURGE_MS = 2000;
 
+/** How long the page may take to report the end of a write that the worker does not see. */
+export const REPORT_MS = 20_000;
+
 /** As much of a reply as tells whether the server took a sign-in. */
 export type Outcome = Pick<Response, 'status' | 'type'>;
 

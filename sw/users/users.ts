@@ -4,6 +4,7 @@ import type { Naming } from './naming.js';
 import type { Presence } from './presence.js';
 import type { Sessions } from './sessions.js';
 import type { Signings } from './signings.js';
+import type { UnexplainedWrites } from './unexplained-writes.js';
 
 /** The parts of this folder, for those above that need several. */
 export interface Users {
@@ -13,4 +14,5 @@ export interface Users {
   expiry: Expiry;
   presence: Presence;
   naming: Naming;
+  unexplainedWrites: UnexplainedWrites;
 }

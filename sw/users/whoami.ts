@@ -1,4 +1,4 @@
-/** Asks the server who is signed in. It is a script of its own. */
+/** Asks the server who is signed in. */
 import { sleep } from '../../src/core/clock.js';
 import { byteText } from '../../src/core/hashes.js';
 import { isHtmlType, isJsonType, isServerTrouble, typeOf } from '../../src/core/http.js';

@@ -1,6 +1,6 @@
 // The workers that are compared. Each gets a port, and so an origin, of its own.
-import { buildSync } from 'esbuild';
 import { startServer } from './server.js';
+import { bundled } from './sizes.js';
 
 const TAKE_OVER = `
   addEventListener('install', () => skipWaiting());
@@ -11,15 +11,6 @@ const onApi = (answer) => `${TAKE_OVER}
     const { request } = event;
     if (request.url.includes('/api/')) event.respondWith(${answer});
   });`;
-
-const bundled = (contents) =>
-  buildSync({
-    stdin: { resolveDir: '.', contents },
-    bundle: true,
-    minify: true,
-    write: false,
-    define: { 'process.env.NODE_ENV': '"production"' },
-  }).outputFiles[0].text;
 
 const workbox = (strategy) =>
   bundled(`

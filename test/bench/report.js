@@ -27,7 +27,7 @@ const kilobytes = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
 
 const sizeTable = () =>
   [
-    '| File | Gzipped | Target |',
+    '| Site or file | Gzipped | Target |',
     '| --- | --- | --- |',
     ...sizes().map(
       ({ name, bytes, target }) =>

@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { listen, shut } from '../support/site/listen.js';
+import { built } from '../support/site/site.js';
 
 const row = (id) => ({
   id,
@@ -22,14 +23,14 @@ export const rowsBody = (count) =>
 const sizedBody = (size) => remembered(size, () => JSON.stringify({ text: 'x'.repeat(size - 11) }));
 
 /** `site.rows` is the length of `/api/rows`; `site.down` refuses the whole API. */
-export async function startServer({ worker, tag }) {
+export async function startServer({ worker, tag, dropIn = built }) {
   const site = { rows: 10_000, down: false, created: 0, changing: false };
   const files = {
     '/': `<!doctype html><title>Benchmark</title>${tag ?? ''}`,
     '/sw.js': worker,
   };
-  for (const name of readdirSync('dist/larder'))
-    files[`/larder/${name}`] = readFileSync(`dist/larder/${name}`);
+  for (const name of readdirSync(dropIn))
+    files[`/larder/${name}`] = readFileSync(`${dropIn}/${name}`);
   let version = 0;
 
   const server = createServer((request, response) => {

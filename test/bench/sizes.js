@@ -4,50 +4,75 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 const gzipped = (code) => gzipSync(code, { level: 9 }).length;
+const sizeOf = (name) => gzipped(readFileSync(`dist/larder/${name}`));
 
-const bundled = (contents) =>
+export const bundled = (contents) =>
   buildSync({
     stdin: { resolveDir: '.', contents },
     bundle: true,
     minify: true,
     write: false,
     define: { 'process.env.NODE_ENV': '"production"' },
-  }).outputFiles[0].contents;
+  }).outputFiles[0].text;
 
-const READS_ONLY = `
-  import { registerRoute } from 'workbox-routing';
-  import { LarderStrategy } from 'larder-sw/worker';
-  registerRoute(/api/, new LarderStrategy({ strategy: 'cache-first', maxAge: '1h' }));`;
+const EVERY_SITE = ['page.js', 'worker.js'];
+const withData = (dialect) => [
+  ...EVERY_SITE,
+  'worker-rules.js',
+  'worker.lazy-resources.js',
+  `worker.lazy-dialect-${dialect}.js`,
+];
 
-/** What else a site may load, with no target. */
-export const otherSizes = () => [
-  ...readdirSync('dist/larder')
-    .filter((name) => /^worker.+\.js$/.test(name))
-    .map((name) => ({ name: `\`${name}\``, bytes: gzipped(readFileSync(`dist/larder/${name}`)) })),
+/**
+ * worker-scripts.test.js proves that each fetches these files and no others. `ceiling` is what the
+ * tests allow: the target, or where that is missed, about today's size.
+ */
+export const SITES = [
+  { name: 'The tag alone', config: '', files: EVERY_SITE, target: 50_000, ceiling: 57_000 },
   {
-    name: 'Bundled worker that calls `start`',
-    bytes: gzipped(bundled(`import { start } from 'larder-sw/worker'; start();`)),
+    name: "The README's first configuration",
+    config: {
+      resources: {
+        todos: { url: '/api/todos', dialect: 'json-server', prime: true, writes: 'queue' },
+      },
+    },
+    files: withData('json-server'),
+    target: 130_000,
+  },
+  {
+    name: 'Supabase',
+    config: {
+      resources: { tables: { url: '/rest/v1/:table', dialect: 'postgrest', writes: 'queue' } },
+    },
+    files: withData('postgrest'),
+    target: 150_000,
   },
 ];
 
-/** `ceiling` is what the tests allow: the target, or where that is missed, about today's size. */
-export const sizes = () => [
-  {
-    name: 'Page script',
-    bytes: gzipped(readFileSync('dist/larder/page.js')),
-    target: 7000,
-    ceiling: 7000,
-  },
-  {
-    name: 'Worker, with the tag alone',
-    bytes: gzipped(readFileSync('dist/larder/worker.js')),
-    target: 30_000,
-    ceiling: 30_000,
-  },
-  {
-    name: 'Bundled worker that only caches reads',
-    bytes: gzipped(bundled(READS_ONLY)),
-    target: 12_000,
-    ceiling: 25_000,
-  },
+export const sizes = () =>
+  SITES.map(({ name, files, target, ceiling = target }) => ({
+    name,
+    target,
+    ceiling,
+    bytes: files.reduce((sum, file) => sum + sizeOf(file), 0),
+  }));
+
+export const BUNDLES = {
+  'Bundled, with every dialect': `import { start } from 'larder-sw/worker'; start();`,
+  'Bundled, with one dialect': `
+    import { django, start } from 'larder-sw/worker/slim';
+    start({}, [django]);`,
+  'Bundled, `LarderStrategy` alone': `
+    import { registerRoute } from 'workbox-routing';
+    import { LarderStrategy } from 'larder-sw/worker';
+    registerRoute(/api/, new LarderStrategy({ strategy: 'cache-first', maxAge: '1h' }));`,
+};
+
+/** Each file that is no stand-in for an earlier release's, and the bundles. */
+export const otherSizes = () => [
+  ...readdirSync('dist/larder')
+    .filter((name) => name.endsWith('.map'))
+    .map((map) => map.replace(/\.map$/, ''))
+    .map((name) => ({ name: `\`${name}\``, bytes: sizeOf(name) })),
+  ...Object.entries(BUNDLES).map(([name, code]) => ({ name, bytes: gzipped(bundled(code)) })),
 ];

@@ -155,3 +155,18 @@ test('Request objects and each kind of XHR response are kept', async ({ serve, b
       .toMatchObject({ source: 'cache', json: site.data.todos });
   }
 });
+
+test('a list that varies by Accept answers after being read on the first visit', async ({
+  start,
+}) => {
+  const { site, tab } = await start({
+    config: { resources: { todos: { url: '/api/todos' } } },
+    page: {
+      body: `<script>window.first = fetch('/api/todos').then((reply) => reply.json())</script>`,
+    },
+    handlers: { '/api/*': (_, response, next) => (response.vary('Accept'), next()) },
+  });
+  await tab.evaluate(() => window.first);
+  site.down();
+  await expect.poll(async () => (await tab.fetch('/api/todos')).json).toEqual(site.data.todos);
+});

@@ -7,7 +7,7 @@ import {
   titles,
   todos,
   waiting,
-} from './outbox-fixtures.js';
+} from '../support/outbox-fixtures.js';
 
 test('offline writes get the answers that the server would give, and reach it later', async ({
   startOffline,

@@ -1,6 +1,6 @@
 import { dumpDatabase } from '../fixtures/database-dump.js';
 import { workerScript } from '../support/fixtures.js';
-import { appIn, delivered, expect, test, titles, todos } from './outbox-fixtures.js';
+import { appIn, delivered, expect, test, titles, todos } from '../support/outbox-fixtures.js';
 
 test('every tab can list the outbox, and hears of each write', async ({ startOffline, open }) => {
   const { site, app, outage, reconnect } = await startOffline();

@@ -7,7 +7,7 @@ import {
   test,
   titles,
   todos,
-} from './outbox-fixtures.js';
+} from '../support/outbox-fixtures.js';
 
 const whenUnsure = (onUnsure) => ({ resources: { todos: { ...todos, onUnsure } } });
 

@@ -1,5 +1,5 @@
 import { workerScript } from '../support/fixtures.js';
-import { appIn, delivered, expect, test, titles, todos } from './outbox-fixtures.js';
+import { appIn, delivered, expect, test, titles, todos } from '../support/outbox-fixtures.js';
 
 test('tabs that start a replay together send each write once, in order', async ({
   startOffline,

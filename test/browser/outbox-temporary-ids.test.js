@@ -1,4 +1,4 @@
-import { delivered, expect, lines, shopping, test, todos } from './outbox-fixtures.js';
+import { delivered, expect, lines, shopping, test, todos } from '../support/outbox-fixtures.js';
 
 test("the server's ids replace temporary ones, which keep working in the page", async ({
   startOffline,

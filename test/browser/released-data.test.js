@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { loadCaches, loadDatabase } from '../fixtures/database-dump.js';
 import { reads, serveExtras, siteOptions, users } from '../fixtures/release-site.js';
-import { appIn, delivered, lines } from './outbox-fixtures.js';
-import { expect, miss, test } from './users-fixtures.js';
+import { appIn, delivered, lines } from '../support/outbox-fixtures.js';
+import { expect, miss, test } from '../support/users-fixtures.js';
 
 const text = readFileSync(new URL('../fixtures/storage-87e9bfa.json', import.meta.url), 'utf8');
 

@@ -1,6 +1,6 @@
 import { workerMemory } from '../support/browser/worker-memory.js';
 import { engine } from '../support/fixtures.js';
-import { bodies, delivered, expect, onCreate, settle, test } from './replay-fixtures.js';
+import { bodies, delivered, expect, onCreate, settle, test } from '../support/replay-fixtures.js';
 
 test('a large JSON body shows while it waits, and is replayed byte for byte', async ({
   startOffline,

@@ -1,4 +1,12 @@
-import { created, engine, expect, miss, navigate, test, whoami } from './users-fixtures.js';
+import {
+  created,
+  engine,
+  expect,
+  miss,
+  navigate,
+  test,
+  whoami,
+} from '../support/users-fixtures.js';
 
 async function hasMarker(tab) {
   const cookies = await tab.page.browser().cookies();

@@ -1,6 +1,6 @@
 // What counts as a sign-in or a sign-out, and what each costs.
-import { todos } from './outbox-fixtures.js';
-import { created, expect, miss, navigate, test, until, whoami } from './users-fixtures.js';
+import { todos } from '../support/outbox-fixtures.js';
+import { created, expect, miss, navigate, test, until, whoami } from '../support/users-fixtures.js';
 
 const kept = { json: 'secret of A' };
 const mutation = (query) => ({ query: `mutation { ${query} }` });

@@ -1,4 +1,4 @@
-import { bearer, created, expect, jwt, miss, test } from './users-fixtures.js';
+import { bearer, created, expect, jwt, miss, test } from '../support/users-fixtures.js';
 
 const [A, B] = [bearer(jwt('A')), bearer(jwt('B'))];
 

@@ -1,47 +1,109 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { workerScript } from '../support/fixtures.js';
-import { appIn, expect, test, titles, todos } from './outbox-fixtures.js';
+import { cpSync, readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { SITES } from '../bench/sizes.js';
+import { engine, workerScript } from '../support/fixtures.js';
+import { appIn, expect, test, titles, todos } from '../support/outbox-fixtures.js';
 
-const imported = (site) =>
-  [
-    ...new Set(
-      site
-        .requests('GET /larder/*')
-        .flatMap(({ url }) => /worker.*?-(.*)\.js/.exec(url)?.[1] ?? []),
-    ),
-  ].sort();
+/** What the site has fetched from Larder, beside the two that all do. */
+const fetched = (site) =>
+  [...new Set(site.requests('GET /larder/*').map(({ path }) => basename(path)))]
+    .filter((name) => name !== 'page.js' && name !== 'worker.js')
+    .sort();
+
+const DATA = 'worker.lazy-resources.js';
+const RULES = 'worker-rules.js';
 
 test.for([
-  ['nothing', '', []],
-  ['a route', { routes: [{ match: '/api/*', strategy: 'cache-first' }] }, ['rules']],
-  ['a route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, ['outbox', 'rules']],
-  ['a resource', { resources: { todos: { url: '/api/todos' } } }, ['resources', 'rules']],
+  ...SITES.map(({ name, config, files }) => [name, config, files.slice(2)]),
+  ['A route', { routes: [{ match: '/api/*', strategy: 'cache-first' }] }, [RULES]],
+  ['A route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, [RULES, DATA]],
+  ['A resource', { resources: { todos: { url: '/api/todos' } } }, [RULES, DATA]],
+  ['GraphQL', { routes: [{ match: '/graphql', method: 'POST' }] }, ['worker-graphql.js', RULES]],
+  ['tRPC', { routes: [{ match: '/rpc/*', protocol: 'trpc' }] }, [RULES, 'worker-trpc.js']],
   [
-    'a dialect and a queue',
-    { resources: { todos } },
-    ['dialect-json-server', 'outbox', 'resources', 'rules'],
-  ],
-  ['GraphQL', { routes: [{ match: '/graphql', method: 'POST' }] }, ['graphql', 'rules']],
-  ['tRPC', { routes: [{ match: '/rpc/*', protocol: 'trpc' }] }, ['rules', 'trpc']],
-  [
-    'a dialect that it extends',
+    'A dialect that is extended',
     { resources: { posts: { url: '/posts/', dialect: { extends: 'django' } } } },
-    ['dialect-django', 'dialects', 'resources', 'rules'],
+    ['worker-dialects.js', RULES, 'worker.lazy-dialect-django.js', DATA],
   ],
-  ['whoami', { user: { whoami: { url: '/api/config', field: 'theme' } } }, ['rules', 'whoami']],
+  ['whoami', { user: { whoami: { url: '/api/config', field: 'theme' } } }, [RULES]],
   [
-    'a decorator',
+    'A decorator',
     `{ routes: [{ match: '/api/*', repository: (inner) => larder.logged(inner) }] }`,
-    ['decorators', 'rules'],
+    [RULES],
   ],
+])('%s fetches only the scripts for that', async ([, config, files], { start }) => {
+  const { site, tab } = await start({ config });
+  expect(await tab.fetch('/api/todos')).toMatchObject({ status: 200 });
+  expect(fetched(site)).toEqual(files.toSorted());
+});
+
+async function expectQueuing(site, tab) {
+  site.refuse('/api/*');
+  if (engine === 'chromium') await tab.stopWorker();
+  expect(await appIn(tab).post('/api/todos', { title: 'New' })).toMatchObject({ source: 'queued' });
+}
+
+/** The worker's files in release 87e9bfa. */
+const RELEASED = [
+  ...'decorators dialects earlier-names frameworks graphql precache rules trpc whoami workbox'
+    .split(' ')
+    .map((name) => `worker-${name}.js`),
+  'worker.js',
+  ...'django feathers json-api json-server-1 json-server postgrest'
+    .split(' ')
+    .map((name) => `worker.lazy-dialect-${name}.js`),
+  'worker.lazy-outbox.js',
+  'worker.lazy-resources.js',
+];
+
+test('a larder-sw.js may import every file of the last release, from any folder', async ({
+  serve,
+  open,
+}) => {
+  const imports = RELEASED.map((name) => `'vendor/${name}'`).join();
+  const code = `importScripts(${imports}); larder.start(${JSON.stringify({ resources: { todos } })});`;
+  const site = await serve({ files: { 'larder-sw.js': code } });
+  cpSync(join(site.dir, 'larder'), join(site.dir, 'vendor'), { recursive: true });
+  await expectQueuing(site, await open(site));
+  expect(fetched(site)).toEqual([]);
+});
+
+test.for([
+  ['a route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, DATA],
+  ['a resource', { resources: { todos } }, 'worker.lazy-outbox.js'],
+  ['an earlier name of the rules', { resources: { todos } }, RULES],
 ])(
-  'a site that configures %s loads only the scripts for that',
-  async ([, config, scripts], { start }) => {
-    const { site, tab } = await start({ config });
-    expect(await tab.fetch('/api/todos')).toMatchObject({ status: 200 });
-    expect(imported(site)).toEqual(scripts);
+  'a server that lists only some files serves %s',
+  async ([, config, unlisted], { serve, open }) => {
+    const site = await serve({ config });
+    site.remove(`larder/${unlisted}`);
+    await expectQueuing(site, await open(site));
   },
 );
+
+test('the tag tells the worker where a folder of another name is', async ({ serve, open }) => {
+  const head = '<script src="/static/v2/page.js" data-worker="/larder-sw.js"></script>';
+  const workerWith = (config) => workerScript(config).replace('larder/', 'static/v2/');
+  const site = await serve({
+    page: { tag: false, head },
+    files: { 'larder-sw.js': workerWith('') },
+  });
+  cpSync(join(site.dir, 'larder'), join(site.dir, 'static/v2'), { recursive: true });
+  site.remove('larder');
+  const tab = await open(site);
+
+  // A device whose worker was never told, as under the last release.
+  site.write('larder-sw.js', workerWith({ resources: { todos } }));
+  await tab.reload();
+  await tab.waitFor(() => navigator.serviceWorker.controller.scriptURL.includes('static'));
+  await tab.reload();
+  await tab.ready();
+  await expectQueuing(site, tab);
+
+  const other = await serve({ dropIn: false });
+  cpSync(site.dir, other.dir, { recursive: true });
+  await expectQueuing(other, await open(other));
+});
 
 test('the scripts that every start runs sort before the large ones that it does not', () => {
   const names = readdirSync('dist/larder')
@@ -63,10 +125,7 @@ test.for([
     'is of another version',
     {
       headers: { 'content-type': 'text/javascript' },
-      body: readFileSync('dist/larder/worker.lazy-outbox.js', 'utf8').replace(
-        /larder \w+ outbox/,
-        'larder other outbox',
-      ),
+      body: `(self.__LARDER_SCRIPTS ??= {})['other data'] = () => ({});`,
     },
     'is of another version',
   ],
@@ -74,19 +133,16 @@ test.for([
   'a script that %s is named with the fix, which then works',
   async ([, reply, words], { serve, browser }) => {
     const site = await serve({ config: { resources: { todos } } });
-    const fault = site.reply('GET /larder/worker.lazy-outbox.js', reply);
+    const fault = site.reply(/lazy-(resources|outbox)/, reply);
     const tab = await browser.newTab(site.url());
-    await expect.poll(() => tab.console(`/larder/worker.lazy-outbox.js ${words}`)).not.toEqual([]);
+    await expect.poll(() => tab.console(`/larder/${DATA} ${words}`)).not.toEqual([]);
     expect((await tab.console(words))[0].text).toContain('npx larder-sw init');
     expect(await tab.fetch('/api/todos')).toMatchObject({ source: null, json: site.data.todos });
 
     fault.release();
     await tab.reload();
     expect(await tab.ready()).toMatchObject({ controlled: true });
-    site.refuse('/api/*');
-    expect(await appIn(tab).post('/api/todos', { title: 'New' })).toMatchObject({
-      source: 'queued',
-    });
+    await expectQueuing(site, tab);
   },
 );
 

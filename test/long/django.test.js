@@ -1,6 +1,6 @@
 // The django dialect against Django REST framework and django-filter, on SQLite and PostgreSQL.
 import { onTestFinished } from 'vitest';
-import { appIn } from '../browser/outbox-fixtures.js';
+import { appIn } from '../support/outbox-fixtures.js';
 import { expect, test } from '../support/fixtures.js';
 import {
   ask,

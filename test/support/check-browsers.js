@@ -6,6 +6,7 @@ import { findChromium, findExecutable } from './browser/executables.js';
  */
 export default async function checkBrowsers(project) {
   const { engine } = project.getProvidedContext();
+  if (engine === 'simulated') return;
   if (engine === 'chromium') await findChromium();
   else findExecutable(engine);
   if (engine === 'webkit') findExecutable('xvfb');

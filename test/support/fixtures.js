@@ -3,14 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test as base, inject } from 'vitest';
 import { launch } from './browser/launch.js';
+import { startMswServer } from './simulated/server.js';
 import { startSite } from './site/site.js';
 
 export { describe, expect } from 'vitest';
 export { html, workerScript } from './site/app-files.js';
 export { until } from './until.js';
 
-/** `chromium`, `firefox` or `webkit`: the engine that this run of the file is for. */
+/** `chromium`, `firefox`, `webkit` or `simulated`: the engine that this run of the file is for. */
 export const engine = inject('engine');
+
+const front = engine === 'simulated' && { startFront: startMswServer };
 
 /** Vitest sets a worker's fixture up again for each `test.extend`, and they can share one browser. */
 let launched;
@@ -39,7 +42,7 @@ export const test = base.extend({
   serve: async ({}, use) => {
     const sites = [];
     await use(async (options) => {
-      const site = await startSite(options);
+      const site = await startSite({ ...options, ...front });
       sites.push(site);
       return site;
     });

@@ -33,8 +33,10 @@ function build() {
   }
 }
 
-/** The folder of the release's drop-in files. It is built at the first call, and kept. */
-export function releasedDropIn() {
+/** The release's source and its dist/. It is built at the first call, and kept. */
+export function releasedCheckout() {
   if (!existsSync(checkout)) build();
-  return join(checkout, 'dist/larder');
+  return checkout;
 }
+
+export const releasedDropIn = () => join(releasedCheckout(), 'dist/larder');

@@ -1,13 +1,11 @@
-// Written by the build, from the folders beside this file.
 import type { Dialect, DialectName } from './dialect.js';
 import { dialect as jsonServer } from './json-server/dialect.js';
 import { dialect as jsonServer1 } from './json-server-1/dialect.js';
 import { dialect as jsonApi } from './json-api/dialect.js';
 import { dialect as django } from './django/dialect.js';
 import { dialect as feathers } from './feathers/dialect.js';
-import { engine as postgrest } from './postgrest/engine.js';
 
-/** For a worker that is bundled, and so loads no scripts. */
+/** Their descriptions, for `learn` and `check`. */
 export const BUILT_IN: Record<DialectName, Dialect> = {
   'json-server': jsonServer,
   'json-server-1': jsonServer1,
@@ -15,5 +13,3 @@ export const BUILT_IN: Record<DialectName, Dialect> = {
   django,
   feathers,
 };
-
-export const ENGINES = { postgrest };

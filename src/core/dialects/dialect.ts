@@ -1,6 +1,5 @@
 import type { Json } from '../json.js';
 import type { DIALECT_NAMES } from './names.js';
-import type { Planner } from './plan.js';
 
 /** Each has a folder beside this file, and a script of its own. */
 export type DialectName = (typeof DIALECT_NAMES)[number];
@@ -98,8 +97,6 @@ export interface Dialect {
   list?: Json;
   /** Paging headers under lower-case names, with the same variables. */
   headers?: Record<string, string>;
-  /** @internal A built-in dialect's own reader, for queries that the keys above cannot describe. */
-  planner?: Planner;
   /** @internal The resource's key field, if it names one. */
   id?: string;
 }

@@ -14,6 +14,12 @@ export interface Result {
   text: string;
 }
 
+/** What the server was really asked, and all that it said. */
+export interface Exchange {
+  sent: Call;
+  result: Result;
+}
+
 /** A stored reply. The same object for as long as it is in memory. */
 export interface Snapshot extends Result {
   call: Call;

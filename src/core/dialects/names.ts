@@ -1,5 +1,3 @@
-// Written by the build, from the folders beside this file.
-
 /** Those whose folder has a `dialect.ts`, which describes the server. */
 export const DIALECT_NAMES = [
   'json-server',

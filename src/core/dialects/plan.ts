@@ -11,6 +11,11 @@ export interface CompiledDialect extends Dialect {
 
 export type Planner = (dialect: Dialect, url: URL, seen: readonly SeenList[]) => Plan | undefined;
 
+/** A built-in dialect may have its own reader, for queries that a description cannot cover. */
+export interface BuiltInDialect extends Dialect {
+  planner?: Planner;
+}
+
 /** A stored reply to a list of the collection, which shows how the server pages and sorts. */
 export interface SeenList extends ListReply {
   params: [string, string][];

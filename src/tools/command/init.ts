@@ -32,7 +32,8 @@ export function init({ directory, remove, openapi, ...options }: InitOptions): s
   const framework = frameworkServing(directory);
   const list = precaching && !remove ? precacheOf(directory, files, framework) : undefined;
   const worker = workerScript(remove ? { remove } : list ? { precache: list.precache } : {});
-  files.set(WORKER, remove && precaching ? worker + WAS_PRECACHING : worker);
+  for (const [path, text] of worker) files.set(path, text);
+  if (remove && precaching) files.set(WORKER, `${files.get(WORKER)}\n${WAS_PRECACHING}`);
   if (before.entry === undefined) {
     files.set(
       ENTRY,

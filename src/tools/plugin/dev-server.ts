@@ -17,7 +17,7 @@ export function serveSite(server: ViteDevServer, { remove = false }: LarderOptio
   }
 
   async function script(path: string) {
-    if (path !== ENTRY && path !== WORKER) return fixed.get(path);
+    if (path !== ENTRY && !path.startsWith(WORKER)) return fixed.get(path);
     return (await (workers ??= buildWorkers())).get(path);
   }
 
@@ -26,7 +26,8 @@ export function serveSite(server: ViteDevServer, { remove = false }: LarderOptio
     if (!pathname.startsWith(config.base)) return next();
     script(pathname.slice(config.base.length)).then((code) => {
       if (code === undefined) return next();
-      const headers = { 'Content-Type': 'text/javascript', 'Cache-Control': 'no-cache' };
+      const type = pathname.endsWith('.map') ? 'application/json' : 'text/javascript';
+      const headers = { 'Content-Type': type, 'Cache-Control': 'no-cache' };
       response.writeHead(200, { ...config.server.headers, ...headers }).end(code);
     }, next);
   });

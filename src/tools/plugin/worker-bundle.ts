@@ -14,6 +14,9 @@ export interface WorkerEntry {
   sources: string[];
 }
 
+/** In development, Workbox would print several lines for each request that Larder routes. */
+const QUIET = 'self.__WB_DISABLE_DEV_LOGS = true;\n';
+
 /** A classic script, since the page registers it as one and module workers are not everywhere. */
 async function bundle(entry: string, config: ResolvedConfig): Promise<WorkerEntry> {
   // Vite is an optional peer, so this entry must load without it.
@@ -40,7 +43,12 @@ async function bundle(entry: string, config: ResolvedConfig): Promise<WorkerEntr
   const chunk = [result].flat().flatMap((each) => ('output' in each ? each.output[0] : []))[0];
   if (!chunk) throw new Error(`Vite made no script of ${entry}.`);
   const sources = chunk.moduleIds.filter((id) => !id.startsWith('\0'));
-  return { code: chunk.code, bundled: true, file: entry, sources };
+  return {
+    code: isProduction ? chunk.code : QUIET + chunk.code,
+    bundled: true,
+    file: entry,
+    sources,
+  };
 }
 
 export async function workerEntry(config: ResolvedConfig): Promise<WorkerEntry> {
@@ -53,7 +61,6 @@ export async function workerEntry(config: ResolvedConfig): Promise<WorkerEntry> 
 
 /** The worker's scripts by path, each of Larder's own led by `info`. */
 export function workerFiles({ code, bundled }: WorkerEntry, info: BuildInfo): Map<string, string> {
-  const files = new Map([[ENTRY, bundled ? withBuildInfo(code, info) : code]]);
-  if (!bundled || code.includes(WORKER)) files.set(WORKER, workerScript(info));
-  return files;
+  const imported = !bundled || code.includes(WORKER) ? workerScript(info) : [];
+  return new Map([[ENTRY, bundled ? withBuildInfo(code, info) : code], ...imported]);
 }

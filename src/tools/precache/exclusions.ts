@@ -1,5 +1,5 @@
-import { ENTRY, WORKER, isWorkerPart } from '../drop-in-files.js';
-import type { SiteFile } from './files.js';
+import { ENTRY, PAGE } from '../drop-in-files.js';
+import { isPrivate, type SiteFile } from './files.js';
 
 const MAX_MEGABYTES = 10;
 
@@ -19,9 +19,7 @@ const HOST_FILES = new Set([
 ]);
 
 /** The browser keeps a worker's scripts by itself. */
-const WORKER_SCRIPTS = new Set([ENTRY, WORKER, 'mockServiceWorker.js']);
-
-export const isPrivate = (name: string): boolean => name.startsWith('.') || name === 'node_modules';
+const WORKER_SCRIPTS = new Set([ENTRY, 'mockServiceWorker.js']);
 
 /** Why a file is not worth storing, in words that head a list of such files. */
 export function reasonToLeaveOut(
@@ -31,8 +29,8 @@ export function reasonToLeaveOut(
   const uncompressed = path.replace(/\.(gz|br|zst)$/i, '');
   if (path.split('/').some(isPrivate)) return 'dot files and node_modules';
   if (!read) return 'not files, or links that lead nowhere new';
-  if (WORKER_SCRIPTS.has(path) || isWorkerPart(path)) return 'worker scripts';
-  if (path === 'larder/suggestion.js') return 'of use only online';
+  if (WORKER_SCRIPTS.has(path)) return 'worker scripts';
+  if (path.startsWith('larder/') && path !== PAGE) return "Larder's own, stored when they are used";
   if (/\.([cm]?[jt]sx?|css|wasm)\.map$/i.test(uncompressed)) return 'source maps';
   if (uncompressed !== path && site.has(uncompressed)) return 'compressed copies';
   if (HOST_FILES.has(path.toLowerCase()) || /(^|\/)web\.config$/i.test(path)) {

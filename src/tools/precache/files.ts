@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { isPrivate } from './exclusions.js';
 
 export interface SiteFile {
   /** From the site's root, with forward slashes. */
@@ -9,6 +8,8 @@ export interface SiteFile {
   /** Absent for what is not a file: a broken link, a pipe, a folder that was not entered. */
   read?: () => string | Uint8Array;
 }
+
+export const isPrivate = (name: string): boolean => name.startsWith('.') || name === 'node_modules';
 
 function find(path: string) {
   try {

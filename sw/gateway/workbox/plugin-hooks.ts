@@ -1,6 +1,6 @@
 /** Workbox fires its cache callbacks only around Cache Storage, so Larder fires them itself. */
 import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
-import { keyOf, userOf, withErrand, withKey } from '../../repositories/errand.js';
+import { keyOf, userOf, withContext, withKey } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { makeKey } from '../../storage/key.js';
 
@@ -24,7 +24,7 @@ export async function withPlugins(
     return response;
   }
 
-  return withErrand(withKey(query, keyFor(readBy)), {
+  return withContext(withKey(query, keyFor(readBy)), {
     hooks: {
       storeKey: keyFor(request),
       willStore: handler.hasCallback('cacheWillUpdate') ? willStore : undefined,

@@ -1,4 +1,4 @@
-/** The parts that a user builds repositories from. In the drop-in worker they are a script of their own. */
+/** The parts that a user builds repositories from. */
 export { fastestOf, firstOf, mergedById, writeToAll } from './composites.js';
 export { customSource } from './custom-source.js';
 export { guarded } from './guarded.js';

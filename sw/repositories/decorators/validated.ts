@@ -1,5 +1,5 @@
 import { plainJson, type Json } from '../../../src/core/json.js';
-import { errandOf, withErrand } from '../errand.js';
+import { contextOf, withContext } from '../query.js';
 import { jsonOf, recordsIn } from '../records.js';
 import type { Answer, Query, Repository } from '../repository.js';
 
@@ -25,7 +25,7 @@ export function validated(inner: Repository, schema: StandardSchema): Repository
     const rows = problem && recordsIn(body, query)?.rows;
     if (rows) problem = (await Promise.all(rows.map(problemIn))).find(Boolean);
     if (problem)
-      errandOf(query).hint(
+      contextOf(query).hint(
         `invalid ${query.url.pathname}`,
         `The reply from ${query.url.pathname} is invalid and was not stored: ${problem}`,
       );
@@ -34,8 +34,8 @@ export function validated(inner: Repository, schema: StandardSchema): Repository
 
   // The cache may be above this decorator, which then reads `storable`, or beneath it.
   const checked = (query: Query): Query =>
-    withErrand(query, {
-      hooks: { ...errandOf(query).hooks, isValid: (response) => isValid(response, query) },
+    withContext(query, {
+      hooks: { ...contextOf(query).hooks, isValid: (response) => isValid(response, query) },
     });
   const marked = async <T extends Answer | undefined>(answer: T, query: Query): Promise<T> =>
     answer?.source === 'network' && !(await isValid(answer.response, query))

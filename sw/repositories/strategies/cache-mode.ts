@@ -1,4 +1,4 @@
-import { note } from '../errand.js';
+import { note } from '../query.js';
 import type { Answer, Query } from '../repository.js';
 import { networkFirst } from './network-first.js';
 import type { Sources, Strategy } from './strategy.js';

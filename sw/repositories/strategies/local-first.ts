@@ -1,6 +1,6 @@
 /** The strategies that look in the store first. */
 import { LATE, within } from '../../../src/core/clock.js';
-import { note } from '../errand.js';
+import { note } from '../query.js';
 import type { Answer, Query } from '../repository.js';
 import { attempt } from './attempt.js';
 import { networkFirst } from './network-first.js';

@@ -1,6 +1,6 @@
 import { LATE, nothing, valueOf, within } from '../../../src/core/clock.js';
 import { isServerTrouble } from '../../../src/core/http.js';
-import { note } from '../errand.js';
+import { note } from '../query.js';
 import type { Answer, Query } from '../repository.js';
 import { attempt, type Attempt } from './attempt.js';
 import { DEADLINE_MS, SILENCE_MS, type Outcome, type Sources } from './strategy.js';

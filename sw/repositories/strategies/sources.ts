@@ -4,8 +4,10 @@ import type { Repository } from '../repository.js';
 import { storing, type StoringOptions } from '../storing.js';
 import type { Sources } from './strategy.js';
 
-export const isCachingOff = ({ settings }: RepositoryParts, { store }: CacheOptions): boolean =>
-  !!settings.isRemoving || (store ?? settings.store) === false;
+export const isCachingOff = (
+  { settings }: Pick<RepositoryParts, 'settings'>,
+  { store }: CacheOptions,
+): boolean => !!settings.isRemoving || (store ?? settings.store) === false;
 
 /** What a strategy chooses between. Nothing is fresh, and each read makes a request of its own. */
 export const sourcesOf = (
@@ -14,7 +16,9 @@ export const sourcesOf = (
   local: Repository,
   options: StoringOptions,
 ): Sources => ({
-  ...parts,
+  health: parts.health,
+  bodies: parts.bodies,
+  sharing: parts.sharing,
   network: storing(parts, source, options),
   local: (query) => local.read(query).catch(parts.platform.tolerate('entry-unread')),
   isFresh: () => false,

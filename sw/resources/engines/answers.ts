@@ -1,6 +1,6 @@
 /** What an engine can answer from stored replies and the writes since. */
 import type { Holdings } from '../../../src/core/dialects/engine.js';
-import { keyOf, note, userOf, withKey } from '../../repositories/errand.js';
+import { keyOf, note, userOf, withKey } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import { madeAnswer } from '../../repositories/responses.js';
 import { answerFrom } from '../../repositories/stored.js';

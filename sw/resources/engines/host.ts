@@ -1,4 +1,4 @@
-/** Joins a dialect's engine to the cache and the outbox. Each such dialect's script has a copy. */
+/** Joins a dialect's engine to the cache and the outbox. */
 import { nothing } from '../../../src/core/clock.js';
 import type { Engine } from '../../../src/core/dialects/engine.js';
 import type { CompiledDialect } from '../../../src/core/dialects/plan.js';

@@ -7,7 +7,7 @@ import type { Stock } from './stock.js';
 
 type FieldsFor = (parts: RecordParts, query: Query, place: Place, sent: Row) => Promise<Row>;
 
-/** A resource's `defaults` and `stamps`. Handed over, so that each dialect's script need not hold a copy. */
+/** A resource's `defaults` and `stamps`. Handed over, since they in turn read through the engine. */
 export type ServerFields = Record<'defaultsFor' | 'stampsFor', FieldsFor>;
 
 /** What the steps in this folder work with. */

@@ -2,7 +2,9 @@
 import { LATE, within } from '../../../src/core/clock.js';
 import type { Snapshot } from '../../../src/core/dialects/engine.js';
 import { isRefusal } from '../../../src/core/http.js';
-import { errandOf, userOf } from '../../repositories/errand.js';
+import { contextOf, userOf } from '../../repositories/query.js';
+import { isOwnRequest, refreshes } from '../../repositories/request-context.js';
+import { withStrategy } from '../../repositories/cached.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import {
   readOnly,
@@ -61,7 +63,8 @@ export function engineReads(
   }
 
   const headers = [...(options.ignore?.headers ?? []), ...engine.idleHeaders];
-  const inner = parts.withStrategy(
+  const inner = withStrategy(
+    parts,
     source,
     { read: (query) => localAnswer(parts, query), write: readOnly },
     { ...options, ignore: { ...options.ignore, headers }, onReply: noteReply },
@@ -91,15 +94,15 @@ export function engineReads(
   }
 
   async function read(given: Query): Promise<Answer | undefined> {
-    const { refresh, startedAt } = errandOf(given);
-    if (refresh && !startedAt) return prime(given);
+    const context = contextOf(given);
+    if (isOwnRequest(context)) return prime(given);
     const query = keyed(parts, given);
     // It names a row that the server has never heard of.
     if (pending.isUnsent(query.url.href)) return localAnswer(parts, query);
     const outbox = pending.load().catch(platform.tolerate('outbox-unread'));
     const answer = await inner.read(query);
     // Only a local answer has its mark yet, and shows the writes already.
-    if (!answer || answer.response.headers.has(SOURCE) || refresh) return answer;
+    if (!answer || answer.response.headers.has(SOURCE) || refreshes(context)) return answer;
     await within(outbox, STORAGE_MS);
     const shown = withNewerWrites(query, answer).catch(
       (error: unknown) => platform.tolerate('write-unshown')(error) ?? answer,

@@ -10,7 +10,7 @@ import { engineNameOf } from '../../../src/core/dialects/engine-name.js';
 import { isStatement } from '../../../src/core/dialects/statements.js';
 import { parentOf } from '../../../src/core/patterns.js';
 import type { Change } from '../../../src/core/views/changes.js';
-import { userOf } from '../../repositories/errand.js';
+import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { parseKey, placePrefix } from '../../storage/key.js';
 import type { EntryInfo } from '../../storage/store.js';

@@ -1,24 +1,11 @@
 /** Asks the server for what the engine needs beside what the app does, and gives the app its own part. */
 import type { Call, Result, Statement } from '../../../src/core/dialects/engine.js';
-import { errandOf, userOf } from '../../repositories/errand.js';
+import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { requestBody, reshaped } from '../../repositories/requests.js';
 import { responseOf } from '../../repositories/responses.js';
 import { callOf, replyOf, resultOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
-
-/** What the server was really asked, and all that it said. */
-export interface Exchange {
-  sent: Call;
-  result: Result;
-}
-
-/** A symbol outlives a decorator's `{ ...answer }`. */
-const EXCHANGE = Symbol('exchange');
-
-type WithExchange = Answer & { [EXCHANGE]?: Exchange };
-
-export const exchangeIn = (answer: WithExchange): Exchange | undefined => answer[EXCHANGE];
 
 async function asking(query: Query, { url, headers }: Call): Promise<Query> {
   const { request } = query;
@@ -54,7 +41,7 @@ export function widened(parts: EngineParts, network: Repository): Repository {
         return {
           ...wide,
           response: responseWith(own),
-          [EXCHANGE]: { sent: widening.call, result },
+          exchange: { sent: widening.call, result },
         };
     }
     return send(query);
@@ -74,7 +61,7 @@ export function widened(parts: EngineParts, network: Repository): Repository {
   return {
     read: (query) =>
       // The reply to a request that the page made on its own is already here.
-      isToCollection(query) && !errandOf(query).startedAt
+      isToCollection(query) && contextOf(query).purpose !== 'handover'
         ? exchange(query, (one) => network.read(one), callOf(engine, query.request), true)
         : network.read(query),
     async write(query) {

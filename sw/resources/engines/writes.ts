@@ -6,10 +6,9 @@ import type { ConfirmedChange } from '../../../src/core/views/changes.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Reply } from '../../repositories/responses.js';
 import type { Place } from '../catalog.js';
-import type { DirectWrite } from '../records/confirmation.js';
+import type { DirectWrite } from '../direct-write.js';
 import { replyOf, resultOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
-import { exchangeIn } from './widened.js';
 
 export interface StatementDraft {
   edit: StatementEdit;
@@ -73,7 +72,7 @@ export function engineWrites(parts: EngineParts): EngineWrites {
   };
 
   const confirm: EngineWrites['confirm'] = (statement, { resource }, answer, body) => {
-    const { sent, result } = exchangeIn(answer) ?? {
+    const { sent, result } = answer.exchange ?? {
       sent: statement,
       result: resultOf(answer.response, body),
     };

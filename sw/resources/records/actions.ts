@@ -7,7 +7,7 @@ import { inShapeOf } from '../../../src/core/views/relations.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { User } from '../../storage/user.js';
 import { declaredAction, type Place } from '../catalog.js';
-import { contextOf, resultOf } from './filled.js';
+import { writeContext, resultOf } from './filled.js';
 import type { RecordParts } from './parts.js';
 import { storedRecord } from './stored-record.js';
 
@@ -25,7 +25,7 @@ export async function declaredEffect(
   if (typeof action === 'function' && !before) return undefined;
   const row = await resultOf(parts, option, () =>
     typeof action === 'function'
-      ? action(plainJson(before!) as Row, contextOf(parts, query, place, body))
+      ? action(plainJson(before!) as Row, writeContext(parts, query, place, body))
       : action,
   );
   if (row === undefined) return undefined;

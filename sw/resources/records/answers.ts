@@ -3,7 +3,7 @@ import { Lru } from '../../../src/core/lru.js';
 import type { Why } from '../../../src/core/protocol.js';
 import type { Changes } from '../../../src/core/views/changes.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
-import { keyOf, note, userOf } from '../../repositories/errand.js';
+import { keyOf, note, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import { madeAnswer, PENDING } from '../../repositories/responses.js';
 import { answerFrom } from '../../repositories/stored.js';

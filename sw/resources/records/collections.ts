@@ -5,7 +5,7 @@ import type { User } from '../../storage/user.js';
 import type { Place } from '../catalog.js';
 import { Collection } from './collection.js';
 import type { HabitBook } from './habits.js';
-import type { RecordsNeighbours } from './parts.js';
+import type { RecordsNeighbours } from './neighbours.js';
 import { keeperOf } from './viewers.js';
 
 export interface Collections {

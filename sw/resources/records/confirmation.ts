@@ -10,7 +10,7 @@ import {
   type ConfirmedChange,
   type Edit,
 } from '../../../src/core/views/changes.js';
-import { errandOf, userOf } from '../../repositories/errand.js';
+import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
 import type { Resource } from '../resource.js';
@@ -18,17 +18,7 @@ import { changeByAction } from './actions.js';
 import { keyHabits, union, type HabitBook } from './habits.js';
 import { intentOf, withKey } from './intent.js';
 import type { RecordParts } from './parts.js';
-
-/** A write that went straight to the server. */
-export interface DirectWrite {
-  query: Query;
-  /** Its body. */
-  sent: ArrayBuffer | undefined;
-  /** When it left. */
-  started: number;
-  /** When its reply came, if that was a while ago. */
-  answered?: number;
-}
+import type { DirectWrite } from '../direct-write.js';
 
 type Made = Partial<ConfirmedChange>;
 
@@ -175,7 +165,7 @@ export async function changeMadeBy(
 ): Promise<ConfirmedChange | undefined> {
   const { platform, bodies, collections } = parts;
   const { response } = answer;
-  const isValid = errandOf(query).hooks?.isValid;
+  const isValid = contextOf(query).hooks?.isValid;
   const body = hasNoBody(response.status)
     ? undefined
     : bodies.read(response).catch(platform.tolerate('body-broken'));

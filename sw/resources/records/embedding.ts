@@ -15,7 +15,7 @@ import {
 import { makeKey } from '../../storage/key.js';
 import { listUrl } from '../catalog.js';
 import { readingOf } from './knowledge.js';
-import type { PlacedLink } from './links.js';
+import type { PlacedLink } from './outcome.js';
 import type { Finding, Question } from './outcome.js';
 import type { RecordParts } from './parts.js';
 import { situationOf } from './situation.js';

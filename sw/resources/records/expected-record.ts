@@ -1,7 +1,7 @@
 /** The record that the server would answer a write with. */
 import type { Row } from '../../../src/core/json.js';
 import { shownAfter } from '../../../src/core/views/changes.js';
-import { userOf } from '../../repositories/errand.js';
+import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
 import { withLinkedChanges } from '../../../src/core/views/relations.js';

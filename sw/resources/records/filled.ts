@@ -13,7 +13,7 @@ import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { claimsIn } from '../../../src/core/tokens.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
-import { userOf, withKey } from '../../repositories/errand.js';
+import { userOf, withKey } from '../../repositories/query.js';
 import { jsonOf } from '../../repositories/records.js';
 import type { Query } from '../../repositories/repository.js';
 import { makeKey } from '../../storage/key.js';
@@ -60,7 +60,7 @@ async function storedJson(
   return parseJson(entries.find((entry) => entry && entry.status < 300)?.body);
 }
 
-export const contextOf = (
+export const writeContext = (
   parts: RecordParts,
   query: Query,
   place: Place,
@@ -100,7 +100,7 @@ async function serverFields(
   const { name, config } = place.resource;
   const given: ServerFields | undefined = config[option];
   const work = () =>
-    typeof given === 'function' ? given(contextOf(parts, query, place, sent)) : given;
+    typeof given === 'function' ? given(writeContext(parts, query, place, sent)) : given;
   return (given && (await resultOf(parts, `resources.${name}.${option}`, work))) ?? {};
 }
 

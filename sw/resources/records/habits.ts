@@ -7,7 +7,7 @@ import { fieldsOf, type ItemCopy, type ListCopy } from '../../../src/core/views/
 import { landingShownBy, type Landing } from '../../../src/core/views/orderings.js';
 import { embeddingsIn } from '../../../src/core/views/relations.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Database } from '../../storage/database.js';
+import type { State } from '../../storage/state.js';
 import type { Catalog } from '../catalog.js';
 import type { Resource } from '../resource.js';
 
@@ -59,8 +59,6 @@ export interface HabitBook {
 const MAX_FIELDS = 500;
 /** How many of a list's rows are searched for what they embed, and for their order. */
 const SAMPLE = 50;
-
-const recordName = ({ url }: Resource) => `habits ${url.href}`;
 
 const dialectMark = ({ config }: Resource) =>
   fingerprint(
@@ -128,11 +126,7 @@ function shownByList(copy: ListCopy, resource: Resource, habits: Habits): Habits
   };
 }
 
-export function createHabits(
-  { tolerate }: Platform,
-  database: Database,
-  catalog: Catalog,
-): HabitBook {
+export function createHabits({ tolerate }: Platform, state: State, catalog: Catalog): HabitBook {
   const known = new Map<Resource, Habits>();
   const loading = new Map<Resource, Promise<unknown>>();
 
@@ -144,9 +138,7 @@ export function createHabits(
   }
 
   async function read(resource: Resource): Promise<void> {
-    const saved = await database
-      .use((db) => db.get('state', recordName(resource)))
-      .catch(tolerate('habits'));
+    const saved = await state.readHabits(resource.url).catch(tolerate('habits'));
     const habits: Habits = { ...(isRow(saved) && saved), ...known.get(resource) };
     // A dialect that has been changed since may be right.
     if (habits.contradicted && habits.contradicted.dialect !== dialectMark(resource))
@@ -156,9 +148,7 @@ export function createHabits(
 
   function save(resource: Resource, habits: Habits): Promise<unknown> {
     hold(resource, habits);
-    return database
-      .use((db) => db.put('state', habits, recordName(resource)))
-      .catch(tolerate('habits'));
+    return state.saveHabits(resource.url, habits).catch(tolerate('habits'));
   }
 
   function learn(resource: Resource, news: Habits): void {

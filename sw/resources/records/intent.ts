@@ -8,7 +8,7 @@ import { idFieldOf, idOf, valueAt } from '../../../src/core/shapes.js';
 import type { Edit, PendingChange } from '../../../src/core/views/changes.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
 import { mayBeKey } from '../../../src/core/views/segments.js';
-import { userOf } from '../../repositories/errand.js';
+import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { declaredAction, isRecordWrite, type Place } from '../catalog.js';
 import type { Resource } from '../resource.js';

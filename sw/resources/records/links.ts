@@ -1,23 +1,15 @@
 /** A resource's relations, declared or observed, with what has happened at their other ends. */
 import { parseJson, type Row } from '../../../src/core/json.js';
 import { findRecord, findRows, idOf, singular } from '../../../src/core/shapes.js';
-import { copiesIn, withLinkedChanges, type Link } from '../../../src/core/views/relations.js';
+import { copiesIn, withLinkedChanges } from '../../../src/core/views/relations.js';
 import type { User } from '../../storage/user.js';
 import { collectionFor, type Place } from '../catalog.js';
 import type { Resource } from '../resource.js';
+import type { PlacedLink, Related } from './outcome.js';
 import type { RecordParts } from './parts.js';
 
 /** How many stored replies of a collection are searched for a copy of a record, newest first. */
 const MAX_SEARCHED = 200;
-
-export interface Related {
-  field: string;
-  key?: string;
-  /** The collection of the embedded records, if a resource has them. */
-  place?: Place;
-}
-
-export type PlacedLink = Link & Related;
 
 export const namesOf = ({ name, url }: Resource): string[] => [
   singular(name),

@@ -4,12 +4,21 @@ import { printJson, type Row } from '../../../src/core/json.js';
 import type { Why } from '../../../src/core/protocol.js';
 import type { PendingChange } from '../../../src/core/views/changes.js';
 import type { Knowledge, View } from '../../../src/core/views/knowledge.js';
+import type { Link } from '../../../src/core/views/relations.js';
 import { forNewBody, type Reply } from '../../repositories/responses.js';
 import type { Key } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
 import type { Place } from '../catalog.js';
 import type { Reading } from './knowledge.js';
-import type { PlacedLink } from './links.js';
+
+export interface Related {
+  field: string;
+  key?: string;
+  /** The collection of the embedded records, if a resource has them. */
+  place?: Place;
+}
+
+export type PlacedLink = Link & Related;
 
 /** A read, with all that bears on its answer. */
 export interface Question {

@@ -1,7 +1,9 @@
 /** A resource's reads: a strategy over its collection, with writes shown over the network's replies. */
 import { LATE, within } from '../../../src/core/clock.js';
 import { isGone, isJsonType, typeOf } from '../../../src/core/http.js';
-import { errandOf, keyOf, userOf, withKey } from '../../repositories/errand.js';
+import { contextOf, keyOf, userOf, withKey } from '../../repositories/query.js';
+import { isOwnRequest, refreshes } from '../../repositories/request-context.js';
+import { withStrategy } from '../../repositories/cached.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import {
   readOnly,
@@ -69,7 +71,8 @@ export function resourceReads(
   }
 
   const spotCheck = createSpotCheck(parts, source);
-  const inner = parts.withStrategy(
+  const inner = withStrategy(
+    parts,
     source,
     { read: local, write: readOnly },
     { ...options, onReply: (...reply) => noteReply(parts, spotCheck, ...reply) },
@@ -77,9 +80,8 @@ export function resourceReads(
 
   /** Priming asks as the app does. Its own requests, and a replay's, say nothing of that. */
   function noteHeaders(query: Query): void {
-    const { refresh, startedAt } = errandOf(query);
     const resource = catalog.named(query.resource?.name);
-    if (!resource || (refresh && !startedAt)) return;
+    if (!resource || isOwnRequest(contextOf(query))) return;
     const { headers } = query.request;
     resource.readWith = Object.keys(variants.askedBy(headers))
       .filter((name) => !identity.isCredential(name))
@@ -93,7 +95,8 @@ export function resourceReads(
     const outbox = pending.load().catch(platform.tolerate('outbox-unread'));
     const answer = await inner.read(query);
     // Only a local answer has its mark yet, and shows the writes already.
-    if (!answer || answer.response.headers.has(SOURCE) || errandOf(query).refresh) return answer;
+    if (!answer || answer.response.headers.has(SOURCE) || refreshes(contextOf(query)))
+      return answer;
     await within(outbox, STORAGE_MS);
     return (await withNewerWrites(query, answer)) ?? read(query);
   }

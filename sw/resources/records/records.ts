@@ -1,22 +1,24 @@
-/** The part of resources that looks inside replies. It is a script of its own. */
+/** The part of resources that looks inside replies. */
 import type { Row } from '../../../src/core/json.js';
 import type { Calls, CrudCall, Observation } from '../../../src/core/protocol.js';
 import type { ConfirmedChange, Edit, PendingChange } from '../../../src/core/views/changes.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
+import type { DirectWrite } from '../direct-write.js';
 import type { Resource } from '../resource.js';
 import type { EngineHost } from '../engines/host.js';
 import { createCollections, type Collections } from './collections.js';
 import { changeByAction, type TakenAction } from './actions.js';
-import { changeMadeBy, confirmedChange, wasTaken, type DirectWrite } from './confirmation.js';
+import { changeMadeBy, confirmedChange, wasTaken } from './confirmation.js';
 import { address, unwrap } from './crud.js';
 import { adviseOn, expectedRecord } from './expected-record.js';
 import { defaultsFor, hostOf } from './filled.js';
 import { createHabits, type HabitBook } from './habits.js';
 import { intentOf, pathInBody, putErases, withKey, type Intent } from './intent.js';
 import { observations } from './observations.js';
-import type { RecordParts, RecordsNeighbours } from './parts.js';
+import type { RecordsNeighbours } from './neighbours.js';
+import type { RecordParts } from './parts.js';
 import { resourceReads } from './reads.js';
 import { createShow, type Show } from './showing.js';
 
@@ -69,7 +71,7 @@ export interface Records {
 
 export function createRecords(neighbours: RecordsNeighbours): Records {
   const { platform, storage, catalog } = neighbours;
-  const habits = createHabits(platform, storage.database, catalog);
+  const habits = createHabits(platform, storage.state, catalog);
   const collections = createCollections(neighbours, habits);
   const parts: RecordParts = { ...neighbours, habits, collections };
   return {

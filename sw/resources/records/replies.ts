@@ -2,7 +2,7 @@
 import { isGone, isRefusal } from '../../../src/core/http.js';
 import { idOf } from '../../../src/core/shapes.js';
 import { isPlain, itemCopy, listCopy, type ListCopy } from '../../../src/core/views/copies.js';
-import { keyOf, userOf } from '../../repositories/errand.js';
+import { keyOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Kept } from '../../repositories/storing.js';
 import type { Catalog, Place } from '../catalog.js';

@@ -4,7 +4,7 @@ import { findRows, idOf } from '../../../src/core/shapes.js';
 import { listCopy, planFor, type ListCopy } from '../../../src/core/views/copies.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
 import { listView } from '../../../src/core/views/list-view.js';
-import { errandOf, keyOf, userOf, withKey } from '../../repositories/errand.js';
+import { contextOf, keyOf, userOf, withKey } from '../../repositories/query.js';
 import type { Query, Repository } from '../../repositories/repository.js';
 import { reshaped } from '../../repositories/requests.js';
 import { makeKey } from '../../storage/key.js';
@@ -121,8 +121,7 @@ export function createSpotCheck(
   return async (query, place) => {
     const { resource } = place;
     const { url, request } = query;
-    const { refresh, startedAt } = errandOf(query);
-    const isAppsQuery = url.search && !refresh && !startedAt;
+    const isAppsQuery = url.search && contextOf(query).purpose === 'app';
     if (!isAppsQuery || !resource.config.dialect || !isDue(url)) return;
     const all = await collections.of(place, userOf(query)).know(request.headers, false, true);
     const own = all.lists.find(({ key }) => key === keyOf(query).text);

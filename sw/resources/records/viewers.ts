@@ -1,7 +1,7 @@
 /** One person may read a collection without the token that they write to it with. */
 import { isSameUser, type User } from '../../storage/user.js';
 import type { Place } from '../catalog.js';
-import type { RecordsNeighbours } from './parts.js';
+import type { RecordsNeighbours } from './neighbours.js';
 
 /** Whose entries hold the collection. A public one has one copy, which ends with the session. */
 export function keeperOf({ sessions }: RecordsNeighbours, { resource }: Place, user: User): User {

@@ -24,7 +24,7 @@ async function signIn(action: Request): Promise<Signing | undefined> {
 
 /** `renew` stores a page again. */
 export function createActions(
-  { platform, signings }: ShellParts,
+  { platform, signings }: Pick<ShellParts, 'platform' | 'signings'>,
   router: Router,
   renew: (page: URL) => Promise<unknown>,
 ): (event: FetchEvent, url: URL) => Promise<Response> {

@@ -1,7 +1,7 @@
 /** Offline, every page is of one deploy: the one that the server was last seen to run. */
 import { ended } from '../../../src/core/clock.js';
 import { isHtmlType, typeOf } from '../../../src/core/http.js';
-import type { ShellCaches } from '../caches.js';
+import type { FileCaches } from '../../storage/file-caches.js';
 import type { Router } from './router.js';
 
 /** The one key in the cache `deploy`. */
@@ -9,12 +9,12 @@ const CURRENT = '?larder-deploy';
 
 export interface Deploys {
   /** The shell's caches, in which a page of another deploy is not found. */
-  files: ShellCaches;
+  files: FileCaches;
   /** The server sent this page at `time`, and it is now stored. */
   adopt(html: string, time: number): Promise<void>;
 }
 
-export function createDeploys(all: ShellCaches, { deployOf }: Router): Deploys {
+export function createDeploys(all: FileCaches, { deployOf }: Router): Deploys {
   let latest = 0;
   let lastTurn = Promise.resolve();
   const current = async () => (await all.match('deploy', CURRENT))?.text();
@@ -47,7 +47,7 @@ export function createDeploys(all: ShellCaches, { deployOf }: Router): Deploys {
     if (before) await Promise.all([dropAllBut(deploy), all.delete('payloads')]);
   }
 
-  async function match(...args: Parameters<ShellCaches['match']>): Promise<Response | undefined> {
+  async function match(...args: Parameters<FileCaches['match']>): Promise<Response | undefined> {
     const file = await all.match(...args);
     return file && (await isOutdated(file)) ? undefined : file;
   }

@@ -1,6 +1,6 @@
-/** What `shell.framework` adds to the shell. It is a script of its own. */
+/** What `shell.framework` adds to the shell. */
 import type { FrameworkName } from '../../../src/core/frameworks.js';
-import type { ShellCaches } from '../caches.js';
+import type { FileCaches } from '../../storage/file-caches.js';
 import type { Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
 import type { Precache } from '../precache.js';
@@ -20,14 +20,14 @@ export interface Framework {
   /** Takes the place of the shell's own. */
   pages: Pages;
   /** `undefined` for a request that is not the router's. */
-  respond(event: FetchEvent, url: URL): Promise<Response> | undefined;
+  handlerFor(request: Request, url: URL): ((event: FetchEvent) => Promise<Response>) | undefined;
   /** The router has opened this page. Says whether it lacked the means, so that the tab must load it. */
   opened(event: ExtendableEvent, href: string): boolean;
 }
 
 /** The shell makes its parts over `files`, and then hands them to `join`. */
 export interface FrameworkCaches {
-  files: ShellCaches;
+  files: FileCaches;
   join(
     parts: ShellParts,
     precache: Precache,
@@ -36,7 +36,7 @@ export interface FrameworkCaches {
   ): Framework;
 }
 
-export function frameworkOver(all: ShellCaches, name: FrameworkName): FrameworkCaches {
+export function frameworkOver(all: FileCaches, name: FrameworkName): FrameworkCaches {
   const router = ROUTERS[name];
   const deploys = createDeploys(all, router);
   const { files } = deploys;
@@ -55,12 +55,12 @@ export function frameworkOver(all: ShellCaches, name: FrameworkName): FrameworkC
 
     return {
       pages: withVisits(pages, parts, { deploys, store, refusals }),
-      respond(event, url) {
-        const { request } = event;
+      handlerFor(request, url) {
         if (url.origin !== location.origin) return undefined;
-        if (request.method === 'POST' && router.isAction(request)) return act(event, url);
+        if (request.method === 'POST' && router.isAction(request))
+          return (event) => act(event, url);
         const payload = request.method === 'GET' && router.payloadOf(request, url);
-        return payload ? payloads.respond(event, url, payload) : undefined;
+        return payload ? (event) => payloads.respond(event, url, payload) : undefined;
       },
       opened(event, href) {
         if (payloads.wasMissed(new URL(href))) return true;

@@ -2,7 +2,7 @@
 import { fingerprint } from '../../../src/core/hashes.js';
 import { SOURCE, storedHeaders } from '../../repositories/responses.js';
 import type { User } from '../../storage/user.js';
-import type { ShellCaches } from '../caches.js';
+import type { FileCaches } from '../../storage/file-caches.js';
 import type { Payload, Router } from './router.js';
 
 /** For opened pages and for prefetches apart, so that a page full of links cannot push out the former. */
@@ -26,7 +26,7 @@ function keyOf(user: User, page: URL, prefetched?: string): URL {
   return key;
 }
 
-export function createPayloadStore(files: ShellCaches, { covers }: Router): PayloadStore {
+export function createPayloadStore(files: FileCaches, { covers }: Router): PayloadStore {
   const keyFor = (user: User, { page, variant, isPrefetch }: Payload) =>
     keyOf(user, page, isPrefetch ? variant : undefined);
 

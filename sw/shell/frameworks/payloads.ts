@@ -27,7 +27,13 @@ interface Neighbours {
 }
 
 export function createPayloads(
-  { platform, sessions, health, bodies, files }: ShellParts,
+  {
+    platform,
+    sessions,
+    health,
+    bodies,
+    files,
+  }: Pick<ShellParts, 'platform' | 'sessions' | 'health' | 'bodies' | 'files'>,
   { router, store, precache, refusals }: Neighbours,
 ): Payloads {
   const { keepAlive, tolerate } = platform;

@@ -1,7 +1,7 @@
 /** What it means when the server no longer gives a page, or its payload, that it gave before. */
 import { isRefusal } from '../../../src/core/http.js';
 import { isSignInRedirect } from '../../../src/core/users/refusals.js';
-import { ANY_VARIANT } from '../caches.js';
+import { ANY_VARIANT } from '../../storage/file-caches.js';
 import type { ShellParts } from '../parts.js';
 import type { PayloadStore } from './payload-store.js';
 
@@ -14,7 +14,7 @@ export const leadsToSignIn = (page: URL, target?: string): boolean =>
   !!target && isSignInRedirect(target) && !isSignInRedirect(page.pathname);
 
 export function createRefusals(
-  { files, sessions, expiry }: ShellParts,
+  { files, sessions, expiry }: Pick<ShellParts, 'files' | 'sessions' | 'expiry'>,
   store: PayloadStore,
 ): Refusals {
   return {

@@ -4,8 +4,8 @@
  */
 import { ended } from '../../../src/core/clock.js';
 import { isSameUser, type User } from '../../storage/user.js';
-import { storeAsset } from '../assets.js';
-import { ANY_VARIANT } from '../caches.js';
+import { storeAsset, type AssetParts } from '../assets.js';
+import { ANY_VARIANT } from '../../storage/file-caches.js';
 import { markupOf } from '../html.js';
 import { AS_PAGE, type Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
@@ -36,7 +36,7 @@ const linkedFiles = ({ headers }: Response, page: URL): URL[] =>
 
 export function withVisits(
   inner: Pages,
-  parts: ShellParts,
+  parts: AssetParts & Pick<ShellParts, 'sessions' | 'signings' | 'territory'>,
   { deploys, store, refusals }: Neighbours,
 ): Pages {
   const { files, sessions, signings, territory } = parts;

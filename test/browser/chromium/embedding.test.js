@@ -162,3 +162,24 @@ test("LarderStrategy calls a plugin's cache hooks, and obeys them", async ({ ser
   site.down();
   expect((await tab.fetch('/api/config?visit=2')).json).toEqual({ wrapped: site.data.config });
 });
+
+test('a slim worker has the dialects that it is given, and names one that it lacks', async ({
+  serve,
+  open,
+  browser,
+}) => {
+  const slimWith = (dialects) =>
+    bundled(`import { jsonServer, start } from 'larder-sw/worker/slim';
+      start({ resources: { todos: { url: '/api/todos', dialect: 'json-server' } } }, ${dialects});`);
+  const site = await serve({ files: { 'larder-sw.js': await slimWith('[]') } });
+  const refused = await browser.newTab(site.url());
+  await expect.poll(() => refused.console('start(config, [jsonServer])')).not.toEqual([]);
+
+  site.write('larder-sw.js', await slimWith('[jsonServer]'));
+  const tab = await open(site);
+  await storeThenGoDown(site, tab, '/api/todos');
+  expect(await tab.fetch('/api/todos?done=true')).toMatchObject({
+    source: 'derived',
+    json: [{ id: 2 }],
+  });
+});

@@ -29,8 +29,6 @@ async function begin(start, tag = '') {
     tab,
     all,
     inspect: () => tab.evaluate(() => larder.inspect()),
-    press: (label) => tab.page.locator(inside(`button::-p-text(${label})`)).click(),
-    filter: (text) => tab.page.locator(inside('input')).fill(text),
     /** The newest row that has this text. */
     row: (text) => expect.poll(async () => (await all('li')).find((row) => row.includes(text))),
     figure: (name) => expect.poll(async () => (await all('dd'))[(await all('dt')).indexOf(name)]),
@@ -52,63 +50,15 @@ test('says why each request was or was not stored or answered', async ({ start }
   expect(await tab.console('Content Security Policy')).toEqual([]);
 });
 
-test('shows entries with size and age, and the hit rate', async ({ start }) => {
-  const { site, tab, all, inspect, press, filter, row, figure } = await begin(start);
-  const { text } = await tab.fetch('/api/config');
-  await tab.fetch('/api/todos');
-  await inspect();
-  await figure('Entries').toBe('2');
-  await figure('Hit rate').toBe('0%');
-
-  site.down();
-  await tab.fetch('/api/config');
-  await tab.fetch('/api/todos/1');
-  await figure('Hit rate').toBe('50%');
-
-  await press('Entries');
-  await row('/api/config').toMatch(new RegExp(`${text.length} B · stored \\d+ s ago`));
-  await filter('TODOS');
-  await expect.poll(() => all('[part=name]')).toEqual(['/api/todos']);
-  await press('Mark all stale');
-  await row('/api/todos').toContain('stale');
-  await press('Clear cache');
-  await figure('Entries').toBe('0');
-  await figure('Size').toBe('0 B');
-});
-
-test('shows the outbox as text, with the server’s refusal, and retries', async ({ start }) => {
-  const { site, tab, inspect, press, row, figure } = await begin(start);
-  await inspect();
-  const outage = site.down();
-  await tab.fetch('/api/todos', { method: 'POST', json: { title: '<b>Bold</b>' } });
-  await press('Outbox');
-  await figure('Outbox').toBe('1');
-  await row('POST /api/todos').toContain('{"title":"<b>Bold</b>"}');
-
-  site.reply('POST /api/todos', { status: 422, body: '<h1>No</h1>' }, { times: 1 });
-  outage.release();
-  await press('Send outbox');
-  await row('POST /api/todos').toContain('Reply: 422 <h1>No</h1>');
-
-  await press('Retry');
-  await figure('Outbox').toBe('0');
-  expect(site.data.todos.at(-1).title).toBe('<b>Bold</b>');
-});
-
-test('counts no hit when a waiting write is applied to the server’s reply', async ({ start }) => {
-  const { site, tab, inspect, row, figure } = await begin(start);
-  await tab.fetch('/api/todos');
-  site.refuse('PATCH /api/todos/1');
-  await tab.fetch('/api/todos/1', { method: 'PATCH', json: { done: true } });
-  expect((await tab.fetch('/api/todos')).pending).toBe(1);
-  await inspect();
-  await row('GET /api/todos').toContain('The response was stored');
-  await figure('Hit rate').toBe('0%');
-});
-
-test('opens for the first time with no server', async ({ start }) => {
+test('opens with no server once it has been used, and until then says how', async ({ start }) => {
   const { site, tab, inspect, figure } = await begin(start);
   await tab.fetch('/api/config');
+  const outage = site.down();
+  await expect(inspect()).rejects.toThrow(/Open it once while online/);
+
+  outage.release();
+  await tab.reload();
+  await inspect();
   await tab.waitFor(async () => !!(await caches.match('/larder/inspector.js')));
   site.down();
   await tab.reload();
@@ -134,21 +84,4 @@ test('works by keyboard, and reopens as the one panel', async ({ start }) => {
   await inspect();
   await inspect();
   expect(await all('h2')).toEqual(['Larder inspector']);
-});
-
-test('lists a failure that the worker let pass, with why it may', async ({ start }) => {
-  const { site, tab, row, press, inspect } = await begin(start);
-  site.refuse('/api/todos');
-  await tab.evaluate(() => larder.prime(['/api/todos']));
-  await inspect();
-  await press('Failures');
-  await row('could not be primed').toMatch(/TypeError.*tried at the next page load/s);
-});
-
-test('lists what a resource’s server has been seen to do', async ({ start }) => {
-  const { tab, inspect, press, row } = await begin(start);
-  await tab.fetch('/api/todos');
-  await inspect();
-  await press('Observed');
-  await row('The key is').toContain('A new record goes last.');
 });

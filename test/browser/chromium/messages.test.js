@@ -1,6 +1,6 @@
 import { workerScript } from '../../support/fixtures.js';
-import { todos, waiting } from '../outbox-fixtures.js';
-import { expect, miss, test } from '../users-fixtures.js';
+import { todos, waiting } from '../../support/outbox-fixtures.js';
+import { expect, miss, test } from '../../support/users-fixtures.js';
 
 /** Posts each call as the page script would, and gives the code of its error. */
 const post = (calls) =>

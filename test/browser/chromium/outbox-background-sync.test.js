@@ -1,4 +1,4 @@
-import { appIn, delivered, expect, test as base, titles } from '../outbox-fixtures.js';
+import { appIn, delivered, expect, test as base, titles } from '../../support/outbox-fixtures.js';
 
 // The headless shell has no Background Sync.
 const test = base.extend({

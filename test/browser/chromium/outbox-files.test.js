@@ -1,6 +1,6 @@
 import { dumpDatabase, loadDatabase } from '../../fixtures/database-dump.js';
 import { workerMemory } from '../../support/browser/worker-memory.js';
-import { delivered, expect, lines, test } from '../outbox-fixtures.js';
+import { delivered, expect, lines, test } from '../../support/outbox-fixtures.js';
 
 const config = { routes: [{ match: '/api/files/*', writes: 'queue' }] };
 

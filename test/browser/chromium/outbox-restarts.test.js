@@ -10,7 +10,7 @@ import {
   titles,
   todos,
   waiting,
-} from '../outbox-fixtures.js';
+} from '../../support/outbox-fixtures.js';
 
 test('writes and temporary ids outlive a worker that is stopped during a send', async ({
   startOffline,

@@ -8,8 +8,8 @@ import { checkout, contents, read, run, writeFiles } from '../../unit/tools/comm
 import { startRegistry } from './package-registry.js';
 
 const SLOW = 400_000;
-const BUILD_TOOLS = ['@types/node', 'esbuild', 'terser', 'typescript', 'vite'];
-const NOT_COPIED = ['.git', 'node_modules', 'package-lock.json'];
+const BUILD_TOOLS = ['rolldown', 'typescript', '@types/node', 'vite'];
+const NOT_COPIED = ['.git', '.cache', 'node_modules', 'package-lock.json'];
 
 let scratch, registry, source, tarball;
 

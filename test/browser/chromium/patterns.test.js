@@ -1,6 +1,6 @@
 import { expect, test } from '../../support/fixtures.js';
 import { defaultData } from '../../support/site/app-files.js';
-import { snippet } from '../resources-snippets.js';
+import { snippet } from '../../support/snippets.js';
 
 const worker = (code) => ({ 'larder-sw.js': `importScripts('larder/worker.js');\n${code}` });
 const documented = (heading, data) => ({

@@ -1,4 +1,4 @@
-import { expect, test, titles } from '../replay-fixtures.js';
+import { expect, test, titles } from '../../support/replay-fixtures.js';
 
 test('a stop in a long replay repeats no create that was answered, and hides none', async ({
   startOffline,

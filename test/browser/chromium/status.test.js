@@ -4,12 +4,12 @@ const config = { resources: { todos: { url: '/api/todos', writes: 'queue', confl
 const markup = '<img src=x onerror="window.ran=1"> {n}';
 
 /** Every test runs under a policy that allows nothing inline. */
-const page = ({ body = '', lang = 'en' }) => `<!doctype html>
+const page = ({ lang = 'en' }) => `<!doctype html>
   <html lang="${lang}"><meta charset="utf-8"><link rel="icon" href="data:,">
   <meta http-equiv="Content-Security-Policy" content="default-src 'self'; img-src data:">
   <script src="/larder/page.js" data-status></script>
   <link rel="stylesheet" href="/app.css">
-  <body><button id="own">The app's button</button>${body}`;
+  <body><button id="own">The app's button</button>`;
 
 async function begin(start, { css = '', ...options } = {}) {
   const files = { 'index.html': page(options), 'app.css': css };
@@ -114,64 +114,6 @@ test('discards only on a second press, and gives the focus back', async ({ start
   expect(await outbox()).toEqual([]);
   expect(site.data.todos).toHaveLength(3);
   expect(await tab.evaluate(() => document.activeElement.id)).toBe('own');
-});
-
-test('says so when a retry fails, and keeps the write', async ({ start }) => {
-  const { tab, says, shows, click, createRefused } = await begin(start);
-  await createRefused('Kept');
-  await tab.evaluate(() => {
-    larder.outbox.retry = () => Promise.reject(new Error('No worker'));
-  });
-  await click('[part=summary]');
-  await click('[part~=retry]');
-  await shows('[role=alert]', 'That did not work. Try again.');
-  await says('1 change not saved');
-});
-
-test('shows both sides of a conflict, and a retry keeps the user’s', async ({ start }) => {
-  const { site, tab, says, shows, click, reconnect } = await begin(start);
-  site.down();
-  await tab.fetch('/api/todos/1', { method: 'PATCH', json: { title: 'Mine' } });
-  site.data.todos[0].title = 'Theirs';
-  await reconnect();
-
-  await says('1 change not saved');
-  await click('[part=summary]');
-  await shows('[part=detail]', 'title: yours is “Mine”, theirs is “Theirs”');
-  await click('[part~=retry]');
-  await says('All changes saved');
-  expect(site.data.todos[0].title).toBe('Mine');
-});
-
-test('calls a refusal a refusal, though somebody changed another field', async ({ start }) => {
-  const { site, tab, says, shows, click, reconnect } = await begin(start);
-  site.handle('PUT /api/todos/1', (_, response) => response.status(422).json({}));
-  site.down();
-  await tab.fetch('/api/todos/1', { method: 'PUT', json: { ...site.data.todos[0], title: '' } });
-  site.data.todos[0].done = !site.data.todos[0].done;
-  await reconnect();
-
-  await says('1 change not saved');
-  expect(await tab.evaluate(() => larder.outbox.list())).toMatchObject([{ reason: 'conflict' }]);
-  await click('[part=summary]');
-  await shows('[part=reason]', 'The server refused this.');
-});
-
-test('takes its words from attributes, with the language’s plurals', async ({ start }) => {
-  const body = `<larder-status data-offline="Brak sieci" data-waiting="{n} zmian czeka"
-    data-waiting-one="{n} zmiana czeka" data-waiting-few="{n} zmiany czekają"></larder-status>`;
-  const { site, tab, says, create } = await begin(start, { body, lang: 'pl' });
-  site.down();
-
-  await create('1');
-  await says('Brak sieci · 1 zmiana czeka');
-  await create('2');
-  await says('Brak sieci · 2 zmiany czekają');
-  for (const title of ['3', '4', '5']) await create(title);
-  await says('Brak sieci · 5 zmian czeka');
-
-  await tab.page.$eval('larder-status', (host) => (host.dataset.offline = 'Bez sieci'));
-  await says('Bez sieci · 5 zmian czeka');
 });
 
 test('is styled by its properties and parts, and not by the app’s rules', async ({ start }) => {

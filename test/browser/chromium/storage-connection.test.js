@@ -1,6 +1,6 @@
 import { workerScript } from '../../support/fixtures.js';
-import { todos } from '../outbox-fixtures.js';
-import { created, expect, miss, test } from '../users-fixtures.js';
+import { todos } from '../../support/outbox-fixtures.js';
+import { created, expect, miss, test } from '../../support/users-fixtures.js';
 import { breakableOpen, clearIndexedDb, hangDatabase, statusInTime } from './storage-faults.js';
 
 const routes = [{ match: '/api/config', strategy: 'cache-first' }];

@@ -1,5 +1,5 @@
 import { dumpDatabase, loadDatabase } from '../../fixtures/database-dump.js';
-import { created, expect, miss, test } from '../users-fixtures.js';
+import { created, expect, miss, test } from '../../support/users-fixtures.js';
 
 /** Replaces records, and stops the worker so that it must read them. */
 async function overwrite(tab, stores) {

@@ -1,6 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { todos } from '../outbox-fixtures.js';
-import { created, deviceOf, expect, miss, serveUsers, test as base } from '../users-fixtures.js';
+import { todos } from '../../support/outbox-fixtures.js';
+import {
+  created,
+  deviceOf,
+  expect,
+  miss,
+  serveUsers,
+  test as base,
+} from '../../support/users-fixtures.js';
 import { limitQuota } from './storage-faults.js';
 
 /** Random, since Chromium compresses what it stores. */

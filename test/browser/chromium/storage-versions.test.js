@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dumpDatabase, loadDatabase } from '../../fixtures/database-dump.js';
-import { appIn, delivered, lines, waiting } from '../outbox-fixtures.js';
-import { created, expect, miss, test } from '../users-fixtures.js';
+import { appIn, delivered, lines, waiting } from '../../support/outbox-fixtures.js';
+import { created, expect, miss, test } from '../../support/users-fixtures.js';
 
 const versionOne = readFileSync(new URL('../../fixtures/storage-v1.json', import.meta.url), 'utf8');
 

@@ -1,4 +1,4 @@
-import { created, expect, miss, test } from '../users-fixtures.js';
+import { created, expect, miss, test } from '../../support/users-fixtures.js';
 
 const uninstall = (tab, options) => tab.evaluate((options) => larder.uninstall(options), options);
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { loadDatabase } from '../../fixtures/database-dump.js';
-import { delivered } from '../outbox-fixtures.js';
-import { expect, miss, test } from '../users-fixtures.js';
+import { delivered } from '../../support/outbox-fixtures.js';
+import { expect, miss, test } from '../../support/users-fixtures.js';
 
 const text = readFileSync(new URL('../../fixtures/users-0.1.json', import.meta.url), 'utf8');
 const dumps = JSON.parse(text);

@@ -1,5 +1,5 @@
 // The requests that Larder makes by itself, and whose they are.
-import { appIn, expect, test, titles } from '../outbox-fixtures.js';
+import { appIn, expect, test, titles } from '../../support/outbox-fixtures.js';
 
 const todos = { url: '/api/todos', dialect: 'json-server', writes: 'queue' };
 const offlineTitles = async (tab, init) => titles((await tab.fetch('/api/todos', init)).json);

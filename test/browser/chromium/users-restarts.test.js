@@ -1,4 +1,4 @@
-import { bearer, created, expect, jwt, miss, test } from '../users-fixtures.js';
+import { bearer, created, expect, jwt, miss, test } from '../../support/users-fixtures.js';
 
 test('a restarted worker replays with the refreshed token, and never as the next user', async ({
   startShared,

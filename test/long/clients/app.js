@@ -1,7 +1,7 @@
 // Runs a real client in a page, against a real server behind the site's proxy.
 import { fileURLToPath } from 'node:url';
 import { bundle } from '../../browser/chromium/apps/bundle.js';
-import { appIn } from '../../browser/outbox-fixtures.js';
+import { appIn } from '../../support/outbox-fixtures.js';
 
 const bundles = new Map();
 

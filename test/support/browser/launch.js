@@ -1,9 +1,15 @@
+import { launchSimulated } from '../simulated/browser.js';
 import { launchChromium } from './chromium.js';
 import { launchFirefox } from './firefox.js';
 import { createTab } from './tab.js';
 import { launchWebKit } from './webkit.js';
 
-const launchers = { chromium: launchChromium, firefox: launchFirefox, webkit: launchWebKit };
+const launchers = {
+  chromium: launchChromium,
+  firefox: launchFirefox,
+  webkit: launchWebKit,
+  simulated: launchSimulated,
+};
 
 /** Starts a browser. `options.profile` is a directory that Chromium keeps its data in. */
 export async function launch(engine, options = {}) {
@@ -44,6 +50,7 @@ export async function launch(engine, options = {}) {
         await driver.clearCookies();
         await retire(tab, page);
       }
+      driver.forgetSites?.();
     },
   };
 }

@@ -8,7 +8,7 @@ export function adaptPage(page) {
   page.on('pageerror', (error) => lines.push({ type: 'uncaught', text: error?.message ?? '' }));
 
   return {
-    puppeteerPage() {
+    nativePage() {
       altered = true;
       return page;
     },

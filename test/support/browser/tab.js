@@ -17,7 +17,7 @@ export function createTab(driver, onClose) {
     stopWorker: driver.stopWorker,
     hardReload: driver.hardReload,
     get page() {
-      return driver.puppeteerPage?.();
+      return driver.nativePage?.();
     },
 
     goto: async (url) => void (await driver.goto(url)),

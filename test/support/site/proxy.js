@@ -12,7 +12,7 @@ export async function startProxy({ upstreamPort, log, faultFor, keepAlive, cors 
 
   const server = createServer(async (incoming, response) => {
     try {
-      const request = describe(incoming, await buffer(incoming));
+      const request = describeRequest(incoming, await buffer(incoming));
       const index = log.push(request) - 1;
       const exchange = createExchange(request, index, response);
       await (faultFor(request) ?? passOn)(exchange);
@@ -39,16 +39,7 @@ export async function startProxy({ upstreamPort, log, faultFor, keepAlive, cors 
       response,
       writeHead,
       reset: () => response.socket?.resetAndDestroy(),
-      forward: () =>
-        new Promise((resolve, reject) => {
-          request.passed = true;
-          const headers = { ...request.headers, connection: 'keep-alive', [logIndexHeader]: index };
-          const { method, url: path } = request;
-          httpRequest({ host: '127.0.0.1', port: upstreamPort, agent, method, path, headers })
-            .on('response', resolve)
-            .on('error', reject)
-            .end(request.body);
-        }),
+      forward: () => forward(request, index, { port: upstreamPort, agent }),
       async relay(reply) {
         writeHead(reply.statusCode, reply.headers);
         if (!reply.headers['content-length']) response.flushHeaders();
@@ -69,7 +60,19 @@ export async function startProxy({ upstreamPort, log, faultFor, keepAlive, cors 
 
 export const passOn = async (exchange) => exchange.relay(await exchange.forward());
 
-function describe({ method, url, headers }, body) {
+/** Passes the log's entry at `index` on, and resolves to the server's reply. */
+export const forward = (request, index, { port, agent }) =>
+  new Promise((resolve, reject) => {
+    request.passed = true;
+    const headers = { ...request.headers, connection: 'keep-alive', [logIndexHeader]: index };
+    const { method, url: path } = request;
+    httpRequest({ host: '127.0.0.1', port, agent, method, path, headers })
+      .on('response', resolve)
+      .on('error', reject)
+      .end(request.body);
+  });
+
+export function describeRequest({ method, url, headers }, body) {
   return {
     method,
     url,

@@ -8,8 +8,11 @@ import { createFaults } from './faults.js';
 import { matcher } from './matcher.js';
 import { startProxy } from './proxy.js';
 
-const built =
+/** The drop-in files under test. */
+export const built =
   process.env.LARDER_DROP_IN ?? fileURLToPath(new URL('../../../dist/larder', import.meta.url));
+
+const isNoMap = (path) => !path.endsWith('.map');
 
 /** Starts a new origin with an app, Larder and json-server. docs/testing.md lists the options. */
 export async function startSite({
@@ -22,6 +25,7 @@ export async function startSite({
   dropIn = built,
   cors = false,
   keepAlive = false,
+  startFront = startProxy,
 } = {}) {
   if (dropIn && !existsSync(join(dropIn, 'worker.js'))) {
     throw new Error(`There is no worker.js in ${dropIn}. Run "npm run build" first.`);
@@ -32,7 +36,7 @@ export async function startSite({
     writeFileSync(join(dir, path), content);
   }
 
-  if (dropIn) cpSync(dropIn, join(dir, 'larder'), { recursive: true });
+  if (dropIn) cpSync(dropIn, join(dir, 'larder'), { recursive: true, filter: isNoMap });
   if (dropIn) write('larder-sw.js', workerScript(config));
   write('index.html', html({ base, ...(!dropIn && { tag: false }), ...page }));
   for (const [path, content] of Object.entries(files)) write(path, content);
@@ -41,7 +45,7 @@ export async function startSite({
   const { faultFor, ...faults } = createFaults();
   const app = await startAppServer({ dir, base, data: structuredClone(data), log, cors });
   for (const [match, handler] of Object.entries(handlers)) app.handle(match, handler);
-  const proxy = await startProxy({ upstreamPort: app.port, log, faultFor, keepAlive, cors });
+  const proxy = await startFront({ upstreamPort: app.port, log, faultFor, keepAlive, cors, dir });
   const origin = `http://127.0.0.1:${proxy.port}`;
 
   return {

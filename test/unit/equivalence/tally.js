@@ -2,12 +2,14 @@
 //
 //   node test/unit/equivalence/tally.js [--seed 1] [--histories 1000] [--worker bundle.js]
 //     --shard 2/4  runs only the second quarter of those seeds
+//     --released   runs the last release's worker
 //     --brief      leaves out the examples' traces
 //     --coverage   also counts what took place, and the excuses that were needed
 //     --show 42    prints that seed's trace, and nothing else
 import { readFile } from 'node:fs/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
+import { releasedCheckout } from '../../support/released.js';
 import { bundleWorker, compile } from '../model/platform/worker-script.js';
 import { happeningsIn } from './coverage.js';
 import { describeHistory, runHistory } from './history.js';
@@ -21,6 +23,7 @@ const { values: options } = parseArgs({
     shard: { type: 'string', default: '1/1' },
     worker: { type: 'string' },
     show: { type: 'string' },
+    released: { type: 'boolean' },
     brief: { type: 'boolean' },
     coverage: { type: 'boolean' },
   },
@@ -84,6 +87,10 @@ async function report(worker) {
   process.exitCode = failures ? 1 : 0;
 }
 
-const worker = compile(await (options.worker ? readFile(options.worker, 'utf8') : bundleWorker()));
+const worker = compile(
+  await (options.worker
+    ? readFile(options.worker, 'utf8')
+    : bundleWorker(options.released && releasedCheckout())),
+);
 if (options.show) console.log(await describeHistory(worker, Number(options.show)));
 else await report(worker);

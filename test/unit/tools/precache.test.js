@@ -14,18 +14,11 @@ async function install(dir, ...flags) {
 
 const named = (...paths) => Object.fromEntries(paths.map((path) => [path, path]));
 
-test("lists the app's files and the page's scripts on a line before the worker's code", async () => {
+test("lists the app's files and the tag's script on a line before the worker's code", async () => {
   const { files, worker } = await install(folder(named('index.html', 'js/a.js')), '--precache');
   const code = read(checkout, 'dist/larder/worker.js');
 
-  expect(files).toEqual([
-    'index.html',
-    'js/a.js',
-    'larder/inspector.js',
-    'larder/page.js',
-    'larder/priming.js',
-    'larder/status.js',
-  ]);
+  expect(files).toEqual(['index.html', 'js/a.js', 'larder/page.js']);
   expect(worker.slice(worker.indexOf('\n') + 1)).toBe(code);
   expect(worker.startsWith('"use strict"')).toBe(code.startsWith('"use strict"'));
 });

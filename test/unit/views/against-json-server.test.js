@@ -1,31 +1,12 @@
 /** VIEWS_SEED and VIEWS_RUNS choose other histories, or more. */
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { fields, query, step } from '../../support/json-server-steps.js';
 import { startServer } from '../dialects/real-servers.js';
 import { notebook } from './notebook.js';
 
 const seed = Number(process.env.VIEWS_SEED ?? 1);
 const numRuns = Number(process.env.VIEWS_RUNS ?? 60);
-
-const fields = { status: fc.constantFrom('live', 'draft'), views: fc.nat(3) };
-const id = fc.integer({ min: 1, max: 7 });
-const query = fc
-  .tuple(
-    fc.constantFrom('', '', '', 'status=live', 'views_gte=2', 'q=dra'),
-    fc.constantFrom('', '', '', '_sort=views', '_sort=id&_order=desc'),
-    fc.constantFrom('', '', '_start=1&_end=3', ...[1, 2, 3].map((n) => `_page=${n}&_limit=2`)),
-  )
-  .map((parts) => parts.filter(Boolean).join('&'))
-  .map((search) => search && `?${search}`);
-
-const step = fc.oneof(
-  { weight: 4, arbitrary: fc.record({ list: query }) },
-  fc.record({ item: id }),
-  fc.record({ method: fc.constant('POST'), body: fc.record(fields) }),
-  fc.record({ method: fc.constant('PUT'), id, body: fc.record(fields) }),
-  fc.record({ method: fc.constant('PATCH'), id, body: fc.record(fields, { requiredKeys: [] }) }),
-  fc.record({ method: fc.constant('DELETE'), id }),
-);
 
 const history = fc.record({
   posts: fc.array(fc.record(fields), { minLength: 1, maxLength: 7 }),

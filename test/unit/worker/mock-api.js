@@ -3,18 +3,18 @@ import { afterAll, afterEach, beforeAll, beforeEach, vi } from 'vitest';
 import { cached as cachedOver } from '../../../sw/repositories/cached.ts';
 import { newQuery } from '../../../sw/repositories/query.ts';
 import { rewritten } from '../../../sw/repositories/rewritten.ts';
-import { makeFoundation } from '../../../sw/start.ts';
+import { createFoundation } from '../../../sw/start.ts';
 import { makeUser } from '../../../sw/storage/user.ts';
 
 export const ORIGIN = 'http://127.0.0.1';
 
-const foundation = makeFoundation({ registration: { scope: `${ORIGIN}/` } });
+const { caching } = createFoundation({ registration: { scope: `${ORIGIN}/` } });
 
-export const { health } = foundation;
-export const remote = (rewrite) => rewritten(foundation, rewrite);
-export const cached = (inner, options = {}) => cachedOver(foundation, inner, options);
-export const queryFor = (request, user, context) =>
-  newQuery(foundation.platform, request, makeUser('function', user), context);
+export const { health } = caching;
+export const remote = (rewrite) => rewritten(caching, rewrite);
+export const cached = (inner, options = {}) => cachedOver(caching, inner, options);
+export const queryFor = (request, user, init) =>
+  newQuery(caching.platform, request, makeUser('function', user), { purpose: 'app', ...init });
 
 /** An msw server for this file, and the few globals that a repository needs of its worker. */
 export function mockApi() {

@@ -1,19 +1,11 @@
 import 'fake-indexeddb/auto';
 import { http, HttpResponse } from 'msw';
-import { expect, test } from 'vitest';
-import * as rules from '../../../sw/gateway/rules-script.ts';
-import { createOutbox } from '../../../sw/outbox/outbox.ts';
-import { createRecords } from '../../../sw/resources/records/records.ts';
-import { configure, makeCatalog, makeFoundation, startWorker } from '../../../sw/start.ts';
+import { expect, test, vi } from 'vitest';
+import { bundledScripts } from '../../../sw/scripts/bundled.ts';
+import { createFoundation, startWorker } from '../../../sw/start.ts';
 import { mockApi, ORIGIN } from './mock-api.js';
 
 const api = mockApi();
-
-const scripts = {
-  rules: () => ({ ...rules, configure, makeCatalog }),
-  outbox: () => ({ createOutbox }),
-  resources: () => ({ createRecords }),
-};
 
 function workerAt(path, config) {
   const listeners = {};
@@ -21,7 +13,9 @@ function workerAt(path, config) {
     registration: { scope: ORIGIN + path },
     addEventListener: (type, listener) => (listeners[type] = listener),
   };
-  const parts = startWorker(makeFoundation(scope), scripts, config);
+  vi.stubGlobal('self', scope);
+  const foundation = createFoundation(scope);
+  startWorker(foundation, bundledScripts([]), config);
   async function ask(url, init) {
     const background = [];
     let response;
@@ -34,7 +28,15 @@ function workerAt(path, config) {
     while (background.length) await background.shift();
     return response;
   }
-  return { ask, parts };
+  const status = () =>
+    new Promise((resolve) =>
+      listeners.message({
+        data: { larder: 'status', args: [] },
+        ports: [{ postMessage: ({ value }) => resolve(value) }],
+        waitUntil() {},
+      }),
+    );
+  return { ask, status, erase: foundation.caching.storage.erase };
 }
 
 test('two workers made from the same modules share nothing', async () => {
@@ -48,13 +50,16 @@ test('two workers made from the same modules share nothing', async () => {
   api.use(http.all('*', () => HttpResponse.error()));
 
   expect(await (await one.ask('/todos')).json()).toEqual([{ id: 1 }]);
-  expect([one, two].map(({ parts }) => parts.health.isOnline())).toEqual([false, true]);
+  expect([await one.status(), await two.status()]).toMatchObject([
+    { online: false },
+    { online: true },
+  ]);
   expect((await two.ask('/todos')).type).toBe('error');
 
   const statuses = [];
   for (const worker of [one, one, two, two])
     statuses.push((await worker.ask('/todos', create)).status);
   expect(statuses).toEqual([201, 0, 201, 201]);
-  expect([one, two].map(({ parts }) => parts.outbox.current().size())).toEqual([1, 2]);
-  for (const { parts } of [one, two]) await parts.storage.database.erase();
+  expect([await one.status(), await two.status()]).toMatchObject([{ pending: 1 }, { pending: 2 }]);
+  for (const { erase } of [one, two]) await erase();
 });

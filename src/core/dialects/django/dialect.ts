@@ -1,4 +1,4 @@
-import type { Dialect } from '../dialect.js';
+import type { BuiltInDialect } from '../plan.js';
 import { planDjango } from './plan.js';
 
 /** Django REST framework, with django-filter. */
@@ -8,4 +8,4 @@ export const dialect = {
   sort: { param: 'ordering' },
   list: { count: '$total', next: '$nextUrl', previous: '$prevUrl', results: '$rows' },
   planner: planDjango,
-} satisfies Dialect;
+} satisfies BuiltInDialect;

@@ -1,4 +1,4 @@
-import type { Dialect } from '../dialect.js';
+import type { BuiltInDialect } from '../plan.js';
 import { planFeathers } from './plan.js';
 
 /** Feathers 5, with the query syntax that its database adapters share. */
@@ -9,4 +9,4 @@ export const dialect = {
   paging: { offset: '$skip', size: '$limit' },
   list: { total: '$total', limit: '$size', skip: '$same', data: '$rows' },
   planner: planFeathers,
-} satisfies Dialect;
+} satisfies BuiltInDialect;

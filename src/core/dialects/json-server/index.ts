@@ -1,4 +1,4 @@
 import { compile } from '../described/index.js';
 import { dialect as description } from './dialect.js';
 
-export const dialect = compile(description);
+export const dialect = /* @__PURE__ */ compile(description);

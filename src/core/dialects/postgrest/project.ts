@@ -1,5 +1,4 @@
 /** All that is known of the tables that one request involves, in one schema. */
-import type { Row } from '../../json.js';
 import { once } from '../../once.js';
 import type { Holdings } from '../engine.js';
 import { schemaOf } from './calls.js';
@@ -7,17 +6,11 @@ import { timeOf } from './operations.js';
 import type { PostgrestOptions } from './options.js';
 import { isWhole, joinedPages, loosePage, pageOf, rowLimitIn, type RowLimit } from './pages.js';
 import { targetOf } from './references.js';
-import { relationOf, type Relation } from './relations.js';
+import { relationOf, type Embedding, type Relation } from './relations.js';
 import { Schema } from './schema.js';
 import { inUsualOrder, routeOf, type Embed } from './selection.js';
-import { sightingsIn, type Embedded, type Sighting } from './sightings.js';
+import { sightingsIn, type Sighting } from './sightings.js';
 import { Table } from './table.js';
-
-/** An embed in a reply, with its parent's columns. */
-export interface Embedding {
-  values: Row;
-  embedded: Embedded;
-}
 
 function added<T>(lists: Map<string, T[]>, name: string, item: T): void {
   if (!lists.has(name)) lists.set(name, []);

@@ -1,9 +1,23 @@
 /** Which columns join an embed to its parent: as declared, or as the replies show. */
 import { field, printJson, sameJson, type Json, type Row } from '../../json.js';
-import type { Embedding, Project } from './project.js';
+import type { PostgrestOptions } from './options.js';
 import { isNamedBy, referencesIn, targetOf } from './references.js';
 import { routeOf, type Embed } from './selection.js';
+import type { Embedded } from './sightings.js';
 import type { Table } from './table.js';
+
+/** An embed in a reply, with its parent's columns. */
+export interface Embedding {
+  values: Row;
+  embedded: Embedded;
+}
+
+/** What is known of the tables. */
+interface Project {
+  options: PostgrestOptions;
+  table(name: string): Table;
+  embeddings(parent: string, route: string): Embedding[];
+}
 
 export interface Relation {
   /** The parent's column, and the embedded table's. */

@@ -1,13 +1,18 @@
 /** Finds rows by a column's value, so that an embed costs a look-up for each row and not a scan. */
-import { field } from '../../json.js';
+import { field, type Row } from '../../json.js';
 import { pinned, type Filter } from './filters.js';
 import type { Schema } from './schema.js';
-import type { Entry } from './table.js';
 
 /** The rows that may pass the filters, or may have before a write. */
-export type Narrow = (filters: Filter[]) => Entry[];
+/** A row as it is now, and as it was before each write. */
+interface Versions {
+  values: Row;
+  touches: { before?: Row }[];
+}
 
-export function rowIndex(schema: Schema, entries: Entry[]): Narrow {
+export type Narrow<Entry> = (filters: Filter[]) => Entry[];
+
+export function rowIndex<Entry extends Versions>(schema: Schema, entries: Entry[]): Narrow<Entry> {
   /** By column and value. Rows whose value is not known are under `undefined`. */
   const indexes = new Map<string, Map<string | undefined, Entry[]>>();
 

@@ -52,9 +52,9 @@ export class Table {
   readonly blindWrites: BlindWrite[] = [];
   /** The rows that any write has met. */
   readonly touched = new Set<Entry>();
-  readonly narrowedTo: Narrow;
+  readonly narrowedTo: Narrow<Entry>;
   /** The same, among the touched rows. */
-  readonly touchedWithin: Narrow;
+  readonly touchedWithin: Narrow<Entry>;
   readonly #byKey = new Map<string | undefined, Entry>();
   /** The pages so far that still hold every row that passes their filters. */
   #covering: Page[] = [];

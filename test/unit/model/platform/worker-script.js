@@ -2,11 +2,13 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 /** The whole worker as one script, unminified. */
-export async function bundleWorker() {
+export async function bundleWorker(
+  checkout = fileURLToPath(new URL('../../../..', import.meta.url)),
+) {
   const { outputFiles } = await build({
     stdin: {
-      resolveDir: fileURLToPath(new URL('../../../../sw', import.meta.url)),
-      contents: "import * as larder from './index.ts'; self.larder = larder;",
+      resolveDir: checkout,
+      contents: "import * as larder from './sw/index.ts'; self.larder = larder;",
     },
     bundle: true,
     write: false,

@@ -1,0 +1,144 @@
+/** What Larder does with a request. The first row that matches decides. */
+import { isCodeName } from '../../src/core/file-names.js';
+import { isRead } from '../../src/core/http.js';
+import type { Why } from '../../src/core/protocol.js';
+import type { Platform } from '../platform/platform.js';
+import type { Catalog } from '../resources/catalog.js';
+import type { Shell } from '../shell/shell.js';
+import type { Identity } from '../users/identity.js';
+import type { Classifier } from './classifier.js';
+import type { AnswerData } from './data-requests.js';
+import type { Detours } from './detours.js';
+import type { WhyLeftAlone } from './left-alone.js';
+import type { RequestLog } from './request-log.js';
+import { answered, leftAlone, type Incoming, type Row } from './router.js';
+import type { SigningRequests } from './signing-requests.js';
+import type { Unanswered } from './unanswered.js';
+
+/** Those who say what a request is. */
+interface Sorters {
+  classifier: Classifier;
+  catalog: Catalog;
+  identity: Identity;
+  whyLeftAlone: WhyLeftAlone;
+}
+
+/** Those who answer it, or take note of it. */
+interface Takers {
+  shell: Shell;
+  answerData: AnswerData;
+  signingRequests: SigningRequests;
+  detours: Detours;
+  unanswered: Unanswered;
+  requestLog: RequestLog;
+}
+
+/** Documents, scripts and images have a destination; `fetch` and XHR have none. */
+const isLoadedByBrowser = ({ request }: Incoming) =>
+  !!request.destination || request.mode === 'navigate';
+
+export function createRoutes(
+  platform: Platform,
+  { classifier, catalog, identity, whyLeftAlone }: Sorters,
+  { shell, answerData, signingRequests, detours, unanswered, requestLog }: Takers,
+): Row[] {
+  const log = (request: Request, why: Why) => void requestLog.add(request).why.push(why);
+
+  const isOwnFile = ({ request, url }: Incoming) =>
+    shell.takes(request) &&
+    !classifier.isForeign(request, url) &&
+    !classifier.isBypassed(url, request);
+
+  function isFetchedFile({ request, url, rule }: Incoming): boolean {
+    const isUnnamed =
+      !rule().configured && request.method === 'GET' && url.origin === location.origin;
+    if (!isUnnamed || !shell.isOn) return false;
+    if (request.headers.has('range')) return shell.precache.has(url);
+    return (
+      isCodeName(url.pathname) && !identity.tokensIn(request).length && request.cache !== 'no-store'
+    );
+  }
+
+  function noteUnexplained({ event, request, url, rule }: Incoming): void {
+    const isNamed = () => classifier.isBypassed(url, request) || rule().configured;
+    if (!isRead(request.method) && !isNamed()) unanswered.unexplainedStarted(event, url);
+  }
+
+  return [
+    // A HEAD, unless its resource's dialect counts rows by one.
+    leftAlone(
+      ({ request, url }) => request.method === 'HEAD' && !catalog.locate(url)?.resource.hasEngine,
+    ),
+
+    // A request that Larder has redirected: to a stored reply's own URL, or to the browser.
+    answered(
+      ({ request }) => detours.takeResponse(request),
+      async (_, response) => response,
+    ),
+    leftAlone(({ request }) => detours.takeReturn(request)),
+
+    // A sign-in or a sign-out. It is logged at its end, since the end of a session empties the log.
+    answered(
+      ({ request, url }) => classifier.signingFor(request, url),
+      ({ event, request, url }, signing) => {
+        unanswered.except(request);
+        return signingRequests
+          .respond(event, url, signing)
+          .finally(() => log(request, 'sign-in-out'));
+      },
+    ),
+
+    // The app's pages and files. The page's policy may allow what the worker's `connect-src` does
+    // not, so a file that the worker cannot get goes back to the browser.
+    answered(
+      (incoming) => isLoadedByBrowser(incoming) && isOwnFile(incoming),
+      ({ event, request, url }) =>
+        shell
+          .respond(event, url)
+          .catch(() => (request.mode === 'navigate' ? Response.error() : detours.via(url.href))),
+    ),
+    // Other sites' files, and forms' posts.
+    leftAlone(isLoadedByBrowser, noteUnexplained),
+
+    // From here on it is the app's own `fetch` or XHR. First, what the configuration bypasses.
+    leftAlone(
+      ({ request, url }) => classifier.isBypassed(url, request),
+      ({ request }) => log(request, 'bypass'),
+    ),
+
+    // A framework's payloads and server actions.
+    answered(
+      ({ request, url, rule }) => !rule().configured && shell.framework?.handlerFor(request, url),
+      (incoming, handler) => {
+        noteUnexplained(incoming);
+        return handler(incoming.event);
+      },
+    ),
+
+    // Code that the app fetches for itself, or a part of a precached file.
+    answered(isFetchedFile, ({ event, url }) => shell.respond(event, url)),
+
+    // Other origins, streams and uploads: left-alone.ts has each reason.
+    leftAlone(
+      ({ request, url, rule }) => whyLeftAlone(request, url, rule()),
+      (incoming, why) => {
+        const { event, request, url, rule } = incoming;
+        noteUnexplained(incoming);
+        if (why === 'write')
+          platform.keepAlive(event, unanswered.writeStarted(request, url, rule()));
+        log(request, why);
+      },
+    ),
+
+    // Data, by its route's or resource's repository, or else network-first.
+    answered(
+      () => true,
+      (incoming) => {
+        const { event, request, url, rule } = incoming;
+        noteUnexplained(incoming);
+        unanswered.except(request);
+        return answerData(event, url, rule());
+      },
+    ),
+  ];
+}

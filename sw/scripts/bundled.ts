@@ -1,0 +1,26 @@
+/** A bundled worker holds its code, but of the built-in dialects only those that it is given. */
+import * as described from '../../src/core/dialects/described/index.js';
+import { PROTOCOLS } from '../../src/core/protocols/built-in.js';
+import { frameworkOver } from '../shell/frameworks/framework.js';
+import * as data from './data.js';
+import type { BundledDialect } from './dialects.js';
+import * as rules from './rules.js';
+import { missingScript, type Scripts } from './scripts.js';
+
+const exportName = (name: string) =>
+  name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+
+export const bundledScripts = (dialects: BundledDialect[]): Scripts => ({
+  rules: () => rules,
+  data: () => data,
+  frameworks: () => ({ frameworkOver }),
+  described: () => described,
+  protocol: (name) => PROTOCOLS[name],
+  dialect(name) {
+    const given = dialects.find((dialect) => dialect?.name === name);
+    if (given) return given.compiled;
+    throw missingScript(
+      `The dialect "${name}" is not in this bundle. Import ${exportName(name)} from "larder-sw/worker/slim", and call start(config, [${exportName(name)}]).`,
+    );
+  },
+});

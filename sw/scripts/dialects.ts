@@ -1,0 +1,22 @@
+/** The built-in dialects, each an export of its own, so that a bundler can leave out the rest. */
+import { dialect as djangoDialect } from '../../src/core/dialects/django/index.js';
+import { dialect as feathersDialect } from '../../src/core/dialects/feathers/index.js';
+import { dialect as jsonApiDialect } from '../../src/core/dialects/json-api/index.js';
+import { dialect as jsonServerDialect } from '../../src/core/dialects/json-server/index.js';
+import { dialect as jsonServer1Dialect } from '../../src/core/dialects/json-server-1/index.js';
+import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { dialect as postgrestDialect } from './postgrest.js';
+
+/** The code of the dialect that a configuration calls `name`. */
+export interface BundledDialect {
+  readonly name: string;
+  /** @internal */
+  readonly compiled: CompiledDialect;
+}
+
+export const django: BundledDialect = { name: 'django', compiled: djangoDialect };
+export const feathers: BundledDialect = { name: 'feathers', compiled: feathersDialect };
+export const jsonApi: BundledDialect = { name: 'json-api', compiled: jsonApiDialect };
+export const jsonServer: BundledDialect = { name: 'json-server', compiled: jsonServerDialect };
+export const jsonServer1: BundledDialect = { name: 'json-server-1', compiled: jsonServer1Dialect };
+export const postgrest: BundledDialect = { name: 'postgrest', compiled: postgrestDialect };

@@ -1,0 +1,50 @@
+/** The code that only some sites need. The drop-in worker imports it, and a bundled one holds it. */
+import { baseNameOf } from '../../src/core/dialects/base-name.js';
+import type * as described from '../../src/core/dialects/described/index.js';
+import type { DialectName } from '../../src/core/dialects/dialect.js';
+import type { EngineName } from '../../src/core/dialects/engine-name.js';
+import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { larderError, type LarderError } from '../../src/core/errors.js';
+import { storageName, type Broadcast } from '../../src/core/protocol.js';
+import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
+import type { Protocol } from '../../src/core/protocols/protocol.js';
+import type { Config } from '../gateway/config.js';
+import { queuesWrites } from '../resources/rule.js';
+import type { frameworkOver } from '../shell/frameworks/framework.js';
+import type * as data from './data.js';
+import type * as rules from './rules.js';
+
+declare const self: ServiceWorkerGlobalScope;
+
+/** Each loads its script if need be, and throws `missingScript` if that is not there. */
+export interface Scripts {
+  rules(): typeof rules;
+  data(): typeof data;
+  frameworks(): { frameworkOver: typeof frameworkOver };
+  /** Reads a dialect that the configuration describes. */
+  described(): typeof described;
+  dialect(name: DialectName | EngineName): CompiledDialect;
+  protocol(name: ProtocolName): Protocol;
+}
+
+/** It fails the install, of which a page would learn no more than that. So the pages are told too. */
+export function missingScript(message: string): LarderError {
+  const error = Object.assign(larderError('bad-config', message), { isMissingScript: true });
+  const log: Broadcast[] = [{ type: 'log', detail: error.message }];
+  new BroadcastChannel(storageName(self.registration.scope)).postMessage(log);
+  return error;
+}
+
+export const isMissingScript = (error: unknown): boolean =>
+  error instanceof Error && 'isMissingScript' in error;
+
+/** Once installed, a worker can import only the scripts that it has imported before. */
+export function importNeeded(scripts: Scripts, { routes = [], resources = {} }: Config): void {
+  if ([...routes, ...Object.values(resources)].some(queuesWrites)) scripts.data();
+  for (const name of routes.map(protocolOf)) if (name) scripts.protocol(name);
+  for (const { dialect } of Object.values(resources)) {
+    scripts.data();
+    const base = baseNameOf(dialect);
+    if (base) scripts.dialect(base);
+  }
+}

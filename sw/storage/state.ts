@@ -1,0 +1,36 @@
+/** The single records of the `state` table. */
+import type { Database } from './database.js';
+import { parseSession, storedSession, type Session } from './stored-session.js';
+
+export interface State {
+  /** `undefined` if it is missing or damaged. */
+  readSession(): Promise<Session | undefined>;
+  /** Asks for the session once the database is open, since it may have ended by then. */
+  saveSession(current: () => Session | undefined): Promise<unknown>;
+  deleteSession(): Promise<unknown>;
+  /** The outbox saves them, with the writes that need them. */
+  readCredentials(): Promise<unknown>;
+  deleteCredentials(): Promise<unknown>;
+  /** Whether the active worker queues writes. One that has not said so may. */
+  mayBeQueuing(): Promise<boolean>;
+  saveQueuing(isQueuing: boolean): Promise<unknown>;
+  /** What the server of the resource at this URL has been seen to do. */
+  readHabits(url: URL): Promise<unknown>;
+  saveHabits(url: URL, habits: object): Promise<unknown>;
+}
+
+export const createState = ({ use }: Database): State => ({
+  readSession: () => use((db) => db.get('state', 'session')).then(parseSession),
+  saveSession: (current) =>
+    use(async (db) => {
+      const session = current();
+      return session && db.put('state', storedSession(session), 'session');
+    }),
+  deleteSession: () => use((db) => db.delete('state', 'session')),
+  readCredentials: () => use((db) => db.get('state', 'credentials')),
+  deleteCredentials: () => use((db) => db.delete('state', 'credentials')),
+  mayBeQueuing: async () => (await use((db) => db.get('state', 'queuing'))) !== false,
+  saveQueuing: (isQueuing) => use((db) => db.put('state', isQueuing, 'queuing')),
+  readHabits: (url) => use((db) => db.get('state', `habits ${url.href}`)),
+  saveHabits: (url, habits) => use((db) => db.put('state', habits, `habits ${url.href}`)),
+});

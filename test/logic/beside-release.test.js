@@ -1,0 +1,72 @@
+// The last release and this build get the same generated history. LARDER_HISTORIES and LARDER_SEED choose which.
+import fc from 'fast-check';
+import { fields, query, step } from '../support/json-server-steps.js';
+import { appIn, expect, test, until } from '../support/outbox-fixtures.js';
+import { releasedDropIn } from '../support/released.js';
+
+const dropIn = releasedDropIn();
+
+const histories = fc.sample(
+  fc.record({
+    dialect: fc.constantFrom('json-server', 'json-server', undefined),
+    posts: fc.array(fc.record(fields), { minLength: 1, maxLength: 7 }),
+    online: fc.array(query, { minLength: 1, maxLength: 3 }),
+    offline: fc.array(step, { minLength: 8, maxLength: 20 }),
+  }),
+  {
+    numRuns: Math.ceil(Number(process.env.LARDER_HISTORIES ?? 1000) / 25),
+    seed: Number(process.env.LARDER_SEED ?? 1),
+  },
+);
+
+/** Temporary ids are random, so each is replaced by its place among them. */
+function withCountedIds(transcript) {
+  const ids = [];
+  const placeOf = (id) => (ids.includes(id) ? ids.indexOf(id) : ids.push(id) - 1);
+  return JSON.parse(JSON.stringify(transcript).replace(/8\d{15}/g, (id) => 1000 + placeOf(id)));
+}
+
+/** What the app was answered at each step, and what the server and the outbox hold in the end. */
+async function play(start, { dialect, posts, online, offline }, options) {
+  const { site, tab } = await start({
+    config: { resources: { posts: { url: '/api/posts', dialect, writes: 'queue' } } },
+    data: { posts: posts.map((post, i) => ({ id: i + 1, ...post })) },
+    ...options,
+  });
+  for (const search of online) {
+    await tab.fetch(`/api/posts${search}`);
+    const outage = site.down();
+    // A reply is stored after the page has it.
+    await until(async () => (await tab.fetch(`/api/posts${search}`)).source === 'cache');
+    outage.release();
+  }
+  const outage = site.down();
+  const answers = [];
+  for (const { list = '', item, method, id = item, body } of offline) {
+    const reply = await tab.fetch(`/api/posts${id ? `/${id}` : list}`, { method, json: body });
+    const { status, source, pending, json, error, headers } = reply;
+    answers.push({ status, source, pending, json, error, total: headers?.['x-total-count'] });
+  }
+  outage.release();
+  const app = appIn(tab);
+  await until(async () => !/pending/.test(await app.flush().then(app.states)));
+  return withCountedIds({ answers, server: site.data, left: await app.states() });
+}
+
+test(
+  'it answers and sends what the last release does',
+  { timeout: histories.length * 5000 },
+  async ({ start, browser }) => {
+    const sources = new Set();
+    for (const history of histories) {
+      const [released, present] = await Promise.all([
+        play(start, history, { dropIn }),
+        play(start, history),
+      ]);
+      expect(present, JSON.stringify(history)).toEqual(released);
+      for (const { source, error } of present.answers) sources.add(source ?? error);
+      await browser.reset();
+    }
+    expect([...sources].sort()).toEqual(['TypeError', 'cache', 'derived', 'queued']);
+  },
+);
