@@ -103,6 +103,7 @@ async function workerScripts() {
       input: { worker: 'sw/drop-in.ts', ...Object.fromEntries(others) },
       preserveEntrySignatures: 'allow-extension',
       plugins: [ownCopies],
+      optimization: { inlineConst: { mode: 'all' } },
     },
     {
       ...minified,

@@ -258,8 +258,11 @@ export interface Calls {
   opened(page: string): boolean | undefined;
   /** The precached build's, unless the page that loaded last is of a newer one. */
   version(): string | undefined;
-  /** A request that the worker could not see to its end, started `age` milliseconds ago. */
-  seen(request: SentRequest, age: number, response?: SentResponse): void;
+  /**
+   * A request that the worker could not see to its end, started `age` milliseconds ago.
+   * `isUnattended`: the page has named its user, and nobody has touched it since it loaded.
+   */
+  seen(request: SentRequest, age: number, response?: SentResponse, isUnattended?: boolean): void;
   /** The page wants none of its requests to `url` that began before this time.
    * Of those whose bodies are coming, that holds only for one that began `since` then.
    */

@@ -48,6 +48,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
   let versionTimer: number | undefined;
   let persisting: Promise<unknown> | undefined;
   let hasAnswered = false;
+  let hasNamedUser = false;
   let browserOnline = navigator.onLine;
 
   const registered = register(script, scope, removed, extras.folder).then(
@@ -71,6 +72,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     await within(handover?.settled(), READY_MS);
     return call(name, ...args);
   };
+  const isUnattended = () => hasNamedUser && navigator.userActivation?.hasBeenActive === false;
   const wake = () => call('wake').then(status).catch(nothing);
   const followRouter = routerFollower(callInOrder);
   const checkVersion = versionWatcher(call, (version) => emit('new-version', { version }));
@@ -119,7 +121,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         else emit(type, detail);
       }
     };
-    handover = handOver(call, registered, () => !!container.controller);
+    handover = handOver(call, registered, () => !!container.controller, isUnattended);
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
     container.addEventListener('controllerchange', () => {
@@ -194,7 +196,10 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     invalidate: (target) => callInOrder('invalidate', target),
     prime: (urls) => callAsUser('prime', urls),
     clear: () => callInOrder('clear'),
-    setUser: (id) => callInOrder('setUser', typeof id === 'number' ? `${id}` : id),
+    setUser(id) {
+      hasNamedUser = true;
+      return callInOrder('setUser', typeof id === 'number' ? `${id}` : id);
+    },
     setHeaders: async (headers, origin) => call('setHeaders', [...new Headers(headers)], origin),
     repository: repositoryOver((input, init) => fetch(input, init)),
     transaction: (work) => runTransaction(callAsUser, repositoryOver, work),

@@ -36,6 +36,7 @@ export function handOver(
   call: Caller,
   active: Promise<unknown>,
   isControlled: () => boolean,
+  isUnattended: () => boolean,
 ): Handover {
   let reports: Promise<unknown> = Promise.resolve();
   let files = reports;
@@ -72,7 +73,8 @@ export function handOver(
       const sent = Promise.all([report, reports]).then(async ([[request, reply]]) => {
         // Its age is taken once there is a worker to tell.
         await active;
-        return within(call('seen', request, performance.now() - start, reply), REPORT_MS);
+        const age = performance.now() - start;
+        return within(call('seen', request, age, reply, isUnattended()), REPORT_MS);
       });
       const done = sent.catch(nothing).then(() => waiting--);
       reports = Promise.all([

@@ -77,9 +77,7 @@ export async function register(
   }
   const install = (url: URL) =>
     container.register(trusted(url), { scope: scope.href, updateViaCache: 'none' });
-  // Only after a failure, since the site may register the same worker too, under its plain URL.
   const told = withFolder(script, folder);
-  const installTold = (error: unknown) => (told ? install(told) : Promise.reject(error as Error));
 
   const existing = await container.getRegistration();
   const worker = existing?.active ?? existing?.waiting ?? existing?.installing;
@@ -99,22 +97,26 @@ export async function register(
     }
     // Registering would wait behind an update check, which hangs on a bad network.
     if (!isOwn || (existing.active && existing.updateViaCache === 'none') || removed) {
+      // The site may register the plain URL itself, so one that still works is left as it is.
       if (removed || (told && worker.scriptURL === script.href))
-        existing.update().catch(installTold).catch(nothing);
+        existing
+          .update()
+          .catch(() => told && install(told))
+          .catch(nothing);
       return activated(existing);
     }
   }
   if (removed) throw refuse('Larder has been removed.');
-  const registration = await install(script)
-    .catch(installTold)
-    .catch((error: unknown) => {
-      if (/evaluation|threw|SyntaxError|ReferenceError/.test(`${error as Error}`))
-        throw refuse(
-          `${script.pathname} has a syntax error, throws, or cannot import larder/worker.js. "npx larder-sw init" names the fault. ${error as Error}`,
-        );
+  const registration = await (
+    told ? install(told).catch(() => install(script)) : install(script)
+  ).catch((error: unknown) => {
+    if (/evaluation|threw|SyntaxError|ReferenceError/.test(`${error as Error}`))
       throw refuse(
-        `${script.pathname} could not be registered for ${scope.pathname}. Serve it as JavaScript from this origin, in or above that folder (or send Service-Worker-Allowed). ${error as Error}`,
+        `${script.pathname} has a syntax error, throws, or cannot import larder/worker.js. "npx larder-sw init" names the fault. ${error as Error}`,
       );
-    });
+    throw refuse(
+      `${script.pathname} could not be registered for ${scope.pathname}. Serve it as JavaScript from this origin, in or above that folder (or send Service-Worker-Allowed). ${error as Error}`,
+    );
+  });
   return activated(registration);
 }

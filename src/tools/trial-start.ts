@@ -51,6 +51,9 @@ export function tryStart(code: string): Trial {
     location: new URL(ENTRY, ORIGIN),
     registration: { scope: `${ORIGIN}/` },
     navigator: {},
+    BroadcastChannel: class {
+      postMessage = ignore;
+    },
     console: {
       log: ignore,
       info: ignore,

@@ -49,7 +49,7 @@ export const pageCalls =
     },
     opened: (page) => shell.framework?.opened(event, page),
     version: shell.precache.version,
-    seen: (request, age, reply) => unanswered.reported(event, request, age, reply),
+    seen: (...report) => unanswered.reported(event, ...report),
     abandon: (...args) => aborts.abandon((event.source as Client).id, ...args),
     shell: shell.store,
   });

@@ -37,7 +37,7 @@ function signatures(): Record<keyof Calls, Check[]> {
     hello: [],
     opened: [url],
     version: [],
-    seen: [request(), number, optional(response)],
+    seen: [request(), number, optional(response), anything],
     abandon: [url, number, optional(number)],
     shell: [short, list(short)],
     remind: [list(request())],

@@ -33,6 +33,7 @@ export interface Unanswered {
     request: SentRequest,
     age: number,
     reply?: SentResponse,
+    isUnattended?: boolean,
   ): Promise<void>;
 }
 
@@ -165,8 +166,10 @@ export function createUnanswered(
     { url: href, body, ...init }: SentRequest,
     age: number,
     reply?: SentResponse,
+    isUnattended?: boolean,
   ): Promise<void> {
-    await unexplainedWrites.ended(init.method, href, reply && responseOf(reply));
+    const isTaken = !!reply && reply.status < 400;
+    await unexplainedWrites.ended(init.method, href, { isTaken, isUnattended });
     const count = expected.peek(init.method + href);
     if (count) expected.set(init.method + href, count - 1, 0);
     // Larder's own answer, perhaps given before a restart, is no word from the server.

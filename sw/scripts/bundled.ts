@@ -24,3 +24,10 @@ export const bundledScripts = (dialects: BundledDialect[]): Scripts => ({
     );
   },
 });
+
+/** A configuration names its dialect, here as everywhere. The import goes beside it. */
+export function refuseAsOption(dialect: unknown): void {
+  if (!(dialect instanceof Object && 'compiled' in dialect)) return;
+  const { name } = dialect as BundledDialect;
+  throw missingScript(`Write dialect: "${name}", and call start(config, [${exportName(name)}]).`);
+}

@@ -42,6 +42,10 @@ export interface Session {
   refused?: string[];
   /** When a write last reached the server that may have signed somebody in, if `setUser` has not spoken since. */
   unexplainedAt?: number;
+  /** The method and path of each such write that a page sent by itself, after naming its user. */
+  onTrial?: string[];
+  /** Those after which `setUser` named the same user again. */
+  keepUser?: string[];
   /** By origin. */
   bearers?: Record<string, LastBearer>;
 

@@ -5,6 +5,7 @@ import { createSignal, type Signal } from '../platform/signal.js';
 import { isSameUser, makeUser, nameOf, withReach, type User } from '../storage/user.js';
 import type { Presence } from './presence.js';
 import type { Sessions } from './sessions.js';
+import { explainWrites } from './unexplained-writes.js';
 import type { Namer, Whoami } from './whoami.js';
 
 /** Without `user.whoami`, nobody needs a name and nothing is asked. */
@@ -44,7 +45,7 @@ export function createNaming(
     const left = isOther && sessions.leave('out');
     const session = sessions.current()!;
     session.told = given ? 'user' : 'nobody';
-    session.unexplainedAt = undefined;
+    explainWrites(session);
     await Promise.all([left, given && name(session.user, given)]);
     await sessions.save();
   }

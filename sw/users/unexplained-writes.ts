@@ -4,17 +4,33 @@
  */
 import { LATE, within } from '../../src/core/clock.js';
 import type { Platform } from '../platform/platform.js';
+import type { Session } from '../storage/stored-session.js';
 import type { User } from '../storage/user.js';
 import { isNameless } from './acting.js';
 import type { UserConfig } from './options.js';
 import type { Sessions } from './sessions.js';
-import { REPORT_MS, type Outcome } from './signings.js';
+import { REPORT_MS } from './signings.js';
+
+const MAX_ENDPOINTS = 20;
+
+interface Report {
+  isTaken: boolean;
+  /** Its page had named its user, and nobody had touched that page. So a page view is sent. */
+  isUnattended?: boolean;
+}
+
+/** `setUser` has spoken. If it named another user, `session` is a new one, with nothing on trial. */
+export function explainWrites(session: Session): void {
+  const { keepUser = [], onTrial = [] } = session;
+  session.keepUser = [...keepUser, ...onTrial].slice(-MAX_ENDPOINTS);
+  session.unexplainedAt = session.onTrial = undefined;
+}
 
 export interface UnexplainedWrites {
   /** One has left with the session's cookie. Resolves once its end has been taken into account. */
   started(request: Request): Promise<void> | undefined;
-  /** The page says how a write ended. `outcome` is absent if no reply came. */
-  ended(method: string, url: string, outcome?: Outcome): Promise<void> | undefined;
+  /** The page says how a write ended. */
+  ended(method: string, url: string, report: Report): Promise<void> | undefined;
   /** Resolves when those have ended that could change this user. */
   underWay(user: User): Promise<unknown> | undefined;
   /** Whether the cookie may have changed hands since this user made a write at this time. */
@@ -23,7 +39,7 @@ export interface UnexplainedWrites {
 
 interface Watch {
   line: string;
-  report(outcome?: Outcome): void;
+  report(report: Report): void;
   done: Promise<void>;
 }
 
@@ -39,12 +55,14 @@ export function createUnexplainedWrites(
     !config.whoami && !config.signIn && (sessions.current()?.told ?? !sessions.current());
 
   /** With no report, as of a form's post, it counts as taken. */
-  async function conclude(report: Promise<Outcome | undefined> | typeof LATE): Promise<void> {
-    const outcome = report === LATE ? LATE : await within(report, REPORT_MS);
-    if (outcome !== LATE && !(outcome && outcome.status < 400)) return;
+  async function conclude(endpoint: string, reported?: Promise<Report>): Promise<void> {
+    const report = reported ? await within(reported, REPORT_MS) : LATE;
+    if (report !== LATE && !report.isTaken) return;
     const session = await sessions.load();
-    if (!session.told) return;
+    if (!session.told || session.keepUser?.includes(endpoint)) return;
     session.unexplainedAt = stamp();
+    if (report !== LATE && report.isUnattended)
+      session.onTrial = [...new Set(session.onTrial).add(endpoint)].slice(-MAX_ENDPOINTS);
     await sessions.save();
   }
 
@@ -52,17 +70,20 @@ export function createUnexplainedWrites(
     started({ method, url, mode }) {
       if (!restsOnSetUser()) return undefined;
       let report!: Watch['report'];
-      const reported = new Promise<Outcome | undefined>((resolve) => (report = resolve));
-      const done = conclude(mode === 'navigate' ? LATE : reported)
+      const reported = new Promise<Report>((resolve) => (report = resolve));
+      const done = conclude(
+        `${method} ${url.split('?')[0]}`,
+        mode === 'navigate' ? undefined : reported,
+      )
         .catch(tolerate('session-unsaved'))
         .then(() => void watches.delete(watch));
       const watch = { line: `${method} ${url}`, report, done };
       watches.add(watch);
       return done;
     },
-    ended(method, url, outcome) {
+    ended(method, url, report) {
       const watch = [...watches].find(({ line }) => line === `${method} ${url}`);
-      watch?.report(outcome);
+      watch?.report(report);
       return watch?.done;
     },
     underWay: (user) =>

@@ -38,6 +38,7 @@ export const SITES = [
     },
     files: withData('json-server'),
     target: 130_000,
+    ceiling: 131_000,
   },
   {
     name: 'Supabase',

@@ -1,5 +1,6 @@
 // The app names its users by `setUser`, and sends a write that may be a sign-in of another name.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { describe } from 'vitest';
 import { created, engine, expect, test } from '../support/users-fixtures.js';
 
 async function queueAsA(startShared, config) {
@@ -78,4 +79,44 @@ test('a write that is made after it does not wait', async ({ startShared }) => {
   await tab.evaluate(() => larder.invalidate('/none'));
   (await device.queue('By A')).release();
   await expect.poll(() => device.flush().then(() => created(site))).toEqual(['A: By A']);
+});
+
+describe('a page that sends a write by itself as it loads', () => {
+  async function withPage(startShared, start) {
+    const { site, tab, device, outage } = await queueAsA(startShared);
+    const post = `const post = (url) => fetch(url, { method: 'POST', body: '{}' });`;
+    const script = `<script>${post} ${start}.then(() => fetch('/loaded'))</script>`;
+    site.write('start.html', `<script src="/larder/page.js"></script>${script}`);
+    let loads = 0;
+    site.handle('/loaded', (_, response) => response.json(++loads));
+    /** A test that runs code in the page counts as touching it. */
+    async function load() {
+      const before = loads;
+      await tab.goto(site.url('/start.html'));
+      await expect.poll(() => loads).toBe(before + 1);
+      await sleep(500);
+    }
+    return { site, device, outage, load };
+  }
+
+  test.for([
+    `Promise.all([larder.setUser('A'), post('/track')])`,
+    `larder.setUser('A').then(() => post('/track'))`,
+  ])('holds nothing up once it is seen to keep the user: %s', async (start, { startShared }) => {
+    const { site, device, outage, load } = await withPage(startShared, start);
+    await load();
+    await load();
+    await device.post('/track', {});
+    outage.release();
+    await expect.poll(() => device.flush().then(() => created(site))).toEqual(['A: By A']);
+  });
+
+  test('may have signed somebody in until then', async ({ startShared }) => {
+    const start = `larder.setUser('A').then(() => post('/door/knock?as=B'))`;
+    const { site, device, outage, load } = await withPage(startShared, start);
+    await load();
+    outage.release();
+    await device.flush();
+    expect(created(site)).toEqual([]);
+  });
 });

@@ -93,6 +93,10 @@ test('the tag tells the worker where a folder of another name is', async ({ serv
   const tab = await open(site);
 
   // A device whose worker was never told, as under the last release.
+  await tab.evaluate(async () => {
+    await navigator.serviceWorker.register('/larder-sw.js', { updateViaCache: 'none' });
+  });
+  await tab.waitFor(() => !navigator.serviceWorker.controller.scriptURL.includes('static'));
   site.write('larder-sw.js', workerWith({ resources: { todos } }));
   await tab.reload();
   await tab.waitFor(() => navigator.serviceWorker.controller.scriptURL.includes('static'));
@@ -102,7 +106,9 @@ test('the tag tells the worker where a folder of another name is', async ({ serv
 
   const other = await serve({ dropIn: false });
   cpSync(site.dir, other.dir, { recursive: true });
-  await expectQueuing(other, await open(other));
+  const newcomer = await open(other);
+  await expectQueuing(other, newcomer);
+  expect(await newcomer.console('could not be loaded')).toEqual([]);
 });
 
 test('the scripts that every start runs sort before the large ones that it does not', () => {

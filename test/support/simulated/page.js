@@ -53,7 +53,9 @@ export class Page extends Realm {
     const document = Object.assign(new EventTarget(), { currentScript, baseURI: this.client.url });
     return Object.defineProperty(document, 'cookie', {
       get: () => cookies.text({ forScript: true }),
-      set: (line) => void cookies.keep(line),
+      set: (line) => {
+        cookies.keep(line);
+      },
     });
   }
 

@@ -52,7 +52,7 @@ describe('the worker', () => {
       files: { 'public/my logo.svg': '<svg/>', 'public/_redirects': '' },
     });
     const expected = Object.keys(files).filter(
-      (path) => !/\.map$|^[._]|sw\.js|worker|suggestion/.test(path),
+      (path) => !/\.map$|^[._]|sw\.js|worker|suggestion|inspector|status|priming/.test(path),
     );
 
     expect(expected).toEqual(expect.arrayContaining(['index.html', 'my logo.svg']));
@@ -112,10 +112,15 @@ describe('the worker', () => {
   });
 });
 
+const slimWith = (dialect) => `import { jsonServer, start } from 'larder-sw/worker/slim';
+  start({ resources: { todos: { url: '/api/todos', dialect: ${dialect} } } });`;
+
 test.each([
   [{ 'larder-sw.ts': '', 'public/larder-sw.js': '' }, /larder-sw.ts and public.larder-sw.js/],
   [{ 'larder-sw.ts': 'start({' }, /larder-sw\.ts/],
-])('the build fails, naming the file, with %j', async (files, message) => {
+  [{ 'larder-sw.ts': slimWith(`'json-server'`) }, /start\(config, \[jsonServer\]\)/],
+  [{ 'larder-sw.ts': slimWith('jsonServer') }, /Write dialect: "json-server"/],
+])('the build fails, naming the fault, with %j', async (files, message) => {
   const { code, stderr } = await tryBuild(viteApp({ files }));
   expect(code).toBe(1);
   expect(stderr).toMatch(message);
