@@ -33,7 +33,7 @@ const RETIRED = [
 async function buildId() {
   const hash = createHash('sha256');
   const paths = ['build.config.js', 'package.json'];
-  for (const folder of ['sw', 'src/core'])
+  for (const folder of ['sw', 'src/core', 'src/model'])
     for (const name of await readdir(folder, { recursive: true }))
       if (name.endsWith('.ts')) paths.push(join(folder, name));
   for (const path of paths.sort()) hash.update(await readFile(path));

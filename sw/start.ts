@@ -155,7 +155,7 @@ export function assemble(
   config: Config,
   build: BuildInfo,
 ): Worker {
-  const { routes = [], bypass = [], batch, shell: shellConfig = true, skipWaiting = true } = config;
+  const { bypass = [], batch, shell: shellConfig = true, skipWaiting = true } = config;
   const { caching, facts, responder } = foundation;
   const { platform, settings, storage, bodies, sharing, health } = caching;
 
@@ -168,6 +168,8 @@ export function assemble(
 
   // Resources, and the outbox
   const catalog = assembleCatalog(caching, scripts, config);
+  const implied = catalog.resources.length ? scripts.rules().impliedRoutes(catalog.resources) : [];
+  const routes = [...(config.routes ?? []), ...implied];
   const classifier = createClassifier(routes, bypass, catalog, signings);
   const invalidation = createInvalidation({ platform, sharing, storage }, catalog);
   const records = once(() =>

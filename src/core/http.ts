@@ -57,3 +57,7 @@ export function retryAfter(headers: Headers): number {
 /** To another origin, and as a sign-in would: a beacon sends cookies too, but reads no reply. */
 export const sendsCookies = ({ credentials, mode }: Request): boolean =>
   credentials === 'include' && mode !== 'no-cors';
+
+/** The method that the server will take it for. A POST may stand for another. */
+export const meantMethod = ({ method, headers }: Request): string =>
+  (method === 'POST' && headers.get('x-http-method-override')?.toUpperCase()) || method;

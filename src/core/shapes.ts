@@ -6,6 +6,8 @@ export interface Envelope {
   list?: string | null;
   item?: string | null;
   total?: string;
+  /** In the body of a write. */
+  request?: string | null;
 }
 
 export const valueAt = (body: Json | undefined, path: string | null): Json | undefined =>

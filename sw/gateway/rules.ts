@@ -1,9 +1,11 @@
 /** Which repository answers a request, and what that is made of. */
 import { isRead } from '../../src/core/http.js';
+import { once } from '../../src/core/once.js';
+import { matcher } from '../../src/core/patterns.js';
 import { PAST_THE_WORKER } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
 import type { Protocol } from '../../src/core/protocols/protocol.js';
-import { queued, withRealKeys } from '../outbox/deferred.js';
+import { queued, withRealKeys, withUnapplied } from '../outbox/deferred.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import { withStrategy } from '../repositories/cached.js';
 import { callByCall } from '../repositories/call-by-call.js';
@@ -13,15 +15,13 @@ import { kindOfPost } from '../repositories/post-kinds.js';
 import type { Query, Repository } from '../repositories/repository.js';
 import { withStandIns } from '../repositories/stand-ins.js';
 import { stored } from '../repositories/stored.js';
-import { once } from '../../src/core/once.js';
-import { matcher } from '../../src/core/patterns.js';
 import { declaredAction, isRecordWrite, type Catalog } from '../resources/catalog.js';
-import type { Resource } from '../resources/resource.js';
-import { watchForNearMisses } from '../resources/near-misses.js';
 import { directly, invalidateFor } from '../resources/invalidates.js';
 import type { Invalidation } from '../resources/invalidation.js';
+import { watchForNearMisses } from '../resources/near-misses.js';
 import type { RouteConfig, RuleOptions } from '../resources/options.js';
 import type { Records } from '../resources/records/records.js';
+import type { Resource } from '../resources/resource.js';
 import { queuesWrites, type Rule, type RuleFor } from '../resources/rule.js';
 import type { WriteThrough } from '../resources/write-through.js';
 import type { Users } from '../users/users.js';
@@ -81,7 +81,12 @@ export function createRules(
   const forKeys = { platform, outbox, catalog };
   const forWrites = { platform, invalidation, writeThrough };
   const forStandIns = { platform, ...users };
-  const plain = withRealKeys(forKeys, writeThrough.over(plainRule.reads), false);
+  const queuesAnywhere = [...routes, ...catalog.resources.map(({ config }) => config)].some(
+    queuesWrites,
+  );
+  const overOutbox = (inner: Repository, queues: boolean) =>
+    withRealKeys(forKeys, queuesAnywhere ? withUnapplied(forKeys, inner) : inner, queues);
+  const plain = overOutbox(writeThrough.over(plainRule.reads), false);
   const unnamed = {
     ...plainRule,
     repository: withStandIns(forStandIns, plain, plainRule.source),
@@ -152,8 +157,7 @@ export function createRules(
     const standard = queuesWrites(options)
       ? queued(outbox, reads, options)
       : directly(forWrites, reads, options);
-    const repository = withRealKeys(
-      forKeys,
+    const repository = overOutbox(
       wrapped(standard, options.repository, `${name}.repository`),
       queues,
     );

@@ -68,7 +68,7 @@ function changeIn(
 
 async function changeByAction(
   { catalog, records }: OutboxContext,
-  { url, user, headers, effect }: Sender,
+  { url, user, headers, effects }: Sender,
   reply: Reply,
 ): Promise<ConfirmedChange | undefined> {
   const place = catalog.targetOf(url);
@@ -76,7 +76,7 @@ async function changeByAction(
   return records().changeByAction(place, {
     user,
     headers: new Headers(headers),
-    effect: effect?.change,
+    effect: effects?.changes.find(({ id }) => id === place.id),
     answer: reply,
     body: reply.body,
   });
@@ -194,6 +194,16 @@ export async function confirm(
       change && { ...change, write: write.id },
       queue.writes.size > LONG_REPLAY,
     );
+    // Each record of a bulk write stays as it was shown, until it is read again.
+    for (const edit of sender.effects?.changes.filter(
+      ({ id }) => id !== sender.effects!.place.id,
+    ) ?? [])
+      await writeThrough.show(
+        url,
+        user,
+        { ...edit, state: 'confirmed', time: context.platform.stamp(), inexact: true },
+        true,
+      );
     await rule.invalidate?.(user);
   }
   return taken;

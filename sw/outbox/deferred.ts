@@ -2,8 +2,9 @@
 import { within } from '../../src/core/clock.js';
 import type { PendingChange } from '../../src/core/views/changes.js';
 import type { Platform } from '../platform/platform.js';
-import { turnOf, userOf } from '../repositories/query.js';
-import { chosenBy, type Query, type Repository } from '../repositories/repository.js';
+import { contextOf, turnOf, userOf } from '../repositories/query.js';
+import { chosenBy, type Answer, type Query, type Repository } from '../repositories/repository.js';
+import { UNAPPLIED, withWrites } from '../repositories/responses.js';
 import type { Catalog } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
@@ -43,6 +44,29 @@ export function withRealKeys(
   }
 
   return chosenBy(repositoryFor);
+}
+
+/** Marks the answers that a waiting write may change, and that do not show it. */
+export function withUnapplied(
+  { platform, outbox }: { platform: Platform; outbox: OutboxOnDemand },
+  inner: Repository,
+): Repository {
+  let isOpen = false;
+
+  async function read(query: Query): Promise<Answer | undefined> {
+    const opening =
+      isOpen || outbox.open().then(() => (isOpen = true), platform.tolerate('outbox-unread'));
+    const answer = await inner.read(query);
+    if (!answer?.response.ok || contextOf(query).purpose !== 'app') return answer;
+    if (opening !== true && !isOpen) await within(opening, STORAGE_MS);
+    return withWrites(
+      answer,
+      UNAPPLIED,
+      outbox.current()?.countUnapplied(userOf(query), query.url) ?? 0,
+    );
+  }
+
+  return { read, write: (query) => inner.write(query) };
 }
 
 export function pendingIn(outbox: OutboxOnDemand): PendingWrites {

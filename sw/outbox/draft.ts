@@ -15,8 +15,9 @@ import type { Intent } from '../resources/records/intent.js';
 import type { Write } from '../storage/stored-write.js';
 import { draftCalls, type CallsDraft } from './calls/drafts.js';
 import type { OutboxContext } from './context.js';
-import { csrfOf } from './csrf.js';
 import { likenessUnder } from './creates.js';
+import { csrfOf } from './csrf.js';
+import { changesAt } from './resolution.js';
 
 const MAX_EFFECT_LENGTH = 16_384;
 
@@ -48,16 +49,10 @@ function intentIn(
   body: ArrayBuffer | undefined,
 ): Promise<Intent | undefined> | undefined {
   if (place.resource.hasEngine) return undefined;
-  const staged = (stagingOf(query)?.writes ?? [])
-    .map(resolve)
-    .map((other) => other.effect ?? other)
-    .filter((other) => other.place?.collection === place.collection);
-  return records().intentOf(
-    query,
-    place,
-    body,
-    staged.flatMap(({ change }) => change ?? []),
+  const staged = stagingOf(query)?.writes.flatMap((other) =>
+    changesAt(place.collection, resolve(other)),
   );
+  return records().intentOf(query, place, body, staged);
 }
 
 function statementIn(

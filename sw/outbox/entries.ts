@@ -14,7 +14,7 @@ export function entryOf(
   { state, reason }: Standing = write.standing,
 ): OutboxEntry {
   const { id, method, time, tries, temporaryId, transaction, reply } = write;
-  const { url, effect, place = effect?.place } = context.resolve(write);
+  const { url, effects, place = effects?.place } = context.resolve(write);
   const entry = {
     id,
     method,
@@ -39,7 +39,7 @@ export function entryOf(
 
 /** Tells the pages that reads of the write's record give something else now. */
 export function announceUpdate({ platform, resolve }: OutboxContext, write: Write): void {
-  const { url, effect, place = effect?.place } = resolve(write);
+  const { url, effects, place = effects?.place } = resolve(write);
   if (place)
     platform.emit('updated', { url: url.href, resource: place.resource.name, reason: 'write' });
 }

@@ -19,6 +19,7 @@ import { createRealIds } from './real-ids.js';
 import { createReplayer, type Replayer } from './replay.js';
 import { createResolver } from './resolution.js';
 import { commitTransaction, stage } from './transaction.js';
+import { createUnapplied, type CountUnapplied } from './unapplied.js';
 import { withRealIds } from './with-real-ids.js';
 
 export interface Outbox extends Replayer {
@@ -26,6 +27,7 @@ export interface Outbox extends Replayer {
   /** These two know nothing until `pending.load` has resolved. */
   size(): number;
   counts(): Counts;
+  countUnapplied: CountUnapplied;
   /** False only when it is known that no temporary id has ever been given out. */
   mayHoldIds(): boolean;
   /** Whether the URL has a key that the server has since changed. */
@@ -100,6 +102,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     pending: createPendingWrites(context),
     size: () => queue.writes.size,
     counts: () => counts(context),
+    countUnapplied: createUnapplied(context),
     mayHoldIds: () => ids.mayExist,
     hasMoved: (user, url) => !!lineages.moveIn(user, url),
     take: intake.take,

@@ -13,6 +13,7 @@ import type { OutboxContext } from './context.js';
 import { withFields } from './files.js';
 import { movedUrl } from './moves.js';
 import { perRevision } from './queue.js';
+import { changesAt } from './resolution.js';
 
 const NONE: PendingChange[] = [];
 /** How long a list waits for the reply to a create, which names the row that it made. */
@@ -69,19 +70,19 @@ export function createPendingWrites({
       return left.get(text)!;
     }
     for (const write of queue.writes.values()) {
-      const resolved = resolve(filled.get(write) ?? write);
-      const { place, change = resolved.statement } = resolved.effect ?? resolved;
-      if (!change || place?.collection !== collection || write.standing.state === 'failed')
-        continue;
-      if (change.kind === 'create') created.add(change.id);
-      const isUnsent = ids.isUnsent(change.id);
-      // An edit is nothing without the create that it builds on.
-      if (isUnsent && !created.has(change.id)) continue;
+      const shown = changesAt(collection, resolve(filled.get(write) ?? write));
+      if (!shown.length || write.standing.state === 'failed') continue;
+      for (const { kind, id } of shown) if (kind === 'create') created.add(id);
       const isOwn = isSameUser(write.user, user) || isSameUser(sessions.ownerOf(write.user), owner);
       if (hasLeft(write)) continue;
       if (!isOwn && !(resource.config.public && order.presenceFor(write))) continue;
-      if (all || !attempts.first.has(write.id)) changes.push(change);
-      else if (isUnsent && change.kind === 'create') changes.push({ ...change, hides: true });
+      for (const change of shown) {
+        const isUnsent = ids.isUnsent(change.id);
+        // An edit is nothing without the create that it builds on.
+        if (isUnsent && !created.has(change.id)) continue;
+        if (all || !attempts.first.has(write.id)) changes.push(change);
+        else if (isUnsent && change.kind === 'create') changes.push({ ...change, hides: true });
+      }
     }
     return changes.length ? changes : NONE;
   }

@@ -1,6 +1,8 @@
 import { isStatement, type StatementEdit } from '../../src/core/dialects/statements.js';
+import { isRow, parseJson } from '../../src/core/json.js';
+import { idOf } from '../../src/core/shapes.js';
 import { possibleIds } from '../../src/core/temporary-ids.js';
-import { parseEdit, type PendingChange } from '../../src/core/views/changes.js';
+import { parseEdit, type Edit, type PendingChange } from '../../src/core/views/changes.js';
 import type { Catalog, Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import type { RealIds } from './real-ids.js';
@@ -13,10 +15,25 @@ export interface Resolved {
   /** In the place of `change`, for a write that its dialect's engine reads. */
   statement?: PendingChange & StatementEdit;
   /** What reads show of a write that has no `change`. A replay sends such a write as it is. */
-  effect?: { place: Place; change: PendingChange };
+  effects?: { place: Place; changes: PendingChange[] };
 }
 
 export type Resolve = (write: Write) => Resolved;
+
+/** A PUT or a PATCH of an array of records edits each of them. */
+function bulkEdits(
+  { method, body }: Write,
+  { resource, action }: Place,
+  ids: RealIds,
+): Edit[] | undefined {
+  if (!/^(PUT|PATCH)$/.test(method) || action !== undefined || resource.hasEngine) return undefined;
+  const rows = parseJson(ids.inBody(body, ''));
+  const edits = (Array.isArray(rows) ? rows : []).map((row) => {
+    const id = isRow(row) ? idOf(row, resource.format.id) : undefined;
+    return id === undefined ? undefined : ({ kind: 'patch', id, row } as Edit);
+  });
+  return edits.length && edits.every((edit) => !!edit) ? edits : undefined;
+}
 
 export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
   /** `open` lists the ids that were still temporary. */
@@ -30,12 +47,19 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
     return (lastTarget = { url, place: catalog.locate(url) });
   }
 
-  function effectOf(write: Write, url: URL): Resolved['effect'] {
-    const edit = write.effect && parseEdit(ids.inJson(write.effect));
-    const place = edit ? catalog.targetOf(url) : undefined;
-    if (!edit || place?.id === undefined) return undefined;
+  function effectsOf(write: Write, url: URL): Resolved['effects'] {
+    const place = write.change ? undefined : catalog.targetOf(url);
+    if (!place) return undefined;
+    const edit = parseEdit(ids.inJson(write.effect ?? ''));
     // The URL follows the record to any new key.
-    return { place, change: { ...edit, id: place.id, state: 'pending', write: write.id } };
+    const declared = edit && place.id !== undefined ? [{ ...edit, id: place.id }] : undefined;
+    const edits = bulkEdits(write, place, ids) ?? declared;
+    return (
+      edits && {
+        place,
+        changes: edits.map((one) => ({ ...one, state: 'pending', write: write.id })),
+      }
+    );
   }
 
   return (write) => {
@@ -55,10 +79,21 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
       url,
       place,
       ...(isStatement(change) ? { statement: change } : { change }),
-      effect: effectOf(write, url),
-      open: possibleIds(`${href} ${text} ${write.effect ?? ''}`),
+      effects: effectsOf(write, url),
+      open: possibleIds(
+        `${href} ${text} ${write.effect ?? ''} ${write.change ? '' : write.mentions}`,
+      ),
     };
     resolutions.set(write, resolved);
     return resolved;
   };
+}
+
+/** What the reads of a collection show of a write. */
+export function changesAt(
+  collection: string,
+  { place, statement, change = statement, effects }: Resolved,
+): PendingChange[] {
+  if ((effects?.place ?? place)?.collection !== collection) return [];
+  return effects?.changes ?? (change ? [change] : []);
 }

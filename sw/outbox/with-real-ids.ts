@@ -2,6 +2,7 @@
 import { within } from '../../src/core/clock.js';
 import { byteText } from '../../src/core/hashes.js';
 import { typeOf } from '../../src/core/http.js';
+import type { Json } from '../../src/core/json.js';
 import { findRecord, idFieldOf, withValueAt } from '../../src/core/shapes.js';
 import { extraKey, userOf, withKey } from '../repositories/query.js';
 import { jsonOf, jsonResponse } from '../repositories/records.js';
@@ -48,15 +49,26 @@ export function withRealIds(
 
   /** For an app that insists that a record has the id that it asked for. */
   async function underAskedId<T extends Answer | undefined>(answer: T, { url }: Query): Promise<T> {
-    const { id, resource } = catalog.locate(url) ?? {};
-    if (!answer || !id || !resource?.config.keepTemporaryIds || !ids.realOf(id)) return answer;
+    const { id: inPath, resource } = catalog.locate(url) ?? {};
+    if (!answer || !resource?.config.keepTemporaryIds) return answer;
+    const { id: key = 'id', envelope } = resource.format;
+    const id = resource.hasEngine ? url.searchParams.get(key)?.replace(/^eq\./, '') : inPath;
+    if (!id || !ids.realOf(id)) return answer;
+    function asAsked(item: Json): Json {
+      const found = findRecord(item, resource!.format.id, envelope.item);
+      if (!found) return item;
+      const name = idFieldOf(found.row, resource!.format.id);
+      const asked = typeof found.row[name] === 'string' ? id! : Number(id);
+      return withValueAt(item, found.path, { ...found.row, [name]: asked });
+    }
     const body = await jsonOf(answer.response);
-    const found = findRecord(body, resource.format.id, resource.format.envelope.item);
-    if (!found) return answer;
-    const name = idFieldOf(found.row, resource.format.id);
-    const row = { ...found.row, [name]: typeof found.row[name] === 'string' ? id : Number(id) };
+    if (body === undefined) return answer;
     const { status, headers } = answer.response;
-    const response = jsonResponse(status, withValueAt(body, found.path, row), headers);
+    const response = jsonResponse(
+      status,
+      resource.hasEngine && Array.isArray(body) ? body.map(asAsked) : asAsked(body),
+      headers,
+    );
     return { ...answer, response, source: answer.source === 'network' ? 'derived' : answer.source };
   }
 

@@ -1,12 +1,12 @@
 /** Takes one request through a repository, on behalf of its user. */
-import { isRead } from '../../src/core/http.js';
+import { isRead, meantMethod } from '../../src/core/http.js';
 import type { User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
 import type { Users } from '../users/users.js';
 import type { RepositoryParts } from './parts.js';
 import { extraKey, newQuery, type QueryInit } from './query.js';
-import { earlierStart } from './request-context.js';
 import { readOnly, type Answer, type Query, type Repository } from './repository.js';
+import { earlierStart } from './request-context.js';
 
 export type Kind = 'read' | 'write';
 
@@ -87,8 +87,9 @@ export function createResponder(
     }
 
     const { queues, kindOfPost } = handling;
-    let kind: Kind | undefined = isRead(request.method) ? 'read' : 'write';
-    if (request.method === 'POST' && kindOfPost) kind = await kindOfPost(request);
+    let kind: Kind | undefined = isRead(meantMethod(request)) ? 'read' : 'write';
+    if (kind === 'write' && request.method === 'POST' && kindOfPost)
+      kind = await kindOfPost(request);
     if (kind !== 'read') sharing.stop();
     if (!kind) {
       init.note?.('graphql');

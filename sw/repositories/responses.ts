@@ -7,6 +7,10 @@ import type { Answer } from './repository.js';
 export const SOURCE = 'larder-source';
 export const PENDING = 'larder-pending';
 
+export const UNAPPLIED = 'larder-unapplied';
+
+const EXPOSED = 'access-control-expose-headers';
+
 export interface Reply {
   status: number;
   statusText?: string;
@@ -50,9 +54,19 @@ export function madeAnswer(
   if (pending) headers.push([PENDING, `${pending}`]);
   // A browser may filter a made response as it would the other origin's own.
   if (url.origin !== location.origin) {
-    headers.push(['access-control-expose-headers', headers.map(([name]) => name).join()]);
+    headers.push([EXPOSED, headers.map(([name]) => name).join()]);
   }
   return { response: responseOf(reply, headers), source, time };
+}
+
+/** Adds to the count of writes in one of Larder's headers. */
+export function withWrites(answer: Answer, header: string, count: number): Answer {
+  if (!count) return answer;
+  const response = new Response(answer.response.body, answer.response);
+  const { headers } = response;
+  headers.set(header, `${count + Number(headers.get(header))}`);
+  if (headers.has(EXPOSED)) headers.append(EXPOSED, header);
+  return { ...answer, response };
 }
 
 /** Without the headers that describe the bytes, for a body that has been rebuilt. */

@@ -115,7 +115,8 @@ export function storing(
     if (typeof outcome !== 'string') return outcome;
     // The app may well have a newer token than the one that the worker last saw.
     const isTokenOld = answer.response.status === 401 && isOwnRequest(contextOf(query));
-    if (supersedes(outcome) && !isTokenOld) await cache().remove(ticket);
+    if (supersedes(outcome) && !isTokenOld)
+      await cache().remove(ticket, outcome === 'refused' ? undefined : query.request.headers);
     return undefined;
   }
 

@@ -7,6 +7,8 @@ import type { User } from '../storage/user.js';
 import type { Catalog } from './catalog.js';
 
 export interface Invalidation {
+  /** The URLs that a pattern or a resource's name covers. */
+  matcherFor(target: Pattern): Matcher;
   /** Marks what the patterns or resource names cover, for one user or all, and tells every tab. */
   invalidate(targets: Pattern[], user?: User): Promise<void>;
   /** After a write whose effect is unknown: its URL, its parent, and any collection that holds it. */
@@ -45,6 +47,7 @@ export function createInvalidation(
   }
 
   return {
+    matcherFor,
     invalidate,
     async around(url, user) {
       const beneath = collectionAround(url);

@@ -2,11 +2,11 @@
 import { fail } from '../../src/core/checks.js';
 import { baseNameOf } from '../../src/core/dialects/base-name.js';
 import type { Dialect, DialectName } from '../../src/core/dialects/dialect.js';
-import type { Engine } from '../../src/core/dialects/engine.js';
 import { engineNameOf, type EngineName } from '../../src/core/dialects/engine-name.js';
+import type { Engine } from '../../src/core/dialects/engine.js';
 import type { CompiledDialect } from '../../src/core/dialects/plan.js';
 import { once } from '../../src/core/once.js';
-import { placeExpression } from '../../src/core/patterns.js';
+import { placeExpression, placeOf } from '../../src/core/patterns.js';
 import type { HeaderList } from '../../src/core/protocol.js';
 import type { Format } from '../../src/core/views/copies.js';
 import type { Cache } from '../storage/cache.js';
@@ -21,6 +21,8 @@ export interface Resource {
   expression: RegExp;
   /** Its other lists. */
   lists: { url: URL; expression: RegExp; holds?: Membership }[];
+  /** Which records its own URL lists, if `lists` says so. */
+  holds?: Membership;
   format: Format;
   cache: Cache;
   /** The headers that the app last read it with, but for its credentials. */
@@ -31,12 +33,16 @@ export interface Resource {
 
 type CompileDialect = (dialect: DialectName | EngineName | Dialect) => CompiledDialect;
 
-const listsOf = ({ lists = {} }: ResourceConfig): Resource['lists'] =>
-  Object.entries(lists).map(([url, holds]) => ({
+function listsOf({ url: own, lists = {} }: ResourceConfig): Pick<Resource, 'lists' | 'holds'> {
+  const all = Object.entries(lists).map(([url, holds]) => ({
     url: new URL(url, location.origin),
     expression: placeExpression(url, location.origin),
     holds: holds === true ? undefined : holds,
   }));
+  const place = placeOf(new URL(own, location.origin));
+  const main = all.find(({ url }) => !url.search && placeOf(url) === place);
+  return { lists: all.filter((list) => list !== main), holds: main?.holds };
+}
 
 function formatOf(
   { id, envelope = {}, dialect, order }: ResourceConfig,
@@ -69,7 +75,6 @@ const NOT_FOR_ENGINES = [
   'conflicts',
   'envelope',
   'ifMatch',
-  'keepTemporaryIds',
   'lists',
   'put',
   'relations',
@@ -98,7 +103,7 @@ export function makeResources(
     config,
     url: new URL(config.url, location.origin),
     expression: placeExpression(config.url, location.origin),
-    lists: listsOf(config),
+    ...listsOf(config),
     format: formatOf(config, compile),
     cache: cacheFor(config),
     hasEngine: !!engineNameOf(config.dialect),

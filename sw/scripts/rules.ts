@@ -1,6 +1,7 @@
 /** What only a site with a configuration, or a precache, needs. */
 export { checkConfig } from '../../src/core/config/check.js';
 export { createRules } from '../gateway/rules.js';
+export { impliedRoutes } from '../resources/implied-routes.js';
 export { createCatalog } from '../resources/locating.js';
 export { createResourcePriming } from '../resources/resource-priming.js';
 export { makeResources } from '../resources/resource.js';

@@ -159,15 +159,21 @@ export class Cache {
     if (wasStale || old.stale) await this.eviction.update([infoOf(old)]);
   }
 
-  /** Removes a key's variants that are older than this read, and stops older reads from refilling it. */
-  remove({ key, time }: Ticket): Promise<void> {
+  /**
+   * Removes a key's variants that are older than this read, and stops older reads from refilling it.
+   * With `headers`, it may leave those that do not suit them.
+   */
+  remove({ key, time }: Ticket, headers?: Headers): Promise<void> {
     for (const ticket of this.tickets)
       if (ticket.key.text === key.text && ticket.time < time) ticket.removed = true;
     return this.#inTurn(key.text, [this.#busy.get(key.text)], async () => {
       const newest = await this.store.get(key.text);
       if (!newest || newest.time > time) return;
-      const others = await this.#olderVariants(key);
-      await this.eviction.delete([key.text, ...others.map((info) => info.key)]);
+      const all = [newest, ...(await this.#olderVariants(key))];
+      // The others are found by way of the newest.
+      const isSpared = (info: EntryInfo) =>
+        headers && !this.suits(info, headers) && !this.suits(newest, headers);
+      await this.eviction.delete(all.filter((info) => !isSpared(info)).map((info) => info.key));
     });
   }
 

@@ -61,3 +61,16 @@ test('a header that the reply does not vary by makes no difference', async ({ st
     source: 'cache',
   });
 });
+
+test('an export that is not kept leaves the JSON of its URL stored', async ({ start }) => {
+  function report({ headers }, response) {
+    response.vary('accept');
+    if (headers.accept === 'text/csv') response.type('csv').send('id\n1');
+    else response.json([{ id: 1 }]);
+  }
+  const { site, tab } = await start({ handlers: { 'GET /api/report': report } });
+  await tab.fetch('/api/report');
+  expect((await tab.fetch('/api/report', { headers: { accept: 'text/csv' } })).text).toBe('id\n1');
+  site.down();
+  expect((await tab.fetch('/api/report')).json).toEqual([{ id: 1 }]);
+});

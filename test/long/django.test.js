@@ -1,11 +1,12 @@
 // The django dialect against Django REST framework and django-filter, on SQLite and PostgreSQL.
-import { onTestFinished } from 'vitest';
+import { describe, onTestFinished } from 'vitest';
 import { appIn } from '../support/outbox-fixtures.js';
 import { expect, test } from '../support/fixtures.js';
 import {
   ask,
   comparison,
   forwardTo,
+  narrowed,
   oneWrite,
   SEED,
   someWrites,
@@ -168,6 +169,64 @@ test.for([
     expect(alone.answered).toBeGreaterThan(40);
   },
 );
+
+test(
+  'a filtered list that is stored whole answers narrower queries',
+  { timeout: 180_000 },
+  async () => {
+    const { origin } = await django(SQLITE);
+    const dice = generator(SEED);
+    const { newRow, ids } = await seeded(origin, dice, 40);
+    const base = `${origin}/api/pages/`;
+    const withFilter = (query) => `?done=true&${query.slice(1)}`.replace(/&$/, '');
+    const { count } = (await ask(`${base}?done=true`)).body;
+    const { asked, share, wrong } = await narrowed(
+      base,
+      described('pages', { database: 'sqlite' }),
+      {
+        pages: Array.from({ length: Math.ceil(count / 7) }, (_, i) => `?done=true&page=${i + 1}`),
+        queries: () =>
+          Array.from({ length: 150 }, () => queryFor(dice, 'pages'))
+            .filter(([query]) => !query.includes('done='))
+            .map(([query, tieBreaks]) => [withFilter(query), tieBreaks.map(withFilter)]),
+        write: () => someWrites(base, newRow, dice, ids),
+      },
+    );
+    console.log({ asked, share });
+    expect(wrong.slice(0, 5)).toEqual([]);
+    expect(share).toBeGreaterThan(0.6);
+  },
+);
+
+describe('relations and durations', () => {
+  const dialect = {
+    extends: 'django',
+    database: 'sqlite',
+    lookups: { shelves__name: ['icontains'] },
+    filters: { search: ['search', 'title', 'shelves__name'] },
+    sort: { fields: ['author', 'takes', 'pages'] },
+  };
+
+  test('are answered as the server does, or refused', async () => {
+    const { origin } = await django(SQLITE);
+    const { store, check, tallies } = comparison(`${origin}/api/books/`, {
+      plain: dialect,
+      declared: { ...dialect, fields: { pages: 'number' } },
+    });
+    await store('');
+    const doubtful = [
+      '?ordering=author',
+      '?ordering=takes',
+      '?search=red+blue',
+      '?shelves__name__icontains=red',
+    ];
+    const plain = ['?search=blue', '?search=two+one', '?shelves__name__icontains=blue'];
+    for (const query of [...doubtful, ...plain, '?ordering=-pages']) await check(query);
+    expect([...tallies.plain.wrong, ...tallies.declared.wrong]).toEqual([]);
+    expect(tallies.plain.refused).toEqual([...doubtful, '?ordering=-pages']);
+    expect(tallies.declared.refused).toEqual(doubtful);
+  });
+});
 
 test(
   'a sorted list that is stored alone shows a write where the server does',

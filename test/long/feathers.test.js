@@ -5,6 +5,7 @@ import {
   ask,
   comparison,
   forwardTo,
+  narrowed,
   oneWrite,
   SEED,
   someWrites,
@@ -196,3 +197,26 @@ test('Feathers’ own client goes offline, writes, reloads and syncs', async ({ 
   offline.data[0].id = 16;
   expect(await posts('find', { query })).toEqual(offline);
 });
+
+test(
+  'a filtered list that is stored whole answers narrower queries',
+  { timeout: 180_000 },
+  async () => {
+    const { origin } = await feathers();
+    const dice = generator(SEED);
+    const ids = await seeded(origin, dice, 40);
+    const withFilter = (query) => `?done=true&${query.slice(1)}`.replace(/&$/, '');
+    const dialect = { extends: 'feathers', database: 'memory', compare: 'typed' };
+    const { asked, share, wrong } = await narrowed(`${origin}/api/bare`, dialect, {
+      pages: ['?done=true'],
+      queries: () =>
+        Array.from({ length: 200 }, () => queryFor(dice))
+          .filter(([query]) => !query.includes('done'))
+          .map(([query, tieBreaks = []]) => [withFilter(query), tieBreaks.map(withFilter)]),
+      write: () => someWrites(`${origin}/api/posts`, dice.row, dice, ids),
+    });
+    console.log({ asked, share });
+    expect(wrong.slice(0, 5)).toEqual([]);
+    expect(share).toBeGreaterThan(0.6);
+  },
+);

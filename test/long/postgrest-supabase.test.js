@@ -1,4 +1,5 @@
 // The unchanged supabase-js, against the real PostgREST with row-level security.
+import { decodeJwt } from 'jose';
 import { afterAll, beforeAll } from 'vitest';
 import { expect, test as base } from '../support/fixtures.js';
 import { ANN, BEN, HOME, openPlanner, SCHEMA } from './postgrest/planner.js';
@@ -409,3 +410,21 @@ for (const [write, meanwhile, reasons] of [
     await reconnect();
     await expect.poll(outbox).toMatchObject(reasons.map((reason) => ({ state: 'failed', reason })));
   });
+
+test('each user gets their own auth.getUser() offline', async ({ planner }) => {
+  const { project, tab } = await planner();
+  project.handle('GET /auth/v1/user', ({ headers }, response) =>
+    response.json({ id: decodeJwt(headers.authorization.split(' ')[1]).sub }),
+  );
+  const tokens = await Promise.all([ANN, BEN].map((sub) => servers.database.sign({ sub })));
+  const userBy = (token) =>
+    tab.evaluate(async (token) => {
+      const { auth } = window.supabase.createClient(window.db.supabaseUrl, window.db.supabaseKey);
+      const { data, error } = await auth.getUser(token);
+      return data.user?.id ?? error.name;
+    }, token);
+  expect(await userBy(tokens[0])).toBe(ANN);
+  project.down();
+  await expect.poll(() => userBy(tokens[0])).toBe(ANN);
+  expect(await userBy(tokens[1])).toBe('AuthRetryableFetchError');
+});

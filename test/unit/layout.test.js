@@ -22,6 +22,11 @@ test.for([
   ['sw/start.ts', "export { remote } from './running.js';", 'import-x/no-restricted-paths'],
   ['sw/storage/user.ts', "export { makeKey } from './key.js';", 'larder/no-cycle'],
   ['sw/storage/user.ts', "export type { Key } from './key.js';", 'larder/no-cycle'],
+  [
+    'src/model/table.ts',
+    "export { engine } from '../core/dialects/postgrest/engine.js';",
+    'no-restricted-imports',
+  ],
   ['sw/shell/html.ts', "void caches.open('pages');", 'no-restricted-globals'],
   ['sw/users/facts.ts', "self.indexedDB.open('other');", 'no-restricted-properties'],
   ['sw/users/facts.ts', "export { openDB } from 'idb';", 'no-restricted-imports'],

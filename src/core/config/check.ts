@@ -95,7 +95,7 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
       id: text,
       idType: oneOf('number', 'string'),
       dialect: dialectCheck(checkDescription),
-      envelope: shape({ list: path, item: path, total: text }),
+      envelope: shape({ list: path, item: path, total: text, request: path }),
       prime: flag,
       keepTemporaryIds: flag,
       conflicts: when('function', undefined, oneOf('merge', 'overwrite', 'hold')),

@@ -2,6 +2,7 @@
  * A dialect for a back end that no description fits, such as one whose writes go by a filter. It
  * reads requests and writes replies itself. The worker keeps what it works from, and sends its writes.
  */
+import type { Maybe } from '../../model/doubt.js';
 import type { Check } from '../checks.js';
 import type { Json, Row } from '../json.js';
 
@@ -30,7 +31,7 @@ export interface Snapshot extends Result {
 /** A write, as it is stored. `body` is `null` unless it is JSON; `notes` are the engine's own. */
 export type Statement = Call & { body: Json; notes?: Json };
 
-export interface Written {
+export interface Stated {
   statement: Statement;
   /** When the server took it. Absent while it waits in the outbox. */
   time?: number;
@@ -45,7 +46,7 @@ export interface Holding {
   order?: string;
   snapshots: Snapshot[];
   /** The confirmed ones, oldest first, and then the pending ones. */
-  writes: Written[];
+  writes: Stated[];
 }
 
 export interface Holdings<Options> {
@@ -67,12 +68,6 @@ export interface Worked {
   advice?: string;
 }
 
-/** Why the server's result cannot be told. `advice` names the configuration that would settle it. */
-export interface Refusal {
-  why: 'incomplete' | 'unknown-query' | 'thin-rows';
-  advice?: string;
-}
-
 /** The values that the server would choose for a new row. */
 export interface Filler {
   newId(): number;
@@ -86,7 +81,7 @@ export interface Drafted {
   /** The keys of the rows that it makes. Those from `newId` are temporary. */
   creates: (string | number)[];
   /** What the server would answer. */
-  reply: Result | Refusal;
+  reply: Maybe<Result>;
   advice?: string;
 }
 
@@ -127,7 +122,9 @@ export interface Engine<Options = object> {
   idleHeaders: string[];
   /** The last segments of the collections that a call involves. Its own comes first. */
   collectionsIn(url: string, options: Options): string[];
-  answer(call: Call, holdings: Holdings<Options>): Worked | Refusal;
+  /** Whether a read may draw on other collections than those. `isWritten`: the app has written to that one. */
+  mayDrawOnOthers(url: string, options: Options, isWritten: (name: string) => boolean): boolean;
+  answer(call: Call, holdings: Holdings<Options>): Maybe<Worked>;
   draft(write: Statement, holdings: Holdings<Options>, filler: Filler): Promise<Drafted>;
   widen(
     call: Call | Statement,

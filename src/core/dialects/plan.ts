@@ -1,3 +1,4 @@
+import type { Filter } from '../../model/filter.js';
 import type { Json, Row } from '../json.js';
 import type { Dialect } from './dialect.js';
 
@@ -9,7 +10,8 @@ export interface CompiledDialect extends Dialect {
   extend?(own: Dialect): CompiledDialect;
 }
 
-export type Planner = (dialect: Dialect, url: URL, seen: readonly SeenList[]) => Plan | undefined;
+/** It and its plan give up by throwing a `Doubt`, which `compileWith` turns into `undefined`. */
+export type Planner = (dialect: Dialect, url: URL, seen: readonly SeenList[]) => Plan;
 
 /** A built-in dialect may have its own reader, for queries that a description cannot cover. */
 export interface BuiltInDialect extends Dialect {
@@ -41,8 +43,8 @@ export interface Placing {
 
 /** What one list URL asks for, as a dialect reads it. */
 export interface Plan {
-  /** Some rows may be left out by a filter or a search. */
-  filtered: boolean;
+  /** The filters and searches that a row must pass. */
+  where: Filter[];
   /** Names the order asked for: equal for equal orders, empty for the server's own order. */
   order: string;
   /** The part of the selection that the reply holds, end excluded. Absent when it holds all. */

@@ -1,5 +1,5 @@
+import { giveUp, orGiveUp } from '../../model/doubt.js';
 import type { Dialect } from './dialect.js';
-import { refuse } from './refusal.js';
 
 const MAX_QUERY_LENGTH = 4096;
 /** Parameters and the items of comma-separated lists, together. */
@@ -11,16 +11,16 @@ const WELL_FORMED = /^([^?=]+=[^?=]*)?$/;
 export function checkQuery({ except }: Dialect, search: string): void {
   if (
     search.length > MAX_QUERY_LENGTH ||
-    decodeURIComponent(search).split(/[&,]/).length > MAX_TERMS ||
+    orGiveUp(() => decodeURIComponent(search)).split(/[&,]/).length > MAX_TERMS ||
     !search
       .slice(1)
       .split('&')
       .every((part) => WELL_FORMED.test(part)) ||
     (except && search.search(except) >= 0)
   ) {
-    refuse();
+    giveUp();
   }
 }
 
 export const wholeNumber = (text: string): number =>
-  /^(0|[1-9]\d{0,6})$/.test(text) ? +text : refuse();
+  /^(0|[1-9]\d{0,6})$/.test(text) ? +text : giveUp();

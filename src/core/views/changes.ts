@@ -71,15 +71,26 @@ function mergePatch(target: Json | undefined, patch: Json): Json {
   );
 }
 
-export function patched(row: Row, patch: Row, deep?: boolean): Row {
-  if (deep) return mergePatch(row, patch) as Row;
-  const result = { ...row, ...patch };
-  // JSON:API keeps a record's fields one level down.
-  for (const name of row.type ? ['attributes', 'relationships'] : []) {
-    const [old, next] = [row[name], patch[name]];
+/** All that JSON:API allows a resource object to have. */
+const MEMBERS = /^(type|id|lid|attributes|relationships|links|meta)$/;
+
+const isResourceObject = (row: Row): boolean =>
+  typeof row.type === 'string' && Object.keys(row).every((name) => MEMBERS.test(name));
+
+/** Adds fields to a record, where JSON:API keeps them too: one level down. */
+export function withFieldsOf(row: Row, more: Row): Row {
+  const result = { ...row, ...more };
+  for (const name of isResourceObject(row) ? ['attributes', 'relationships'] : []) {
+    const [old, next] = [row[name], more[name]];
     if (isRow(old) && isRow(next)) result[name] = { ...old, ...next };
   }
   return result;
+}
+
+/** The record after a PATCH. JSON:API's body is a resource object too, with its type. */
+export function patched(row: Row, patch: Row, deep?: boolean): Row {
+  if (deep) return mergePatch(row, patch) as Row;
+  return isResourceObject(patch) ? withFieldsOf(row, patch) : { ...row, ...patch };
 }
 
 /** The record after the change; `undefined` if it is gone, or was not known well enough. */
@@ -91,7 +102,7 @@ export function changed(row: Row | undefined, change: Edit): Row | undefined {
 /** The same, with the fields that the server is expected to add. */
 export function shownAfter(row: Row | undefined, change: Edit): Row | undefined {
   const next = changed(row, change);
-  return next && change.filled ? patched(next, change.filled) : next;
+  return next && change.filled ? withFieldsOf(next, change.filled) : next;
 }
 
 const grouped = new WeakMap<Change[], Map<string | undefined, Change[]>>();

@@ -1,6 +1,7 @@
 /** Stored replies, parsed. */
+import { repeats, type Filter } from '../../model/filter.js';
 import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
-import { saysMore } from '../further-pages.js';
+import { hasCursor, saysMore } from '../further-pages.js';
 import { parseJson, type Row } from '../json.js';
 import { normalQuery } from '../keys.js';
 import type { HeaderList } from '../protocol.js';
@@ -62,6 +63,8 @@ export interface ListCopy extends Copy {
   isCounted: boolean;
   /** The selection has rows that this reply does not. */
   partial: boolean;
+  /** It leads to the next page by a cursor. */
+  hasCursor: boolean;
   /** Its query, and whether the dialect knows all of that. */
   params: [string, string][];
   isUnderstood: boolean;
@@ -139,6 +142,7 @@ export function listCopy(
     totalPath: stated?.value === total ? stated?.path : undefined,
     isCounted: planned !== undefined || !!stated?.isCount || hasMore || !!window,
     partial: !!maybeMore || hasMore,
+    hasCursor: !!plan?.cursor || hasCursor(copy),
     params,
     isUnderstood: !!plan,
     selection: JSON.stringify([url.pathname, chosen]),
@@ -172,3 +176,7 @@ export function selects(
   const kept = list.plan.filter([row]);
   return kept && kept.length > 0;
 }
+
+/** Whether the plan has these filters and no others. */
+export const hasFilters = (plan: Plan | undefined, where: Filter[]): plan is Plan =>
+  plan?.where.length === where.length && repeats(plan.where, where);

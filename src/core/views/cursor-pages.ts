@@ -1,6 +1,6 @@
 import type { Row } from '../json.js';
 import { idOf } from '../shapes.js';
-import type { ListCopy } from './copies.js';
+import { hasFilters, type ListCopy } from './copies.js';
 import type { Knowledge } from './knowledge.js';
 
 /** The pages that lead from `first` to the collection's end, with no write between their requests. */
@@ -8,12 +8,12 @@ export function coverByCursors(
   first: ListCopy,
   { lists, confirmed, format }: Knowledge,
 ): { from: ListCopy[]; rows: Row[] } | undefined {
-  const { order, cursor } = first.plan!;
+  const { where, order, cursor } = first.plan!;
   if (!cursor || cursor.own) return undefined;
   const from = [first];
   for (let next = cursor.next(first); next; next = cursor.next(from.at(-1)!)) {
     const page = lists.findLast(
-      ({ plan }) => plan?.cursor?.own === next && !plan!.filtered && plan!.order === order,
+      ({ plan }) => hasFilters(plan, where) && plan.cursor?.own === next && plan.order === order,
     );
     if (!page || from.includes(page)) return undefined;
     from.push(page);

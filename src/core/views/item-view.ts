@@ -3,7 +3,7 @@ import { idOf } from '../shapes.js';
 import {
   changesTo,
   isPending,
-  patched,
+  withFieldsOf,
   shownAfter,
   type Change,
   type PendingChange,
@@ -64,7 +64,7 @@ export function recordState(
       );
   const seenIn = list ?? own;
   let row = list?.find(id) ?? own?.row;
-  if (list && own && thin && known.isThin(list)) row = patched(own.row, row!);
+  if (list && own && thin && known.isThin(list)) row = withFieldsOf(own.row, row!);
   const state: RecordState = {
     row,
     seenIn,
@@ -77,7 +77,7 @@ export function recordState(
     const isOwn = change.id === id;
     const next = shownAfter(isOwn ? state.row : change.before, change);
     const kept = next && (idOf(next, idField) === id || (isOwn && isPending(change)));
-    state.row = kept ? (isolated && state.row ? patched(state.row, next) : next) : undefined;
+    state.row = kept ? (isolated && state.row ? withFieldsOf(state.row, next) : next) : undefined;
     state.last = change;
     if (isPending(change)) state.pending++;
     else if (change.kind === 'patch' || change.inexact || isolated)

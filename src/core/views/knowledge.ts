@@ -1,11 +1,13 @@
+import type { ListReply, Plan } from '../dialects/plan.js';
 import type { Row } from '../json.js';
-import type { ListReply } from '../dialects/plan.js';
 import type { ConfirmedChange } from './changes.js';
 import type { Format, ItemCopy, ListCopy } from './copies.js';
 import type { Landing } from './orderings.js';
 
-/** The whole collection, where stored lists are known to cover it. */
+/** The whole collection or a part of it, where stored lists are known to cover that. */
 export interface Table {
+  /** For a part: it holds every row that passes this plan's filters. */
+  scope?: Plan;
   /** Absent when no lists cover the collection, or a newer list contradicts them. */
   rows?: readonly Row[];
   /** The rows are in the server's own order. */
@@ -34,8 +36,8 @@ export interface Knowledge {
   countPath?: string;
   /** Whether a list's rows lack some of those. */
   isThin(list: ListCopy): boolean;
-  /** The whole collection, with the confirmed changes applied. */
-  table(): Table;
+  /** The whole collection, or the part that a stored list's filters choose, with the confirmed changes applied. */
+  table(scope?: Plan): Table;
 }
 
 /** A reply worked out from what is known. */
@@ -47,6 +49,8 @@ export interface View extends ListReply {
   stale?: boolean;
   /** How many pending writes it shows. */
   pending: number;
+  /** How many more may change it, in a way that cannot be told. */
+  unapplied?: number;
   /** It equals the stored reply to this very request, whose bytes can be served. */
   same?: boolean;
   /** It does not rest on a reply to this very request. */

@@ -1,3 +1,5 @@
+import { ifSure } from '../../model/doubt.js';
+import { repeats } from '../../model/filter.js';
 import type { Plan } from '../dialects/plan.js';
 import { sameJson, type Row } from '../json.js';
 import { findRows, idOf } from '../shapes.js';
@@ -6,32 +8,38 @@ import { Records, shownAfter, type PendingChange } from './changes.js';
 import { selects, type ListCopy } from './copies.js';
 import type { Knowledge, Table, View } from './knowledge.js';
 import { patchList } from './patch-list.js';
-import { applyChange, pageOf } from './table.js';
+import { applyWithin, pageOf } from './table.js';
 
 // Dialects remember sort orders by array, so equal inputs must give the very same array.
-const overlaid = new WeakMap<PendingChange[], { table: Table; rows: Row[] }>();
+const overlaid = new WeakMap<Table, { pending: PendingChange[]; shown?: Shown }>();
 
-function rowsWith(pending: PendingChange[], table: Table, known: Knowledge): readonly Row[] {
-  if (!pending.length) return table.rows!;
-  if (overlaid.get(pending)?.table !== table) {
-    const records = new Records(table.rows!, known.format.id);
-    for (const change of pending) applyChange(records, change);
-    const { rows } = table.natural ? arrange(records, orderingsFor(known)) : records;
-    overlaid.set(pending, { table, rows });
-  }
-  return overlaid.get(pending)!.rows;
+type Shown = Pick<Table, 'rows' | 'natural'>;
+
+function overlay(pending: PendingChange[], table: Table, known: Knowledge): Shown {
+  const records = new Records(table.rows!, known.format.id);
+  let { natural } = table;
+  for (const change of pending) if (applyWithin(table.scope, records, change)) natural = false;
+  return { rows: (natural ? arrange(records, orderingsFor(known)) : records).rows, natural };
+}
+
+function withPending(pending: PendingChange[], table: Table, known: Knowledge): Shown | undefined {
+  if (!pending.length || !table.rows) return table;
+  if (overlaid.get(table)?.pending !== pending)
+    overlaid.set(table, { pending, shown: ifSure(() => overlay(pending, table, known)) });
+  return overlaid.get(table)!.shown;
 }
 
 function fromTable(
+  table: Table,
   plan: Plan,
   own: ListCopy | undefined,
   pending: PendingChange[],
   known: Knowledge,
   given: ListCopy | undefined,
 ): View | undefined {
-  const table = known.table();
   const { id } = known.format;
-  const selected = table.rows && plan.select(rowsWith(pending, table, known), !!table.natural);
+  const { rows, natural } = withPending(pending, table, known) ?? {};
+  const selected = rows && plan.select(rows, !!natural);
   if (!selected) return undefined;
   const page = pageOf(selected, plan);
   const sample = given ?? table.from[0]!;
@@ -79,16 +87,13 @@ function fromTable(
   };
 }
 
-/** A list as the server would give it after all known changes. `own` is its stored reply, and `sample` one to take the envelope from. */
-export function listView(
+/** The stored reply, with the changes since. */
+function patchedOwn(
   plan: Plan | undefined,
-  own: ListCopy | undefined,
+  own: ListCopy,
   pending: PendingChange[],
   known: Knowledge,
-  sample = own,
 ): View | undefined {
-  const view = plan && fromTable(plan, own, pending, known, sample);
-  if (view || !own) return view;
   // A stored list's plan has learnt only from its own reply, and this one from them all.
   const { filter, placing } = plan ?? {};
   const informed = filter && own.plan ? { ...own, plan: { ...own.plan, filter, placing } } : own;
@@ -100,4 +105,23 @@ export function listView(
     known,
     informed.plan?.placing,
   );
+}
+
+/**
+ * A list as the server would give it after all known changes: out of the whole collection, its own stored
+ * reply, or a filtered list that holds all of its rows. `sample` is a reply to take the envelope from.
+ */
+export function listView(
+  plan: Plan | undefined,
+  own: ListCopy | undefined,
+  pending: PendingChange[],
+  known: Knowledge,
+  sample = own,
+): View | undefined {
+  const outOf = (scope?: Plan) =>
+    plan && fromTable(known.table(scope), plan, own, pending, known, sample);
+  let view = outOf() ?? (own && patchedOwn(plan, own, pending, known));
+  for (const { plan: wider } of view || !plan ? [] : known.lists.toReversed())
+    if (wider?.where.length && repeats(plan!.where, wider.where)) view ??= outOf(wider);
+  return view;
 }

@@ -58,6 +58,7 @@ interface Patching {
   created: Set<string | undefined>;
   grown: number;
   pending: number;
+  unapplied: number;
   stale?: boolean;
   touched: boolean;
 }
@@ -89,7 +90,7 @@ function apply(patching: Patching, change: Change): void {
   const before = old ? { ...change.before, ...old } : change.before;
   const after = shownAfter(before, change);
   const isNew = change.kind === 'create';
-  const unfiltered = list.plan && !list.plan.filtered;
+  const unfiltered = list.plan && !list.plan.where.length;
   const was =
     !!old ||
     (isNew || !list.partial
@@ -126,7 +127,12 @@ function apply(patching: Patching, change: Change): void {
   patching.grown += moved;
   const shows = !!(old || moved || (enters && !was));
   patching.touched ||= shows || enters;
-  if (isPending(change)) return void (patching.pending += +(shows && !change.hides));
+  if (isPending(change)) {
+    const mayEnter =
+      !old && !isElsewhere && (is === undefined || (is && !enters && !list.plan && !was));
+    if (!change.hides && (shows || mayEnter)) patching[shows ? 'pending' : 'unapplied']++;
+    return;
+  }
 
   const mayHaveMoved = () => patching.orderings().some((one) => one.isGuess || isReordered(one));
   const placed = list.partial
@@ -170,7 +176,9 @@ function sorted(
 /** The rows that `page` holds now, out of those of the patched run of pages around it. */
 function rowsOf(page: ListCopy, rows: Row[], { list, known, added, isPage }: Patching): Row[] {
   const window = page.plan?.window;
-  if (!window) return isPage && added.size ? rows.slice(0, page.rows.length) : rows;
+  // A row that was pushed off a page would be on none, since the cursor leads on from it.
+  if (!window)
+    return isPage && added.size && !page.hasCursor ? rows.slice(0, page.rows.length) : rows;
   const { start } = list.plan!.window!;
   const isFitted = list.plan!.placing && list.plan!.order && list.rows.length;
   const fitting = isFitted
@@ -190,6 +198,7 @@ function startPatching(list: ListCopy, known: Knowledge, isCounted: boolean): Pa
     created: new Set(),
     grown: 0,
     pending: 0,
+    unapplied: 0,
     stale: list.stale,
     touched: false,
   };
@@ -211,7 +220,7 @@ export function patchList(
   const patching = { ...startPatching(run, known, isCounted), placing };
   for (const change of changes) apply(patching, change);
   const { rows: all, isOrderUnsure } = sorted(patching, !changes.every(isPending));
-  const { grown, pending, touched, created, isInDoubt } = patching;
+  const { grown, pending, unapplied, touched, created, isInDoubt } = patching;
   if (!all || isInDoubt) return undefined;
 
   const isPushedDown = () =>
@@ -231,5 +240,14 @@ export function patchList(
   if (paged) reply = { body: paged.body, headers: { ...reply.headers, ...paged.headers } };
   else stale ||= !!(grown && page.plan?.window) && !pending;
   const same = !pending && !grown && (!touched || sameJson(rows, page.rows));
-  return { ...reply, key: page.key, time: page.time, stale, isOrderUnsure, pending, same };
+  return {
+    ...reply,
+    key: page.key,
+    time: page.time,
+    stale,
+    isOrderUnsure,
+    pending,
+    unapplied,
+    same,
+  };
 }

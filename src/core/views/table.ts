@@ -1,10 +1,12 @@
-/** The whole collection, where stored lists are known to cover it. */
+/** The whole collection, or all of its rows that pass some filters, where stored lists are known to cover that. */
+import { giveUp, ifSure, INCOMPLETE } from '../../model/doubt.js';
+import { repeats, type Filter } from '../../model/filter.js';
 import type { Plan } from '../dialects/plan.js';
 import type { Row } from '../json.js';
 import { idOf } from '../shapes.js';
 import { arrange, orderingsFor } from './arrange.js';
 import { Records, shownAfter, type ConfirmedChange, type Edit } from './changes.js';
-import type { ItemCopy, ListCopy } from './copies.js';
+import { hasFilters, selects, type ItemCopy, type ListCopy } from './copies.js';
 import { coverByCursors } from './cursor-pages.js';
 import { isFaithful } from './faithful.js';
 import type { Knowledge, Table } from './knowledge.js';
@@ -28,7 +30,9 @@ function joinPages(
   const pages: ListCopy[] = [];
   const siblings = lists.filter(
     ({ plan, total }) =>
-      plan && !plan.filtered && plan.order === newest.plan!.order && total === newest.total,
+      hasFilters(plan, newest.plan!.where) &&
+      plan.order === newest.plan!.order &&
+      total === newest.total,
   );
   for (let reached = 0; reached < size;) {
     const page = siblings.findLast(({ plan, rows }) => {
@@ -48,8 +52,8 @@ function joinPages(
   return confirmed.some(({ time }) => time > first && time < last) ? undefined : pages;
 }
 
-function cover(known: Knowledge): { from: ListCopy[]; rows: Row[] } | undefined {
-  const candidates = known.lists.filter(({ plan }) => plan && !plan.filtered).reverse();
+function cover(known: Knowledge, where: Filter[]): { from: ListCopy[]; rows: Row[] } | undefined {
+  const candidates = known.lists.filter(({ plan }) => hasFilters(plan, where)).reverse();
   const tried = new Set<string>();
   for (const list of candidates) {
     if (!list.partial) return { from: [list], rows: list.rows };
@@ -73,14 +77,42 @@ function cover(known: Knowledge): { from: ListCopy[]; rows: Row[] } | undefined 
 export const pageOf = (rows: readonly Row[], { window, cursor }: Plan): readonly Row[] =>
   window ? rows.slice(window.start, window.end) : (cursor?.pageOf(rows) ?? rows);
 
+/** For a table of the whole collection. */
 export function applyChange(records: Records, change: Edit): void {
   if (change.kind !== 'deny') records.set(change.id, shownAfter(records.get(change.id), change));
 }
 
-export function buildTable(known: Knowledge): Table {
+const isWithin = (scope: Plan | undefined, row: Row): boolean =>
+  !scope || (selects({ plan: scope, plain: false }, row) ?? giveUp(INCOMPLETE));
+
+/** The same for any table. `true` if an old record has entered it, at a place that nothing tells. */
+export function applyWithin(scope: Plan | undefined, records: Records, change: Edit): boolean {
+  const { kind, id, before } = change;
+  if (!scope || records.get(id) || kind === 'deny') {
+    applyChange(records, change);
+    return false;
+  }
+  const after = shownAfter(before, change);
+  // The lists would have had the record, so what is known of it is out of date.
+  if (kind === 'patch' && (!before || isWithin(scope, before))) giveUp(INCOMPLETE);
+  if (!after || !isWithin(scope, after)) return false;
+  records.set(id, after);
+  return kind !== 'create';
+}
+
+const uncovered = (): Table => ({ from: [], time: 0, missing: new Map() });
+
+/** `scope` is the plan of a stored list, whose filters choose the rows. */
+export const buildTable = (known: Knowledge, scope?: Plan): Table =>
+  ifSure(() => ({ ...tableOf(known, scope), scope })) ?? uncovered();
+
+function tableOf(known: Knowledge, scope: Plan | undefined): Table {
   const missing: Table['missing'] = new Map();
-  const covered = cover(known);
-  if (!covered) return { from: [], time: 0, missing };
+  const where = scope?.where ?? [];
+  const covered = cover(known, where);
+  // The dialect must agree with the server on the rows that it has chosen.
+  if (!covered || (scope && scope.filter(covered.rows)?.length !== covered.rows.length))
+    return uncovered();
   const { from } = covered;
   const key = (row: Row) => idOf(row, known.format.id)!;
   const time = Math.min(...from.map((list) => list.time));
@@ -90,13 +122,16 @@ export function buildTable(known: Knowledge): Table {
 
   // A sorted cover does not show the server's own order, but an older unsorted one may.
   const older = natural ? undefined : known.lists.filter((list) => list.time < time);
-  if (older?.some(({ plan }) => plan && !plan.filtered && !plan.order)) {
-    const unsorted = known.lists.filter((list) => !list.plan?.order || list.plan.filtered);
-    const order = buildTable({
-      ...known,
-      lists: unsorted,
-      confirmed: known.confirmed.filter((c) => c.time < time),
-    }).rows;
+  if (older?.some(({ plan }) => hasFilters(plan, where) && !plan.order)) {
+    const unsorted = known.lists.filter(({ plan }) => !plan?.order || !hasFilters(plan, where));
+    const order = buildTable(
+      {
+        ...known,
+        lists: unsorted,
+        confirmed: known.confirmed.filter((c) => c.time < time),
+      },
+      scope,
+    ).rows;
     const newer = new Records(rows, known.format.id);
     const reordered = order?.map((row) => newer.get(key(row))).filter((row) => !!row);
     if (reordered?.length === rows.length) [rows, natural] = [reordered, true];
@@ -115,16 +150,19 @@ export function buildTable(known: Knowledge): Table {
   let contradicted = false;
   for (const event of later.sort((a, b) => a.time - b.time)) {
     if ('kind' in event) {
-      applyChange(records, event);
+      if (applyWithin(scope, records, event)) natural = false;
       stale ||= !!event.inexact;
       continue;
     }
     for (const row of 'rows' in event ? event.rows : [event.row]) {
+      const isNew = !records.get(key(row));
+      if (isNew && !isWithin(scope, row)) continue;
       // A record that came from elsewhere may not be the only one, so the cover is out of date.
-      stale ||= !records.get(key(row));
+      stale ||= isNew;
+      if (isNew && scope) natural = false;
       records.set(key(row), row);
     }
-    if (!('rows' in event) || !event.plan) continue;
+    if (!('rows' in event) || !event.plan || !repeats(event.plan.where, where)) continue;
     const selected = event.plan.select(natural ? inOrder().rows : records.rows, natural);
     const absent = selected
       ? pageOf(selected, event.plan!).filter((row) => !event.find(key(row)))

@@ -45,6 +45,9 @@ export function describeRecords(
       return endpoint?.get && replyOf(document, endpoint.get);
     } catch (error) {
       if (!(error instanceof Skip)) throw error;
+      // As a resource, its rows would answer for such a download.
+      if (endpoint === item && list && error.message.includes('not JSON'))
+        throw new Skip('its item is not JSON');
       problem ??= error;
       return undefined;
     }

@@ -1,10 +1,13 @@
 /** What an engine can answer from stored replies and the writes since. */
 import type { Holdings } from '../../../src/core/dialects/engine.js';
+import { isStatement } from '../../../src/core/dialects/statements.js';
+import { parentOf } from '../../../src/core/patterns.js';
 import { keyOf, note, userOf, withKey } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import { madeAnswer } from '../../repositories/responses.js';
 import { answerFrom } from '../../repositories/stored.js';
 import { makeKey } from '../../storage/key.js';
+import type { User } from '../../storage/user.js';
 import type { Place } from '../catalog.js';
 import { keeperOf } from '../records/viewers.js';
 import { callOf, extraOf, replyOf } from './messages.js';
@@ -72,4 +75,26 @@ export async function localAnswer(parts: EngineParts, query: Query): Promise<Ans
     .inOrder()
     .some(({ kind, id, time }) => kind === 'deny' && id === query.key && time > answer.time!);
   return isDenied ? void note(query, 'refused') : { ...answer, took: own?.took };
+}
+
+export function mayHide(
+  { catalog, collections, pending, engine, stock }: EngineParts,
+  user: User,
+  url: URL,
+  target: Place,
+): boolean {
+  const place = catalog.locate(url)!;
+  const root = parentOf(place.collection);
+  if (root !== parentOf(target.collection)) return false;
+  // A procedure may read or write any table.
+  if ((place.id ?? target.id) !== undefined) return true;
+  if (stock.placesIn(place, url.href).some(({ collection }) => collection === target.collection))
+    return false;
+  return engine.mayDrawOnOthers(url.href, stock.optionsAt(place), (name) => {
+    const table = catalog.collectionAt(`${root}/${encodeURIComponent(name)}`);
+    const hasWrites = (one: Place) =>
+      pending.changes(user, one).length > 0 ||
+      collections.of(one, user).changes.inOrder().some(isStatement);
+    return !!table && hasWrites(table);
+  });
 }

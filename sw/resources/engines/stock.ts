@@ -4,7 +4,7 @@ import type {
   Holding,
   Holdings,
   Snapshot,
-  Written,
+  Stated,
 } from '../../../src/core/dialects/engine.js';
 import { engineNameOf } from '../../../src/core/dialects/engine-name.js';
 import { isStatement } from '../../../src/core/dialects/statements.js';
@@ -39,7 +39,7 @@ export interface Stock {
 
 const nameOf = ({ collection }: Place) => collection.slice(collection.lastIndexOf('/') + 1);
 
-const writtenIn = (change: Change): Written[] =>
+const statedIn = (change: Change): Stated[] =>
   isStatement(change)
     ? [
         change.state === 'pending'
@@ -112,7 +112,7 @@ export function createStock(parts: RecordParts, engine: Engine): Stock {
       const writes = [...confirmed, ...changes.filter(({ write }) => !done.has(write))];
       return [
         nameOf(place),
-        { id, idType, order, snapshots: snapshots[i]!, writes: writes.flatMap(writtenIn) },
+        { id, idType, order, snapshots: snapshots[i]!, writes: writes.flatMap(statedIn) },
       ];
     });
     const byName = new Map(held);

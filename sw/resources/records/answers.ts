@@ -5,7 +5,7 @@ import type { Changes } from '../../../src/core/views/changes.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
 import { keyOf, note, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import { madeAnswer, PENDING } from '../../repositories/responses.js';
+import { madeAnswer, PENDING, UNAPPLIED, withWrites } from '../../repositories/responses.js';
 import { answerFrom } from '../../repositories/stored.js';
 import { keyFor } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
@@ -21,7 +21,6 @@ import type { RecordParts } from './parts.js';
 import { situationOf } from './situation.js';
 import { hintAtPublic, othersPresent, writerAt } from './viewers.js';
 
-const EXPOSED = 'access-control-expose-headers';
 const MAX_REMEMBERED = 100;
 const REMEMBERED_BYTES = 2e6;
 
@@ -134,13 +133,14 @@ export async function currentAnswer(
   if (outcome.pending) note(query, 'pending');
   const basis = collection.lists.get(outcome.key!);
   if (basis) place.resource.cache.eviction.touch(basis);
-  const { reply, derived, time, stale } = outcome;
-  if (!reply) return { ...asStored(), time, stale };
-  return {
-    ...madeAnswer(reply, url, derived ? 'derived' : 'cache', time, outcome.pending),
-    stale,
-    took: own?.took,
-  };
+  const { reply, derived, time, stale, unapplied = 0 } = outcome;
+  const answer = reply
+    ? {
+        ...madeAnswer(reply, url, derived ? 'derived' : 'cache', time, outcome.pending),
+        took: own?.took,
+      }
+    : { ...asStored(), time };
+  return withWrites({ ...answer, stale }, UNAPPLIED, unapplied);
 }
 
 /** An answer that cannot show what waits under the app's other identity says that something does. */
@@ -150,10 +150,7 @@ function withOthersPending(parts: RecordParts, place: Place, user: User, answer:
     .filter(({ id, hides }) => !hides && (place.id ?? id) === id).length;
   if (!count) return answer;
   hintAtPublic(parts, place);
-  const { headers } = answer.response;
-  headers.set(PENDING, `${count + Number(headers.get(PENDING))}`);
-  if (headers.has(EXPOSED)) headers.append(EXPOSED, PENDING);
-  return { ...answer, stale: true };
+  return { ...withWrites(answer, PENDING, count), stale: true };
 }
 
 /** The answer from what is stored and queued. */

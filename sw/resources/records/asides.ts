@@ -1,5 +1,4 @@
 /** Lists of a collection's records at other URLs than its own, such as `/posts/feed`. */
-import { orMiss } from '../../../src/core/dialects/refusal.js';
 import type { Plan } from '../../../src/core/dialects/plan.js';
 import { plainJson, sameJson, type Row } from '../../../src/core/json.js';
 import { idFieldOf, idOf, withValueAt } from '../../../src/core/shapes.js';
@@ -16,6 +15,8 @@ import { compareRows, orderingsOf } from '../../../src/core/views/orderings.js';
 import { patchList } from '../../../src/core/views/patch-list.js';
 import { copiesIn, withLinkedChanges } from '../../../src/core/views/relations.js';
 import { applyChange } from '../../../src/core/views/table.js';
+import { ifSure, orGiveUp } from '../../../src/model/doubt.js';
+import { opaque } from '../../../src/model/filter.js';
 import type { Place } from '../catalog.js';
 import type { Resource } from '../resource.js';
 import type { Habits } from './habits.js';
@@ -74,17 +75,23 @@ function plainRow(row: Row): Row {
   return plainRows.get(row)!;
 }
 
-/** The declared test, which sees each row with its embedded records as they are now. It may throw. */
+/** The declared test, which sees each row with its embedded records as they are now. It gives up if that throws. */
 function testOf({ place, links }: Question, since: number): Test | undefined {
-  const holds = place.aside?.holds;
-  return holds && ((row) => !!holds(plainRow(withLinkedChanges(row, links, since)), place.params));
+  const { holds } = place.aside ?? (place.id === undefined ? place.resource : {});
+  return (
+    holds &&
+    ((row) => {
+      const shown = plainRow(withLinkedChanges(row, links, since));
+      return !!orGiveUp(() => holds(shown, place.params));
+    })
+  );
 }
 
 const narrowed = (plan: Plan, test: Test): Plan => ({
   ...plan,
-  filtered: true,
-  filter: orMiss((rows) => plan.filter(rows)?.filter(test)),
-  select: orMiss((rows, natural) => plan.select(rows, natural)?.filter(test)),
+  where: [...plan.where, opaque('lists')],
+  filter: (rows) => ifSure(() => plan.filter(rows)?.filter(test)),
+  select: (rows, natural) => ifSure(() => plan.select(rows, natural)?.filter(test)),
 });
 
 /** Whether the dialect would write this reply as the server did. Another URL may have another envelope. */
@@ -105,7 +112,7 @@ const wouldMislink = ({ resource, aside }: Place): boolean =>
 function withTest(list: ListCopy, test: Test, isDescribed: boolean): ListCopy {
   if (list.queryPlan && isDescribed) return { ...list, plan: narrowed(list.queryPlan, test) };
   // With no dialect, a query may leave out any row; but no query adds one that the test refuses.
-  return { ...list, holds: orMiss((row) => test(row) && (!list.params.length || undefined)) };
+  return { ...list, holds: (row) => ifSure(() => test(row) && (!list.params.length || undefined)) };
 }
 
 /** A change to an embedded record, as a change to each listed row that embeds it. */
@@ -159,7 +166,7 @@ function likeSiblings(
 
   const records = new Records(table.rows, known.format.id);
   for (const change of pending) applyChange(records, change);
-  const selected = orMiss(() => records.rows.filter(test))();
+  const selected = ifSure(() => records.rows.filter(test));
   const longest = Math.max(1, ...siblings.map(({ rows }) => rows.length));
   const [{ fields, isGuess }] = orderingsOf(
     siblings.map(({ rows }) => rows),
@@ -226,4 +233,18 @@ export function asideView(
   // Rows that are not stored may have entered it by such a change.
   const isOvertaken = question.links.some(({ confirmed }) => (confirmed.at(-1)?.time ?? 0) > since);
   return view && { ...view, stale: view.stale || isOvertaken };
+}
+
+/** A list at the collection's own URL, which leaves out the records that fail its declared test. */
+export function mainView(
+  question: Question,
+  plan: Plan | undefined,
+  own: ListCopy | undefined,
+  known: Knowledge,
+  pending: Question['pending'],
+): View | undefined {
+  const test = testOf(question, own?.time ?? 0);
+  if (!test) return listView(plan, own, pending, known);
+  const tested = plan && { ...narrowed(plan, test), placing: undefined };
+  return listView(tested, own && withTest(own, test, false), pending, known);
 }

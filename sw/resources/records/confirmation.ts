@@ -3,22 +3,22 @@ import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js
 import { hasNoBody, isGone, isUnaskedHtml } from '../../../src/core/http.js';
 import { field, isRow, parseJson, type Json, type Row } from '../../../src/core/json.js';
 import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
-import { isScalar } from '../../../src/core/spelling.js';
+import { isRespelling, isScalar } from '../../../src/core/spelling.js';
 import {
   changed,
-  patched,
+  withFieldsOf,
   type ConfirmedChange,
   type Edit,
 } from '../../../src/core/views/changes.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
+import type { DirectWrite } from '../direct-write.js';
 import type { Resource } from '../resource.js';
 import { changeByAction } from './actions.js';
 import { keyHabits, union, type HabitBook } from './habits.js';
 import { intentOf, withKey } from './intent.js';
 import type { RecordParts } from './parts.js';
-import type { DirectWrite } from '../direct-write.js';
 
 type Made = Partial<ConfirmedChange>;
 
@@ -54,7 +54,7 @@ function created(
     return { id, row: reply, filled: undefined, inexact: false };
   return {
     id,
-    row: withKey(habits, patched(intent.row!, reply ?? {}), id, resource),
+    row: withKey(habits, withFieldsOf(intent.row!, reply ?? {}), id, resource),
     inexact: true,
   };
 }
@@ -116,6 +116,20 @@ function isInDoubt(
   return mayMeanNo(body, { ...intent.before, ...intent.row }) || (isRemark && !!hasEchoed);
 }
 
+/** The fields that came back with another value, beyond its spelling. */
+const rewritten = ({ row = {}, kind }: Edit, reply: Row): string[] =>
+  Object.keys(kind === 'create' ? row : {}).filter((name) => {
+    const [sent, kept] = [row[name], field(reply, name)];
+    return (
+      sent &&
+      kept &&
+      isScalar(sent) &&
+      isScalar(kept) &&
+      `${sent}` !== `${kept}` &&
+      !isRespelling(sent, kept)
+    );
+  });
+
 export function confirmedChange(
   parts: RecordParts,
   intent: Edit,
@@ -136,10 +150,13 @@ export function confirmedChange(
   if (response.ok && !isEcho && !isNamed && isInDoubt(habits, resource, intent, method, json))
     return undefined;
   if (response.ok) {
-    const { statuses, echoes } = habits.of(resource);
+    const { statuses, echoes, rewrites } = habits.of(resource);
     habits.learn(resource, {
       statuses: { ...statuses, [method]: response.status },
-      ...(isEcho && { echoes: union(echoes, [method]) }),
+      ...(isEcho && {
+        echoes: union(echoes, [method]),
+        rewrites: union(rewrites, rewritten(intent, reply.row)),
+      }),
       ...(reply && { item: reply.path, ...keyHabits(reply.row, resource) }),
     });
   }

@@ -17,7 +17,8 @@ export async function address(
   const item = habits.itemPath(resource);
   const jsonApi = baseNameOf(config.dialect) === 'json-api';
   // Laravel puts its replies in `data`, but takes bare bodies.
-  const wrapper = jsonApi || item !== 'data' ? item : format.envelope.item;
+  const { request: wrapper = jsonApi || item !== 'data' ? item : format.envelope.item } =
+    format.envelope;
   const known = presence.credentialsAt(url.origin);
   const request = crudRequest({ url: url.href, wrapper, jsonApi, headers: headersOf(known) }, call);
   return { ...request, credentials: known?.mode };

@@ -1,9 +1,9 @@
 /** Embeds related records in the changes themselves, for a list that picks or sorts its rows by them. */
 import type { Plan } from '../../../src/core/dialects/plan.js';
-import { orMiss } from '../../../src/core/dialects/refusal.js';
 import { plainJson, type Row } from '../../../src/core/json.js';
 import { isPending, shownAfter, type Change } from '../../../src/core/views/changes.js';
 import { dueAt } from '../../../src/core/views/relations.js';
+import { orDoubt, orGiveUp } from '../../../src/model/doubt.js';
 import { hintAtRelation, withDueRecords } from './embedding.js';
 import { knowledgeOf } from './knowledge.js';
 import type { Question } from './outcome.js';
@@ -24,7 +24,7 @@ function turnsOn({ place }: Question, plan: Plan | undefined, name: string, row:
     },
   });
   plan?.filter([watched(row)]);
-  orMiss(() => place.aside?.holds?.(watched(plainJson(row) as Row), place.params))();
+  orDoubt(() => orGiveUp(() => place.aside?.holds?.(watched(plainJson(row) as Row), place.params)));
   return isRead;
 }
 

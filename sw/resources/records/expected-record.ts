@@ -1,10 +1,11 @@
 /** The record that the server would answer a write with. */
 import type { Row } from '../../../src/core/json.js';
+import { idFieldOf } from '../../../src/core/shapes.js';
 import { shownAfter } from '../../../src/core/views/changes.js';
+import { withLinkedChanges } from '../../../src/core/views/relations.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
-import { withLinkedChanges } from '../../../src/core/views/relations.js';
 import { withDueRecords } from './embedding.js';
 import { hintAtDefaults } from './filled.js';
 import { withKey, type Intent } from './intent.js';
@@ -38,6 +39,19 @@ export async function expectedRecord(
 
 /** For a create that the app has been told is queued. */
 export function adviseOn(parts: RecordParts, place: Place, { change, known }: Intent): void {
-  if (change.kind === 'create')
-    hintAtDefaults(parts, place, { ...change.row, ...change.filled }, known);
+  if (change.kind !== 'create') return;
+  hintAtDefaults(parts, place, { ...change.row, ...change.filled }, known);
+  const { name, format } = place.resource;
+  const { rewrites = [] } = parts.habits.of(place.resource);
+  const asSent = rewrites.filter(
+    (one) =>
+      one in change.row! &&
+      !(one in (change.filled ?? {})) &&
+      one !== idFieldOf(change.row, format.id),
+  );
+  if (asSent.length)
+    parts.platform.hint(
+      `stamps ${name}`,
+      `A queued record of "${name}" shows ${asSent.join(', ')} as sent, though the server changes that. Set resources.${name}.stamps to what it makes of it.`,
+    );
 }

@@ -26,6 +26,8 @@ export interface Habits {
   statuses?: Record<string, number>;
   /** The methods whose replies have held the record. */
   echoes?: string[];
+  /** The fields that such a reply has had with another value than was sent. */
+  rewrites?: string[];
   /** A PUT has dropped a field that it left out; and the fields that one has kept. */
   putDrops?: boolean;
   putKeeps?: string[];

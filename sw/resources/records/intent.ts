@@ -1,6 +1,6 @@
 /** What a write means for its record, before the server has spoken. */
 import { formRecord, formTexts } from '../../../src/core/form-fields.js';
-import { typeOf } from '../../../src/core/http.js';
+import { meantMethod, typeOf } from '../../../src/core/http.js';
 import { withJsonPatch } from '../../../src/core/json-patch.js';
 import { isRow, parseJson, sameJson, type Json, type Row } from '../../../src/core/json.js';
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
@@ -38,11 +38,22 @@ type Sent = Json | Map<string, string[]> | undefined;
 
 /** Where the record is in a write's body. Rails wraps it even though its replies are bare. */
 export function pathInBody(habits: HabitBook, body: Row, resource: Resource): string | null {
+  const { request } = resource.format.envelope;
+  if (request !== undefined) return isRow(valueAt(body, request)) ? request : null;
+  const { itemFields = [], listFields = [] } = habits.of(resource);
+  const fields = [...itemFields, ...listFields];
   const known = habits.itemPath(resource);
-  if (known && isRow(valueAt(body, known))) return known;
-  const [name, other] = Object.keys(body);
-  const wraps = namesOf(resource).includes(name!) || (name === 'data' && known === undefined);
-  return !other && wraps && isRow(body[name!]) ? name! : null;
+  const [only, other] = Object.keys(body);
+  const wraps = namesOf(resource).includes(only!) || (only === 'data' && known === undefined);
+  const path = known && isRow(valueAt(body, known)) ? known : !other && wraps ? only! : null;
+  const inner = valueAt(body, path);
+  if (!path || !isRow(inner)) return null;
+  // An envelope holds the records' fields, and is not one of them.
+  const holdsFields = Object.keys(inner).some((name) => fields.includes(name));
+  const isField = fields.includes(path);
+  return (path === known ? holdsFields || !isField : !fields.length || (holdsFields && !isField))
+    ? path
+    : null;
 }
 
 const idTypeOf = (habits: HabitBook, resource: Resource) =>
@@ -199,6 +210,7 @@ export async function intentOf(
   staged: PendingChange[] = [],
 ): Promise<Intent | undefined> {
   const { request, url } = query;
+  if (meantMethod(request) !== request.method) return undefined;
   const isAction = declaredAction(request.method, place) !== undefined;
   if (!isAction && !isRecordWrite(request.method, place)) return undefined;
   const sent = request.method === 'DELETE' && !isAction ? {} : await sentIn(parts, request, body);

@@ -54,7 +54,7 @@ export function itemOutcome(parts: RecordParts, question: Question): Finding | W
   if (last?.kind === 'delete' && isPending(last)) return notFound(state.pending);
   if (own && !copy) {
     const isGoneSince = last && !row && (isPending(last) || last.time > own.time);
-    return isGoneSince ? 'miss' : unreadable(own, known);
+    return isGoneSince ? 'miss' : unreadable(own, known, pending);
   }
   if (!own && !isPlain(key)) return 'unknown-query';
   if (row) return enveloped(parts, question, copy, state);

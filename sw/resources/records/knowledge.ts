@@ -1,8 +1,8 @@
 import type { ConfirmedChange } from '../../../src/core/views/changes.js';
 import type { ItemCopy, ListCopy, Snapshot } from '../../../src/core/views/copies.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
-import { once } from '../../../src/core/once.js';
+import type { Knowledge, Table } from '../../../src/core/views/knowledge.js';
 import { buildTable } from '../../../src/core/views/table.js';
+import { filtersText } from '../../../src/model/filter.js';
 import { parseKey } from '../../storage/key.js';
 import type { Entry } from '../../storage/store.js';
 import type { Resource } from '../resource.js';
@@ -25,6 +25,7 @@ export function knowledgeOf(
   confirmed: ConfirmedChange[],
 ): Knowledge {
   const { itemFields = [], landing, countPath } = habits.of(resource);
+  const tables = new Map<string, Table>();
   const known: Knowledge = {
     format: resource.format,
     lists: lists.sort(byTime),
@@ -34,7 +35,11 @@ export function knowledgeOf(
     landing,
     countPath,
     isThin: (list) => habits.isThin(resource, list),
-    table: once(() => buildTable(known)),
+    table(scope) {
+      const name = filtersText(scope?.where ?? []);
+      if (!tables.has(name)) tables.set(name, buildTable(known, scope));
+      return tables.get(name)!;
+    },
   };
   return known;
 }

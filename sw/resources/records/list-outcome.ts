@@ -6,11 +6,10 @@ import type { Why } from '../../../src/core/protocol.js';
 import { findRows, withValueAt } from '../../../src/core/shapes.js';
 import { listCopy, planFor, type ListCopy } from '../../../src/core/views/copies.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
-import { listView } from '../../../src/core/views/list-view.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
 import { listUrl, type Place } from '../catalog.js';
-import { asideCopy, asideView, restOf } from './asides.js';
+import { asideCopy, asideView, mainView, restOf } from './asides.js';
 import { withEmbeddedChanges } from './embedded-changes.js';
 import { knowledgeOf } from './knowledge.js';
 import { JSON_TYPE, unreadable, type Finding, type Question } from './outcome.js';
@@ -151,7 +150,7 @@ export async function listOutcome(
       : undefined;
   const copy = imagined?.key === key.text ? imagined : stored;
   const known = knowingAlso(parts, question, imagined ?? copy);
-  if (own && !copy) return unreadable(own, known);
+  if (own && !copy) return unreadable(own, known, question.pending);
   const pending = parts.pending.withoutTwins(question.pending, known);
   const asked = { ...question, known, pending };
   const basis = question.links.length ? basisOf(copy, known) : undefined;
@@ -159,7 +158,7 @@ export async function listOutcome(
   if (!embedded) return 'incomplete';
   const view = isAside(place)
     ? asideView(question, plan, copy, embedded.known, embedded.pending)
-    : listView(plan, copy, embedded.pending, embedded.known);
+    : mainView(question, plan, copy, embedded.known, embedded.pending);
   if (!view && plan) hintAtMiss(parts, question, plan, !!copy);
   if (!view) return plan ? 'incomplete' : 'unknown-query';
   if (view.isOrderUnsure && !known.format.order) hintAtOrder(parts, place);

@@ -17,6 +17,7 @@ function factsIn(habits: Habits): string[] {
     countPath && `“${countPath}” counts the rows.`,
     landing && `A new record goes ${LANDINGS[landing]}.`,
     habits.putDrops && 'A PUT drops fields that it leaves out.',
+    ...(habits.rewrites ?? []).map((field) => `The server changes the “${field}” that it is sent.`),
     ...(habits.contradicted?.sets ?? []).map(
       (set) => `“${set.join('” with “')}” is not as the dialect says, so it is not worked out.`,
     ),

@@ -61,7 +61,7 @@ export function withBytes({ body, headers, examples, status = 200, ...view }: Fi
 }
 
 /** A reply that holds no records, such as `/todos/stats`, is outdated by any write. */
-export const unreadable = (own: Reading, known: Knowledge): Finding => ({
+export const unreadable = (own: Reading, known: Knowledge, pending: PendingChange[]): Finding => ({
   body: null,
   headers: {},
   time: own.time,
@@ -69,5 +69,6 @@ export const unreadable = (own: Reading, known: Knowledge): Finding => ({
     own.stale ||
     known.confirmed.some(({ time, kind }) => time > own.time && kind !== 'deny' && kind !== 'gone'),
   pending: 0,
+  unapplied: new Set(pending.flatMap(({ write, hides }) => (hides ? [] : [write]))).size,
   same: true,
 });

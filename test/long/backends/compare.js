@@ -29,10 +29,11 @@ export async function someWrites(base, newRow, { pick }, ids) {
   const changes = [];
   for (let i = 0; i < 3; i++) {
     const { body: made } = await ask(base, 'POST', newRow());
-    const { body: edited } = await ask(itemUrl(pick(ids)), 'PATCH', newRow());
+    const { body: before } = await ask(itemUrl(pick(ids)));
+    const { body: edited } = await ask(itemUrl(before.id), 'PATCH', newRow());
     changes.push(
       { kind: 'create', id: `${made.id}`, row: made },
-      { kind: 'patch', id: `${edited.id}`, row: edited },
+      { kind: 'patch', id: `${edited.id}`, row: edited, before },
     );
   }
   const id = pick(ids);
@@ -165,3 +166,13 @@ export function summed(tallies) {
 }
 
 export const SEED = Number(process.env.LARDER_SEED ?? 1);
+
+/** Stores the pages of one filtered list and nothing else, and then asks queries that have its filter too. */
+export async function narrowed(base, dialect, { pages, queries, write }) {
+  const { store, check, wrote, tallies } = comparison(base, { dialect });
+  for (const query of pages) await store(query);
+  for (const [query, tieBreaks] of queries()) await check(query, tieBreaks);
+  wrote(await write());
+  for (const [query, tieBreaks] of queries()) await check(query, tieBreaks);
+  return summed([tallies.dialect]);
+}

@@ -1,6 +1,7 @@
 """Posts behind each of REST framework's kinds of paging. Takes a database as JSON, and prints its port."""
 import json
 import sys
+from datetime import timedelta
 from wsgiref.simple_server import WSGIRequestHandler, make_server
 
 import django
@@ -95,7 +96,53 @@ class Filtered(Plain):
     ordering_fields = ["id", "title", "note", "views", "price", "due", "created", "done"]
 
 
+class Author(models.Model):
+    name = models.CharField(max_length=20)
+
+    class Meta:
+        ordering = ["name"]
+
+
+class Shelf(models.Model):
+    name = models.CharField(max_length=20)
+
+
+class Book(models.Model):
+    title = models.CharField(max_length=20)
+    pages = models.IntegerField()
+    takes = models.DurationField()
+    author = models.ForeignKey(Author, models.CASCADE)
+    shelves = models.ManyToManyField(Shelf)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class ShelfSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Shelf
+        fields = "__all__"
+
+
+class BookSerializer(serializers.ModelSerializer):
+    shelves = ShelfSerializer(many=True)
+
+    class Meta:
+        model = Book
+        fields = "__all__"
+
+
+class Books(viewsets.ReadOnlyModelViewSet):
+    queryset = Book.objects.all()
+    serializer_class = BookSerializer
+    filter_backends = Filtered.filter_backends
+    filterset_fields = {"shelves__name": ["icontains"]}
+    search_fields = ["title", "shelves__name"]
+    ordering_fields = ["author", "takes", "pages"]
+
+
 router = routers.SimpleRouter()
+router.register("books", Books)
 for name, base, options in [
     ("pages", Filtered, {"pagination_class": ByNumber}),
     ("offsets", Filtered, {"pagination_class": ByOffset}),
@@ -116,8 +163,17 @@ class Quiet(WSGIRequestHandler):
 
 
 with connection.schema_editor() as editor:
-    editor.create_model(Tag)
-    editor.create_model(Post)
+    for model in [Tag, Post, Author, Shelf, Book]:
+        editor.create_model(model)
+for title, author, hours, shelves in [
+    ("one", "c", 24, ["red", "blue", "dark red"]),
+    ("two", "a", 2, ["blue"]),
+    ("two or one", "b", 10, []),
+]:
+    book = Book.objects.create(
+        title=title, pages=hours, takes=timedelta(hours=hours), author=Author.objects.create(name=author)
+    )
+    book.shelves.set(Shelf.objects.create(name=name) for name in shelves)
 for _ in range(4):
     Tag.objects.create()
 server = make_server("127.0.0.1", 0, get_wsgi_application(), handler_class=Quiet)

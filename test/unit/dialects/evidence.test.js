@@ -40,10 +40,24 @@ describe('django', () => {
   });
 
   test('stops sorting by a declared field that a reply contradicts', () => {
-    const book = stored({ extends: 'django', sort: { fields: ['words'] } });
+    const book = stored({
+      extends: 'django',
+      sort: { fields: ['words'] },
+      fields: { words: 'number' },
+    });
     expect(ids(book.list('?ordering=-words,words'))).toEqual([3, 2, 1]);
     book.storeList('?ordering=-words', page(rows));
     expect(book.list('?ordering=-words,words')).toBeUndefined();
+  });
+
+  test('sorts by what may be a foreign key only on evidence that it is none', () => {
+    const dialect = { extends: 'django', sort: { fields: ['words'] } };
+    const sorted = (book) => ids(book.list('?ordering=-words'));
+    const book = stored(dialect);
+    expect(sorted(book)).toBeUndefined();
+    book.storeList('?ordering=words', page(rows));
+    expect(sorted(book)).toEqual([3, 2, 1]);
+    expect(sorted(stored({ ...dialect, lookups: { words: ['gte'] } }))).toEqual([3, 2, 1]);
   });
 
   test.each(['?words=2', '?search=x', '?page_size=2', '?limit=2', '?page=2', '?offset=1'])(

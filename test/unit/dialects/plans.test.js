@@ -13,13 +13,13 @@ const titled = (...titles) => titles.map((title, id) => ({ id, title }));
 describe('a plan', () => {
   test('says whether it filters, how it orders and which rows it holds', () => {
     expect(plan('json-server', '')).toMatchObject({
-      filtered: false,
+      where: [],
       order: '',
       window: undefined,
     });
-    expect(plan('json-server', '?q=').filtered).toBe(false);
+    expect(plan('json-server', '?q=').where).toEqual([]);
     expect(plan('json-server', '?id=1&_sort=views,id&_order=DESC&_page=3')).toMatchObject({
-      filtered: true,
+      where: [expect.anything()],
       order: '-views,id',
       window: { start: 20, end: 30 },
     });

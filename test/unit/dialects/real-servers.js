@@ -21,7 +21,7 @@ const POST = {
 
 const listeners = {
   'json-server': (posts) => jsonServer.create().use(jsonServer.router({ posts })),
-  'json-server-1': (posts) => createApp({ data: { posts } }).attach,
+  'json-server-1': (posts) => createApp({ data: { posts }, write() {} }).attach,
   async 'json-api'(posts) {
     const adapter = [fortune.adapters.memory, { recordsPerType: 0 }];
     const store = fortune({ post: { ...POST } }, { adapter });

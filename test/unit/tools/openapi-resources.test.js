@@ -248,3 +248,13 @@ test('paths that create, read and edit by id are a resource with no reply descri
   });
   expect(resources).toEqual({ cats: { url: '/cats' } });
 });
+
+test('a collection whose item is a download is no resource, since a row would answer for that', () => {
+  const result = convert({
+    '/files': get(posts),
+    '/files/{id}': get(string, 'application/octet-stream'),
+    '/posts/{id}': get(post),
+  });
+  expect(urls(result)).toEqual(['/posts']);
+  expect(Object.values(result.reasons)).toContainEqual(expect.stringContaining('item is not JSON'));
+});

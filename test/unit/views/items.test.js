@@ -67,7 +67,11 @@ test('a patch replaces fields, but merges JSON:API attributes and merge patches'
   expect(patched(row, patch)).toEqual({ id: 1, ...patch });
   expect(patched(row, patch, true)).toEqual({ id: 1, size: { w: 3, h: 2 } });
   const resource = { type: 'post', attributes: { a: 1, b: 2 } };
-  expect(patched(resource, { attributes: { b: 3 } }).attributes).toEqual({ a: 1, b: 3 });
+  const edit = { type: 'post', attributes: { b: 3 } };
+  expect(patched(resource, edit).attributes).toEqual({ a: 1, b: 3 });
+  // Neither of these is JSON:API.
+  expect(patched(resource, { attributes: { b: 3 } }).attributes).toEqual({ b: 3 });
+  expect(patched({ ...resource, name: 'Shop' }, edit).attributes).toEqual({ b: 3 });
 });
 
 test('a created record is recognised by the fields that both sides have', () => {

@@ -37,7 +37,7 @@ export function notebook({
       confirmed: [...confirmed],
       itemFields,
       isThin: (list) => itemFields.some((name) => !list.fields().has(name)),
-      table: () => buildTable(known),
+      table: (scope) => buildTable(known, scope),
     };
     return known;
   }

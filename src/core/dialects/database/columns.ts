@@ -1,8 +1,15 @@
 /** What the rows, the dialect and the server's sorted replies show of each field. */
+import { giveUp, ifSure } from '../../../model/doubt.js';
 import { isRow, type Json, type Row } from '../../json.js';
 import type { Dialect, FieldType } from '../dialect.js';
-import { orMiss, refuse } from '../refusal.js';
-import { readingsOf, typesOf, type Manner, type Reading } from './readings.js';
+import {
+  BY_DURATION,
+  isDuration,
+  readingsOf,
+  typesOf,
+  type Manner,
+  type Reading,
+} from './readings.js';
 
 export interface SortTerm {
   name: string;
@@ -41,21 +48,21 @@ function reader(name: string): (row: Row) => Json {
   const inside = (value: Json, key: string): Json => {
     if (Array.isArray(value)) return value.flatMap((item) => inside(item, key));
     if (value === null) return null;
-    return isRow(value) && Object.hasOwn(value, key) ? value[key]! : refuse();
+    return isRow(value) && Object.hasOwn(value, key) ? value[key]! : giveUp();
   };
   return (row) => path.reduce(inside, row);
 }
 
-const fits = orMiss(({ name, isDescending, rows }: SortedSample, reading: Reading): boolean => {
+function fits({ name, isDescending, rows }: SortedSample, reading: Reading): boolean {
   const values = rows.map(reader(name)).filter((value) => value !== null);
   const wrong = isDescending ? -1 : 1;
   return !values.some((value, i) => i && reading(values[i - 1]!, value) === wrong);
-});
+}
 
-const nullSignIn = orMiss(({ name, isDescending, rows }: SortedSample): number => {
-  const [first, last] = [rows[0]!, rows.at(-1)!].map((row) => +(reader(name)(row) === null));
-  return (last! - first!) * (isDescending ? -1 : 1);
-});
+function nullSignIn({ name, isDescending, rows }: SortedSample): number {
+  const isNull = (row?: Row) => +(!!row && reader(name)(row) === null);
+  return (isNull(rows.at(-1)) - isNull(rows[0])) * (isDescending ? -1 : 1);
+}
 
 export function columnsOf(
   rows: readonly Row[],
@@ -76,12 +83,13 @@ export function columnsOf(
     const own = samples.filter((sample) => sample.name === name);
     const readings = types
       .flatMap((type) => readingsOf(type, dialect, manner))
-      .filter((reading) => own.every((sample) => fits(sample, reading) !== false));
+      .concat(!declared && values.length && values.every(isDuration) ? BY_DURATION : [])
+      .filter((reading) => own.every((sample) => ifSure(() => fits(sample, reading)) !== false));
     return {
       read,
       values,
       types,
-      readings: readings[0] ? readings : refuse(),
+      readings: readings[0] ? readings : giveUp(),
       allowed,
       isDeclared: !!declared,
     };
@@ -91,7 +99,7 @@ export function columnsOf(
     const { sort: { nulls } = {}, database } = dialect;
     if (nulls === 'high' || nulls === 'low') return [nulls === 'high' ? 1 : -1];
     if (database) return [database === 'postgresql' ? 1 : -1];
-    const seen = new Set(samples.map(nullSignIn).filter((sign): sign is number => !!sign));
+    const seen = new Set(samples.flatMap((sample) => ifSure(() => nullSignIn(sample)) || []));
     return seen.size ? [...seen] : [-1, 1];
   }
 

@@ -1,7 +1,7 @@
 /** Tests of a row. Each gives `undefined` where the databases that the server may have would differ. */
+import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../json.js';
 import type { Dialect } from '../dialect.js';
-import { refuse } from '../refusal.js';
 import type { Columns } from './columns.js';
 
 export type Truth = boolean | undefined;
@@ -46,7 +46,7 @@ export const compared =
     return (row) => {
       const value = read(row);
       if (!Array.isArray(value)) return test(value);
-      return relation === 'eq' ? combined(value.map(test), true) : refuse();
+      return relation === 'eq' ? combined(value.map(test), true) : giveUp();
     };
   };
 
@@ -68,7 +68,7 @@ export const isNull =
   (name: string, wanted: boolean): Condition =>
   (columns) => {
     const read = columns.reader(name);
-    return (row) => (Array.isArray(read(row)) ? refuse() : (read(row) === null) === wanted);
+    return (row) => (Array.isArray(read(row)) ? giveUp() : (read(row) === null) === wanted);
   };
 
 type Folding = (text: string) => string;
@@ -110,5 +110,5 @@ export const hasText =
 
 export function passing(rows: readonly Row[], condition: Condition, columns: Columns): Row[] {
   const test = condition(columns);
-  return rows.filter((row) => test(row) ?? refuse());
+  return rows.filter((row) => test(row) ?? giveUp());
 }

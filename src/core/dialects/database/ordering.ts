@@ -1,6 +1,6 @@
 /** Sorts rows as every database that the server may have would, or refuses. */
+import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../json.js';
-import { refuse } from '../refusal.js';
 import type { Columns, SortTerm } from './columns.js';
 
 export interface Ordered {
@@ -54,7 +54,7 @@ export function sortedIn(
   columns: Columns,
   isStable: boolean,
 ): Row[] {
-  if (terms.length > MAX_TERMS) refuse();
+  if (terms.length > MAX_TERMS) giveUp();
   const comparers = terms.map((term) => comparer(columns, term));
   const likeliest = likeliestOf(comparers);
   const waiting = rows.filter((row) => moving.has(row)).sort(likeliest);
@@ -70,7 +70,7 @@ export function sortedIn(
     if (!moving.has(a) && !moving.has(b)) return signs.every((sign) => sign > 0);
     return signs.some((sign) => sign > 0 || (isStable && !sign));
   };
-  return all.some((row, i) => i && isInDoubt(all[i - 1]!, row)) ? refuse() : all;
+  return all.some((row, i) => i && isInDoubt(all[i - 1]!, row)) ? giveUp() : all;
 }
 
 /** `isStable`: rows that tie stay as they are given. */
@@ -80,7 +80,7 @@ export function ordered(
   columns: Columns,
   isStable: boolean,
 ): Ordered {
-  if (terms.length > MAX_TERMS) refuse();
+  if (terms.length > MAX_TERMS) giveUp();
   const comparers = terms.map((term) => comparer(columns, term));
   const likeliest = likeliestOf(comparers);
   const sorted = terms.length ? [...rows].sort(likeliest) : rows;
@@ -89,7 +89,7 @@ export function ordered(
   function mayTie(a: Row, b: Row): boolean {
     for (const compare of comparers) {
       const signs = compare(a, b, Infinity);
-      if (signs.includes(1)) refuse();
+      if (signs.includes(1)) giveUp();
       if (!signs.includes(0)) return false;
     }
     return !isStable || !!likeliest(a, b);
@@ -99,7 +99,7 @@ export function ordered(
   return {
     rows: sorted,
     checkTies(start = 0, end = Infinity) {
-      if (start < end && tiesWithLast.slice(start, end + 1).includes(true)) refuse();
+      if (start < end && tiesWithLast.slice(start, end + 1).includes(true)) giveUp();
     },
   };
 }

@@ -1,7 +1,7 @@
 /** Tells where a written record belongs in a stored reply, without the rest of its collection. */
+import { ifSure } from '../../../model/doubt.js';
 import { field, sameJson, type Row } from '../../json.js';
 import type { Placing, SeenList } from '../plan.js';
-import { orMiss } from '../refusal.js';
 import type { Columns, SortTerm } from './columns.js';
 import type { Condition } from './conditions.js';
 import { withCreationTimes } from './creation-times.js';
@@ -28,7 +28,8 @@ export function placingOf(
   columnsIn: (rows: readonly Row[]) => Columns,
   seen: readonly SeenList[],
 ): Placing {
-  const test = orMiss((row: Row, others: Row[]) => condition(columnsIn([row, ...others]))(row));
+  const test = (row: Row, others: Row[]) =>
+    ifSure(() => condition(columnsIn([row, ...others]))(row));
   const witnesses = () => seen.flatMap(({ rows }) => rows.slice(0, WITNESSES));
 
   function order(rows: readonly Row[], moving: ReadonlySet<Row>): Row[] {
@@ -44,6 +45,6 @@ export function placingOf(
     filtersAlike: alikeIn(filtered),
     sortsAlike: alikeIn(terms.map(({ name }) => name)),
     selects: (row) => test(row, []) ?? test(row, witnesses()),
-    order: orMiss(order),
+    order,
   };
 }

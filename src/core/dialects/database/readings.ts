@@ -2,10 +2,10 @@
  * The ways in which a database may compare the values of a field. JSON does not say which is meant:
  * `"10.00"` may be a number or text, and text has many orders. So all that fit must agree.
  */
+import { giveUp, orGiveUp } from '../../../model/doubt.js';
 import { Digits, type Json } from '../../json.js';
 import { once } from '../../once.js';
 import type { Dialect, FieldType } from '../dialect.js';
-import { refuse } from '../refusal.js';
 
 /** Refuses a value that is not of its type. */
 export type Reading = (a: Json, b: Json) => number;
@@ -22,17 +22,17 @@ const by =
     return x < y ? -1 : +(x > y);
   };
 
-const text = (value: Json): string => (typeof value === 'string' ? value : refuse());
+const text = (value: Json): string => (typeof value === 'string' ? value : giveUp());
 
 function number(value: Json): number {
   if (typeof value === 'number') return value;
   const digits = value instanceof Digits ? value.text : text(value);
   const isExact = digits.replace(/\D/g, '').length < 16 || Number.isSafeInteger(+digits);
-  return NUMBER.test(digits) && isExact ? +digits : refuse();
+  return NUMBER.test(digits) && isExact ? +digits : giveUp();
 }
 
 function boolean(value: Json): number {
-  return /^(true|false)$/.test(`${value}`) ? +(`${value}` === 'true') : refuse();
+  return /^(true|false)$/.test(`${value}`) ? +(`${value}` === 'true') : giveUp();
 }
 
 export interface Moment {
@@ -44,26 +44,38 @@ export interface Moment {
 
 export function momentOf(value: Json): Moment {
   const [, day, minute = '00:00', second = ':00', fraction = '', zone] =
-    TIME.exec(text(value)) ?? refuse();
+    TIME.exec(text(value)) ?? giveUp();
   const whole = `${day}T${minute}${second}`;
   const micros = `.${fraction.padEnd(6, '0')}`;
-  const inUtc = (offset: string) => new Date(whole + offset).toISOString().slice(0, 19);
+  const inUtc = (offset: string) =>
+    orGiveUp(() => new Date(whole + offset).toISOString().slice(0, 19));
   // JavaScript takes 30 February for a day of March.
-  if (inUtc('Z') !== whole) refuse();
+  if (inUtc('Z') !== whole) giveUp();
   return { wall: whole + micros, utc: zone && inUtc(zone) + micros };
 }
 
-const day = (value: Json): string => (DATE.test(text(value)) ? momentOf(value).wall : refuse());
+const day = (value: Json): string => (DATE.test(text(value)) ? momentOf(value).wall : giveUp());
 
 function times(isShownInOwnZone: boolean): Reading {
   return (a, b) => {
     // One server takes a bare date for its midnight, and another refuses it.
-    if (DATE.test(text(b))) refuse();
+    if (DATE.test(text(b))) giveUp();
     const [x, y] = [momentOf(a), momentOf(b)];
     if (x.utc && y.utc) return BINARY(x.utc, y.utc);
-    return isShownInOwnZone || !(x.utc ?? y.utc) ? BINARY(x.wall, y.wall) : refuse();
+    return isShownInOwnZone || !(x.utc ?? y.utc) ? BINARY(x.wall, y.wall) : giveUp();
   };
 }
+
+const DURATION = /^(?:(-?\d+) )?(\d\d):(\d\d):(\d\d(?:\.\d+)?)$/;
+
+/** As Django writes one: `1 02:30:00` is a day and two and a half hours. */
+export const isDuration = (value: Json): boolean =>
+  typeof value === 'string' && DURATION.test(value);
+
+export const BY_DURATION: Reading = by((value) => {
+  const [, days = 0, hours, minutes, seconds] = DURATION.exec(text(value)) ?? giveUp();
+  return ((+days * 24 + +hours!) * 60 + +minutes!) * 60 + +seconds!;
+});
 
 function collated(language: string, options?: Intl.CollatorOptions): Reading {
   const collator = once(() => new Intl.Collator(language, options));
@@ -99,7 +111,7 @@ export function typesOf(values: Json[], { database }: Dialect, manner: Manner): 
   const look = (pattern: RegExp) =>
     all((value) => typeof value === 'string' && pattern.test(value));
   const isNumber = (value: Json) => typeof value === 'number' || value instanceof Digits;
-  if (!values.length) refuse();
+  if (!values.length) giveUp();
   if (all((value) => typeof value === 'boolean')) return ['boolean'];
   if (database === 'memory') return [all(isNumber) ? 'number' : 'text'];
   if (values.some(isNumber)) return ['number'];

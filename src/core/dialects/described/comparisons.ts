@@ -1,8 +1,8 @@
+import { giveUp } from '../../../model/doubt.js';
 import { isRow, plainJson, type Json } from '../../json.js';
 import type { Dialect } from '../dialect.js';
 import type { Value } from './fields.js';
 import { linearPattern } from './pattern.js';
-import { refuse } from '../refusal.js';
 
 type Relation = (value: Json, operand: Json) => boolean;
 type Test = (value: Json) => boolean;
@@ -18,6 +18,13 @@ const RELATIONS: Record<string, Relation> = {
 };
 /** An ISO date, or an ISO time in UTC. */
 export const INSTANT = /^\d{4}-\d\d-\d\d(T[\d:.]+Z)?$/;
+
+/** The microsecond that an ISO time with a zone stands for. */
+export function instantOf(text: string): number | undefined {
+  const [, whole, fraction = '', zone] =
+    /^([\d-]{10}T[\d:]+)(\.\d+)?(Z|[+-]\d\d:\d\d)$/.exec(text) ?? [];
+  return (zone && Date.parse(whole + zone) * 1000 + Math.round(+`0${fraction}` * 1e6)) || undefined;
+}
 
 /** How servers send a decimal as text. */
 export const DECIMAL = /^-?\d+\.\d+$/;
@@ -57,8 +64,8 @@ export function comparison(
   const parsed = literal(text);
 
   if (operator === 'truthy') {
-    if (typeof parsed !== 'boolean') refuse();
-    return (value) => (value && typeof value === 'object' ? refuse() : !!value === parsed);
+    if (typeof parsed !== 'boolean') giveUp();
+    return (value) => (value && typeof value === 'object' ? giveUp() : !!value === parsed);
   }
   if (compare === 'literal') {
     return (value) =>
@@ -71,33 +78,38 @@ export function comparison(
   }
 
   // An empty parameter means null to some servers and no filter to others.
-  if (!text) refuse();
+  if (!text) giveUp();
   // Other spellings, such as `0x10` or more digits than a double holds, vary by server.
-  const type = /^(-?[\d.]{1,15}|true|false)$/.test(text) && typeof parsed;
-  const time = INSTANT.test(text) && Date.parse(text);
+  const isExact =
+    /^(-?[\d.]{1,15}|true|false)$/.test(text) ||
+    (/^\d+$/.test(text) && Number.isSafeInteger(parsed));
+  const type = isExact && typeof parsed;
+  const time = instantOf(text) ?? (INSTANT.test(text) && Date.parse(text) * 1000);
+  const timeOf = (value: string) => instantOf(value) ?? Date.parse(value) * 1000;
   return (value) => {
     // Servers differ on whether null is unequal to a value, and on whether it reads as "null".
-    if (value === null) return (relation ? operator === 'ne' : matches('null')) && refuse();
+    if (value === null) return (relation ? operator === 'ne' : matches('null')) && giveUp();
     if (typeof value !== 'string') {
-      return relation && typeof value === type ? relation(value, parsed) : refuse();
+      return relation && typeof value === type ? relation(value, parsed) : giveUp();
     }
     if (declared === 'date' && relation)
-      return time && text.length === 10 ? relation(value, text) : refuse();
+      return time && text.length === 10 ? relation(value, text) : giveUp();
     if (declared === 'time' && relation)
-      return time && text.length > 10 ? relation(Date.parse(value), time) : refuse();
+      return time && text.length > 10 ? relation(timeOf(value), time) : giveUp();
     if (declared === 'text' || !/^\d{4}-\d\d-\d\dT/.test(value)) {
-      if (ordered && collation !== 'binary') refuse();
+      if (ordered && collation !== 'binary') giveUp();
       // The server may hold "9.50" as a decimal, which 9.5 equals.
       const mayBeNumber = !declared && (ordered ? DECIMAL.test(value) : value && +value === parsed);
       if (
         mayBeNumber &&
         (relation ? relation(+value, parsed) !== relation(value, text) : value !== text)
       )
-        refuse();
+        giveUp();
       return relation ? relation(value, text) : matches(value);
     }
     // JSON does not say whether the server holds this as text or as a time, so both must agree.
-    const result = relation?.(value, text);
-    return time && result === relation!(Date.parse(value), time) ? result : refuse();
+    if (!relation || !time) giveUp();
+    const result = relation(value, text);
+    return result === relation(timeOf(value), time) ? result : giveUp();
   };
 }

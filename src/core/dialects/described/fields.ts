@@ -1,6 +1,6 @@
+import { giveUp } from '../../../model/doubt.js';
 import { isRow, plainJson, type Json, type Row } from '../../json.js';
 import type { Dialect } from '../dialect.js';
-import { refuse } from '../refusal.js';
 
 export type Value = Json | undefined;
 
@@ -17,22 +17,22 @@ export function reader(dialect: Dialect, name: string, intoArrays = false): (row
   const path = fieldsIn ? [fieldsIn, name] : name.split('.');
   const isNumber = declaredFor(dialect, name) === 'number';
   // Servers disagree on indexes, brackets and inherited names such as `constructor`.
-  if (path.some((key) => key in {} || !/^[\p{L}_$][\p{L}\d_$-]*$/u.test(key))) refuse();
+  if (path.some((key) => key in {} || !/^[\p{L}_$][\p{L}\d_$-]*$/u.test(key))) giveUp();
 
   function inside(value: Value, key: string): Value {
     if (intoArrays && Array.isArray(value)) return value.flatMap((item) => inside(item, key) ?? []);
-    return isRow(value) ? value[key] : value == null ? undefined : refuse();
+    return isRow(value) ? value[key] : value == null ? undefined : giveUp();
   }
 
   return (row) => {
     let value: Value = row[name];
     if (path[1]) {
       // The row has a key with a dot in it, which some servers prefer to the path.
-      if (value !== undefined && !fieldsIn) refuse();
+      if (value !== undefined && !fieldsIn) giveUp();
       value = path.reduce(inside, row);
     }
     if (isNumber && typeof value === 'string')
-      return /^-?[\d.]{1,15}$/.test(value) ? +value : refuse();
+      return /^-?[\d.]{1,15}$/.test(value) ? +value : giveUp();
     return typeof value === 'object' ? plainJson(value) : value;
   };
 }

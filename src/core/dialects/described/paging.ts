@@ -1,7 +1,7 @@
+import { giveUp } from '../../../model/doubt.js';
 import type { Dialect } from '../dialect.js';
 import type { Plan } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
-import { refuse } from '../refusal.js';
 
 /** Reads the paging parameters. Where several compete, which one wins is not guessed. */
 export function pageWindow(
@@ -15,15 +15,15 @@ export function pageWindow(
       if (values.length) return wholeNumber(`${values}`);
     },
   );
-  if (page !== undefined && (offset ?? end) !== undefined) refuse();
-  if (end !== undefined && size !== undefined) refuse();
+  if (page !== undefined && (offset ?? end) !== undefined) giveUp();
+  if (end !== undefined && size !== undefined) giveUp();
   if (paging.optional && (page ?? end ?? (paging.offset && size)) === undefined) {
-    return (offset ?? size) === undefined ? undefined : refuse();
+    return (offset ?? size) === undefined ? undefined : giveUp();
   }
   const length = Math.min(
     end === undefined ? (size ?? paging.defaultSize ?? 0) : end - (offset ?? 0),
     paging.maxSize ?? Infinity,
   );
   const start = page === undefined ? (offset ?? 0) : (page - (paging.firstPage ?? 1)) * length;
-  return length > 0 && start >= 0 ? { start, end: start + length } : refuse();
+  return length > 0 && start >= 0 ? { start, end: start + length } : giveUp();
 }

@@ -1,4 +1,4 @@
-import { refuse } from '../refusal.js';
+import { giveUp, orGiveUp } from '../../../model/doubt.js';
 
 /**
  * Compiles a case-blind regular expression whose only repetition is `.*`. Each piece between two
@@ -9,12 +9,14 @@ export function linearPattern(source: string): (text: string) => boolean {
   const pieces = source
     .split('.*')
     .map((piece) =>
-      /[*+?{(\\]/.test(piece.replace(/\\\D/g, '')) ? refuse() : new RegExp(piece, 'gi'),
+      /[*+?{(\\]/.test(piece.replace(/\\\D/g, ''))
+        ? giveUp()
+        : orGiveUp(() => new RegExp(piece, 'gi')),
     );
-  if (pieces[1] && source.includes('|')) refuse();
+  if (pieces[1] && source.includes('|')) giveUp();
   return (text) => {
     // A dot stops at the end of a line, and the search for the next piece would not.
-    if (pieces[1] && !/^.*$/.test(text)) refuse();
+    if (pieces[1] && !/^.*$/.test(text)) giveUp();
     let at = 0;
     return pieces.every((piece) => {
       piece.lastIndex = at;

@@ -1,15 +1,14 @@
+import { giveUp } from '../../../model/doubt.js';
 import type { Row } from '../../json.js';
 import type { Dialect } from '../dialect.js';
+import type { Plan } from '../plan.js';
+import { checkQuery } from '../query-string.js';
 import { compileFilters } from './filters.js';
 import { pageWindow } from './paging.js';
-import type { ListReply, Plan } from '../plan.js';
-import { checkQuery } from '../query-string.js';
-import { orMiss, refuse } from '../refusal.js';
 import { replies } from './replies.js';
 import { sorter, sortFields } from './sorting.js';
 
-/** What a list URL asks for, or `undefined` if the dialect does not understand all of it. */
-export const planQuery = orMiss((dialect: Dialect, url: URL): Plan => {
+export function planQuery(dialect: Dialect, url: URL): Plan {
   const { search, searchParams } = url;
   checkQuery(dialect, search);
 
@@ -20,7 +19,7 @@ export const planQuery = orMiss((dialect: Dialect, url: URL): Plan => {
   const take = (name?: string) => (name && params.delete(name) ? searchParams.getAll(name) : []);
   const fields = sortFields(dialect, take);
   const window = pageWindow(dialect, take);
-  const { tests, vouch } = compileFilters(dialect, params);
+  const { tests, where, vouch } = compileFilters(dialect, params);
   const sort = sorter(dialect, fields);
   const reply = replies(dialect, url, window);
 
@@ -33,29 +32,29 @@ export const planQuery = orMiss((dialect: Dialect, url: URL): Plan => {
   let overshot: readonly Row[] | undefined;
 
   return {
-    filtered: tests.length > 0,
+    where,
     order: `${fields}`,
     window,
-    filter: orMiss(filter),
-    select: orMiss((rows: readonly Row[], natural: boolean) => {
+    filter,
+    select(rows, natural) {
       vouch(rows);
       const sorted = sort(rows);
       const kept = filter(sorted.rows);
       const tiesKnown = natural && (!fields[0] || dialect.sort?.stable);
-      if (!tiesKnown && kept.some((row, i) => i && !sorted.compare(kept[i - 1]!, row))) refuse();
+      if (!tiesKnown && kept.some((row, i) => i && !sorted.compare(kept[i - 1]!, row))) giveUp();
       overshot = pastEnd && overshoots(kept.length) ? kept : undefined;
       return kept;
-    }),
-    render: orMiss((page: readonly Row[], total: number, sample?: ListReply) => {
+    },
+    render(page, total, sample) {
       if (!overshoots(total)) return reply.render(page, total, start, sample);
-      if (overshot?.length !== total) refuse();
+      if (overshot?.length !== total) giveUp();
       const last = total && total - 1 - ((total - 1) % (window!.end - start));
       return reply.render(overshot.slice(last), total, last, sample);
-    }),
-    total: orMiss((list: ListReply) => {
+    },
+    total(list) {
       const total = reply.total(list);
       // Such a reply does not hold the rows of its window, and must not be taken for them.
       return overshoots(total!) ? undefined : total;
-    }),
+    },
   };
-});
+}

@@ -1,9 +1,9 @@
+import { giveUp } from '../../../model/doubt.js';
 import { field, isRow, type Json, type Row } from '../../json.js';
 import type { Dialect } from '../dialect.js';
+import type { ListReply, Plan } from '../plan.js';
 import type { Value } from './fields.js';
 import { linkQuery } from './links.js';
-import type { ListReply, Plan } from '../plan.js';
-import { refuse } from '../refusal.js';
 
 /** A string that names a variable. With `?`, its field is left out when it has nothing to say. */
 export const VARIABLE =
@@ -20,7 +20,7 @@ function find(template: Value, reply: Value, wanted: RegExp): Value {
 function fill(template: Json, sample: Value, values: Record<string, Value>): Value {
   if (isRow(template)) {
     // The server says more than the description does, so a reply made from it would lack that.
-    if (isRow(sample) && Object.keys(sample).some((key) => !Object.hasOwn(template, key))) refuse();
+    if (isRow(sample) && Object.keys(sample).some((key) => !Object.hasOwn(template, key))) giveUp();
     return Object.fromEntries(
       Object.entries(template)
         .map(([key, part]) => [key, fill(part, field(sample, key), values)])
@@ -29,7 +29,7 @@ function fill(template: Json, sample: Value, values: Record<string, Value>): Val
   }
   const [, name, optional] = VARIABLE.exec(template as string) ?? [];
   if (!name) return template;
-  if (name === 'same') return sample === undefined && !optional ? refuse() : sample;
+  if (name === 'same') return sample === undefined && !optional ? giveUp() : sample;
   return optional && (values[name] === null || +values.pages! < 2) ? undefined : values[name];
 }
 
@@ -82,10 +82,10 @@ export function replies(dialect: Dialect, url: URL, window: Plan['window']) {
     if (url.searchParams.has(paging.page!) || !paging.optional) values.link = links.join(', ');
     // A sample without the total that the description promises comes from another kind of list.
     if (sample && !paging.optional && find(list, list, /^\$total/) && total(sample) === undefined) {
-      refuse();
+      giveUp();
     }
     // Links from an offset between two pages are rounded by some servers and not by others.
-    if (start % size && paging.links === 'sorted') refuse();
+    if (start % size && paging.links === 'sorted') giveUp();
     const filled = fill(template as Row, { body: sample?.body } as Row, values) as Row;
     return {
       body: filled.body!,

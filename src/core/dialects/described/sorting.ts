@@ -1,8 +1,8 @@
+import { giveUp, orDoubt, sure, type Maybe } from '../../../model/doubt.js';
 import type { Row } from '../../json.js';
-import { DECIMAL, INSTANT } from './comparisons.js';
 import type { Dialect } from '../dialect.js';
+import { DECIMAL, INSTANT, instantOf } from './comparisons.js';
 import { declaredFor, isLikeDjango, reader, type Value } from './fields.js';
-import { orMiss, refuse } from '../refusal.js';
 
 export interface Sorted {
   rows: readonly Row[];
@@ -14,13 +14,13 @@ const MAX_ORDERS = 4;
 /** The rest of a text from the first character whose place depends on the language. */
 const FOREIGN = /(.\p{M}|[^ -~]).*/su;
 
-const remembered = new WeakMap<readonly Row[], Map<string, Sorted | undefined>>();
+const remembered = new WeakMap<readonly Row[], Map<string, Maybe<Sorted>>>();
 
 /** Reads a term such as `views:desc`. One ending may be empty, so the longer is tried first. */
 function bySuffix(term: string, suffixes: string[]): string {
   const suffix =
-    [...suffixes].sort((a, b) => b.length - a.length).find((one) => term.endsWith(one)) ?? refuse();
-  if (term[0] === '-') refuse();
+    [...suffixes].sort((a, b) => b.length - a.length).find((one) => term.endsWith(one)) ?? giveUp();
+  if (term[0] === '-') giveUp();
   return (suffix === suffixes[1] ? '-' : '') + term.slice(0, term.length - suffix.length);
 }
 
@@ -32,18 +32,18 @@ export function sortFields(dialect: Dialect, take: (param?: string) => string[])
   const directed = (name = '', direction = '') =>
     /^(asc|desc|)$/i.test(direction) && name[0] !== '-'
       ? (/^d/i.test(direction) ? '-' : '') + name
-      : refuse();
-  if (more.length || (values.length > 1 && !sort?.pairs)) refuse();
+      : giveUp();
+  if (more.length || (values.length > 1 && !sort?.pairs)) giveUp();
   const fields = values.flatMap((value) => {
     const names = value.split(',');
     if (sort?.suffixes) return names.map((term) => bySuffix(term, sort.suffixes!));
-    if (sort?.pairs) return names.length > 2 ? refuse() : directed(...names);
+    if (sort?.pairs) return names.length > 2 ? giveUp() : directed(...names);
     return sort?.order ? names.map((name, i) => directed(name, orders.split(',')[i])) : names;
   });
   const distinct = new Set(fields.map((name) => name.replace(/^-/, '')));
   const sortable = sort?.fields ?? (isLikeDjango(dialect) ? [] : undefined);
-  if (sortable && [...distinct].some((name) => !sortable.includes(name))) refuse();
-  return fields.length > Math.min(distinct.size, MAX_FIELDS) ? refuse() : fields;
+  if (sortable && [...distinct].some((name) => !sortable.includes(name))) giveUp();
+  return fields.length > Math.min(distinct.size, MAX_FIELDS) ? giveUp() : fields;
 }
 
 /** The distinct values of a field, ascending, with what counts as null in its place. */
@@ -59,37 +59,51 @@ function ranks(
   const list = [...values] as string[];
   const type = typeof list[0];
   const collate = type === 'string' && collation !== 'binary' && new Intl.Collator('en').compare;
-  if (blanks.length > (nulls === 'high' ? 2 : nulls ? 1 : 0)) refuse();
+  if (blanks.length > (nulls === 'high' ? 2 : nulls ? 1 : 0)) giveUp();
   // A typed server may reject a field that it does not know.
-  if (compare === 'typed' && (!list.length || blanks.includes(undefined))) refuse();
-  if (type === 'object' || list.some((value) => typeof value !== type)) refuse();
+  if (compare === 'typed' && (!list.length || blanks.includes(undefined))) giveUp();
+  if (type === 'object' || list.some((value) => typeof value !== type)) giveUp();
   list.sort(collate || ((a, b) => (a < b ? -1 : 1)));
   // The server may hold these as numbers, where "10.00" comes after "9.50".
   const mayBeNumbers =
     compare === 'typed' && !declared && list.every((value) => DECIMAL.test(value));
-  if (mayBeNumbers && list.some((value, i) => i && +list[i - 1]! >= +value)) refuse();
+  if (mayBeNumbers && list.some((value, i) => i && +list[i - 1]! >= +value)) giveUp();
   list.forEach((value, i) => {
     if (!collate || !i) return;
     const earlier = list[i - 1]!;
     // Times in one format sort alike everywhere. Other text must be told apart by ASCII alone.
     const times = INSTANT.test(earlier) && INSTANT.test(value) && earlier.length === value.length;
-    if (!collation && !times) refuse();
-    if (collate(earlier.replace(FOREIGN, '\uffff'), value.replace(FOREIGN, '')) >= 0) refuse();
+    if (!collation && !times) giveUp();
+    if (collate(earlier.replace(FOREIGN, '\uffff'), value.replace(FOREIGN, '')) >= 0) giveUp();
   });
   return new Map(
     (nulls === 'low' ? [...blanks, ...list] : [...list, ...blanks]).map((value, i) => [value, i]),
   );
 }
 
+/** Times are in the order of their instants, if each names its zone. */
+function asInstants(read: (row: Row) => Value, rows: readonly Row[]): (row: Row) => Value {
+  const instants = new Map(
+    rows.map(read).map((value) => [value, typeof value === 'string' ? instantOf(value) : value]),
+  );
+  const areZoned = [...instants].every(
+    ([value, instant]) => value == null || instant !== undefined,
+  );
+  return areZoned ? (row) => instants.get(read(row)) : read;
+}
+
 /** Compiles an order to a function that sorts, and remembers the result for the same array. */
 export function sorter(dialect: Dialect, fields: string[]): (rows: readonly Row[]) => Sorted {
   const names = fields.map((name) => name.replace(/^-/, ''));
-  const readers = names.map((name) => reader(dialect, name));
+  const inFields = names.map((name) => reader(dialect, name));
   const nullsLast = dialect.sort?.nulls === 'last';
   const { sort, collation, compare, fieldsIn } = dialect;
   const key = JSON.stringify([fields, sort, collation, compare, fieldsIn, dialect.fields]);
 
-  const sortAll = orMiss((rows: readonly Row[]): Sorted => {
+  function sortAll(rows: readonly Row[]): Sorted {
+    const readers = inFields.map((read, i) =>
+      declaredFor(dialect, names[i]!) === 'time' ? asInstants(read, rows) : read,
+    );
     const places = readers.map((read, i) =>
       ranks(dialect, new Set(rows.map(read)), declaredFor(dialect, names[i]!)),
     );
@@ -103,15 +117,15 @@ export function sorter(dialect: Dialect, fields: string[]): (rows: readonly Row[
       return 0;
     };
     return { rows: fields[0] ? [...rows].sort(compare) : rows, compare };
-  });
+  }
 
   return (rows) => {
-    const orders = remembered.get(rows) ?? new Map<string, Sorted | undefined>();
-    const sorted = orders.has(key) ? orders.get(key) : sortAll(rows);
+    const orders = remembered.get(rows) ?? new Map<string, Maybe<Sorted>>();
+    const sorted = orders.get(key) ?? orDoubt(() => sortAll(rows));
     // A Map keeps the order of insertion, so its first key is the least recently used.
     orders.delete(key);
     remembered.set(rows, orders.set(key, sorted));
     if (orders.size > MAX_ORDERS) orders.delete([...orders.keys()][0]!);
-    return sorted ?? refuse();
+    return sure(sorted);
   };
 }

@@ -1,10 +1,10 @@
 /** Pages by cursor. One is the base64 of `r=1&p=…`: the rows after a position or, with `r`, before it. */
+import { giveUp, ifSure, orGiveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../json.js';
 import { possibleIds } from '../../temporary-ids.js';
 import type { Columns, SortTerm } from '../database/columns.js';
 import { momentOf } from '../database/readings.js';
 import type { SeenList } from '../plan.js';
-import { orMiss, refuse } from '../refusal.js';
 import { encoded, linkIn } from './links.js';
 
 export interface CursorPage {
@@ -17,8 +17,8 @@ export interface CursorPage {
 /** As Python's `str` prints the value that the database gave. */
 function positionOf(value: Json | undefined): string {
   if (typeof value === 'number')
-    return Number.isInteger(value) && !possibleIds(`${value}`).length ? `${value}` : refuse();
-  if (typeof value !== 'string') refuse();
+    return Number.isInteger(value) && !possibleIds(`${value}`).length ? `${value}` : giveUp();
+  if (typeof value !== 'string') giveUp();
   if (!/^\d{4}-\d\d-\d\dT/.test(value)) return value;
   const { wall, utc } = momentOf(value);
   return (utc ?? wall).replace('T', ' ').replace('.000000', '') + (utc ? '+00:00' : '');
@@ -26,19 +26,19 @@ function positionOf(value: Json | undefined): string {
 
 /** An `o` counts rows that tie, whose order no database promises. */
 function decoded(cursor: string): { position: string; isBefore: boolean } {
-  const params = new URLSearchParams(atob(cursor));
-  if (params.has('o')) refuse();
-  return { position: params.get('p') ?? refuse(), isBefore: params.get('r') === '1' };
+  const params = new URLSearchParams(orGiveUp(() => atob(cursor)));
+  if (params.has('o')) giveUp();
+  return { position: params.get('p') ?? giveUp(), isBefore: params.get('r') === '1' };
 }
 
 /** The view's own order: the one field whose last value on each page is where its next one starts. */
 export function orderShownBy(lists: readonly SeenList[], param: string): SortTerm[] {
   const ends = lists.flatMap((list) => {
-    const cursor = orMiss(decoded)(linkIn(list, 'next')?.get(param) ?? '');
+    const cursor = ifSure(() => decoded(linkIn(list, 'next')?.get(param) ?? ''));
     return cursor && list.rows[0] ? { ...cursor, row: list.rows.at(-1)! } : [];
   });
   const names = Object.keys(ends[0]?.row ?? {}).filter((name) =>
-    ends.every(({ row, position }) => orMiss(positionOf)(row[name]) === position),
+    ends.every(({ row, position }) => ifSure(() => positionOf(row[name])) === position),
   );
   const [name] = names;
   const { rows } = lists.find(({ rows }) => rows.length > 1) ?? {};
@@ -64,17 +64,17 @@ export function cursorPage(
     : { position: undefined, isBefore: false };
   function sideOf(row: Row): number {
     const signs = new Set(readings.map((reading) => reading(read(row), position!)));
-    return signs.size > 1 ? refuse() : [...signs][0]! * (isDescending ? -1 : 1);
+    return signs.size > 1 ? giveUp() : [...signs][0]! * (isDescending ? -1 : 1);
   }
   const edge = cursor ? rows.filter((row) => sideOf(row) < (isBefore ? 0 : 1)).length : 0;
   const [start, end] = isBefore
     ? [Math.max(0, edge - size), edge]
     : [edge, Math.min(edge + size, rows.length)];
-  if (cursor && start === end) refuse();
+  if (cursor && start === end) giveUp();
 
   function at(index: number, neighbour: number): string {
     const p = positionOf(read(rows[index]!));
-    if (rows[neighbour] && positionOf(read(rows[neighbour])) === p) refuse();
+    if (rows[neighbour] && positionOf(read(rows[neighbour])) === p) giveUp();
     const rest = encoded(new URLSearchParams({ p }));
     return btoa(neighbour < index ? `r=1&${rest}` : rest);
   }

@@ -1,4 +1,6 @@
 /** django-filter's lookups, and the search filter. A view ignores those that it has not declared. */
+import { giveUp } from '../../../model/doubt.js';
+import type { Json, Row } from '../../json.js';
 import type { Columns } from '../database/columns.js';
 import {
   agreed,
@@ -19,11 +21,10 @@ import { meaning } from '../described/meaning.js';
 import type { Dialect } from '../dialect.js';
 import type { SeenList } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
-import { refuse } from '../refusal.js';
 import { LOOKUP } from './lookup-names.js';
 import { wallTimes } from './unsaved.js';
 
-export interface Filter {
+export interface Lookup {
   condition: Condition;
   /** Given the whole collection, refuses a value that the server might. */
   vouch?(columns: Columns): void;
@@ -69,9 +70,9 @@ function lookupFor(dialect: Dialect, param: string): [lookup: string, ...names: 
 
 function search(names: string[], text: string): Condition {
   // Versions differ on quotes, and on commas between them.
-  if (!names.length || /["'\0]/.test(text)) refuse();
+  if (!names.length || /["'\0]/.test(text)) giveUp();
   const finds = (term: string, name: string) => {
-    const [, prefix, field] = /^([=^]?)([^@$].*)/.exec(name) ?? refuse();
+    const [, prefix, field] = /^([=^]?)([^@$].*)/.exec(name) ?? giveUp();
     return hasText(
       pathOf(field!),
       prefix ? (prefix === '=' ? 'whole' : 'startsWith') : 'includes',
@@ -80,8 +81,42 @@ function search(names: string[], text: string): Condition {
     );
   };
   const terms = text.split(/[\s,]+/).filter(Boolean);
-  return allOf(terms.map((term) => anyOf(names.map((name) => finds(term, name)))));
+  const among = (some: string[]) =>
+    allOf(terms.map((term) => anyOf(some.map((name) => finds(term, name)))));
+  if (terms.length < 2) return among(names);
+  // In some versions one related record must have all the terms, and in others each may have one.
+  return (columns) => {
+    const inAny = among(names)(columns);
+    const readers = names.map((name) => columns.reader(pathOf(name.replace(/^[=^]/, ''))));
+    return (row) => {
+      const single = names.filter((_, i) => [readers[i]!(row)].flat().length < 2);
+      return (
+        inAny(row) && (single.length === names.length || among(single)(columns)(row) || undefined)
+      );
+    };
+  };
 }
+
+/** Django gives a row once for each of its related records that passes, unless the view says `distinct()`. */
+const atMostOnce =
+  (condition: Condition, name: string): Condition =>
+  (columns) => {
+    const [read, test] = [columns.reader(name), condition(columns)];
+    const passes = (member: Json, row: Row) =>
+      condition({
+        ...columns,
+        reader: () => () => member,
+        of: () => ({ ...columns.of(name), read: () => member }),
+      })(row);
+    return (row) => {
+      const [truth, value] = [test(row), read(row)];
+      const isRepeated =
+        truth &&
+        Array.isArray(value) &&
+        value.filter((member) => passes(member, row) !== false).length > 1;
+      return isRepeated ? undefined : truth;
+    };
+  };
 
 /** Times are sent in the zone in which Django takes them apart. */
 function byDatePart(
@@ -96,9 +131,9 @@ function byDatePart(
     part === 'date'
       ? text.length === 10
         ? valueOf(momentOf(text).wall)
-        : refuse()
+        : giveUp()
       : wholeNumber(text);
-  if (part === 'year' && (!operand || operand > 9998)) refuse();
+  if (part === 'year' && (!operand || operand > 9998)) giveUp();
   const meets = (wall: string) => holds(relation, Math.sign(valueOf(wall) - operand));
   return (columns) => {
     const [read, wallsOf] = [columns.reader(name), wallTimes(name, columns, seen)];
@@ -107,12 +142,12 @@ function byDatePart(
 }
 
 /** A choice that does not exist, or a related record that does not, gets a 400. */
-function vouchFor(name: string, operands: string[]): Filter['vouch'] {
+function vouchFor(name: string, operands: string[]): Lookup['vouch'] {
   return (columns) => {
     const { values, types, allowed, isDeclared } = columns.of(name);
     const isOpen = isDeclared || name === 'id' || /boolean|date|time/.test(`${types}`);
     const known = (allowed ?? (isOpen ? operands : values)).map(String);
-    if (!operands.every((operand) => known.includes(operand))) refuse();
+    if (!operands.every((operand) => known.includes(operand))) giveUp();
   };
 }
 
@@ -135,7 +170,7 @@ const whole =
     const { values } = columns.of(name);
     const isOfIntegers = values.every((value) => Number.isInteger(value));
     return isOfIntegers && operands.some((text) => /^-?\d+\.\d*[1-9]/.test(text))
-      ? refuse()
+      ? giveUp()
       : condition(columns);
   };
 
@@ -146,7 +181,7 @@ function comparison(name: string, lookup: string, operands: string[]): Condition
   if (lookup === 'ne') return spelled((own) => isNotAmong(name, own, undefined), name, operands);
   if (lookup === 'range' && operands.length === 2)
     return allOf([compared(name, 'gte', first), compared(name, 'lte', second)]);
-  return /^[lg]te?$/.test(lookup) ? compared(name, lookup as Relation, first) : refuse();
+  return /^[lg]te?$/.test(lookup) ? compared(name, lookup as Relation, first) : giveUp();
 }
 
 /** `undefined` for a filter that is given no value, and so leaves every row in. */
@@ -155,7 +190,7 @@ export function filterFor(
   param: string,
   given: string[],
   seen: readonly SeenList[],
-): Filter | undefined {
+): Lookup | undefined {
   const [lookup, ...names] = lookupFor(dialect, param);
   const name = pathOf(names[0] ?? '');
   const [text = ''] = given;
@@ -163,7 +198,7 @@ export function filterFor(
     // A filter on many related records takes several of them. Others take the last, or any.
     const condition: Condition = (columns) => {
       const [read, test] = [columns.reader(name), isAmong(name, given)(columns)];
-      return (row) => (lookup === 'exact' && Array.isArray(read(row)) ? test(row) : refuse());
+      return (row) => (lookup === 'exact' && Array.isArray(read(row)) ? test(row) : giveUp());
     };
     return { condition, vouch: vouchFor(name, given) };
   }
@@ -173,18 +208,19 @@ export function filterFor(
   const operands = lookup === 'in' || lookup === 'range' ? text.split(',') : [text];
   // Some of Django's fields strip white space, and some do not.
   if (operands.some((operand) => !operand || operand !== operand.trim() || operand.includes('\0')))
-    refuse();
+    giveUp();
   if (lookup === 'isnull')
     return {
-      condition: /^([tT]rue|[fF]alse)$/.test(text) ? isNull(name, /^t/i.test(text)) : refuse(),
+      condition: /^([tT]rue|[fF]alse)$/.test(text) ? isNull(name, /^t/i.test(text)) : giveUp(),
     };
   const [, blind, part] = /^(i?)(contains|startswith|endswith|(?<=i)exact)$/.exec(lookup) ?? [];
-  if (part) return { condition: hasText(name, PARTS[part]!, text, !!blind) };
+  if (part) return { condition: atMostOnce(hasText(name, PARTS[part]!, text, !!blind), name) };
   const [datePart = '', relation = 'eq'] = lookup.split('__');
   if (DATE_PARTS[datePart])
     return { condition: byDatePart(name, datePart, relation as Relation, text, seen) };
+  const compares = whole(comparison(name, lookup, operands), name, operands);
   return {
-    condition: whole(comparison(name, lookup, operands), name, operands),
+    condition: name.includes('.') ? atMostOnce(compares, name) : compares,
     vouch: /^(exact|in|ne)$/.test(lookup) ? vouchFor(name, operands) : undefined,
   };
 }

@@ -1,7 +1,7 @@
 /** Pages by number, and by limit and offset. */
+import { giveUp } from '../../../model/doubt.js';
 import type { Plan } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
-import { refuse } from '../refusal.js';
 import type { LinkTo } from './links.js';
 import type { Pagination } from './pagination.js';
 
@@ -15,13 +15,13 @@ export function numberedPage(
   take: (name: string) => string | undefined,
   linkTo: LinkTo,
 ): NumberedPage {
-  const page = style === 'offset' ? 1 : wholeNumber(take(names.page) ?? '1') || refuse();
+  const page = style === 'offset' ? 1 : wholeNumber(take(names.page) ?? '1') || giveUp();
   const offset = style === 'page' ? 0 : wholeNumber(take(names.offset) ?? '0');
-  if ((!size || !style) && (page > 1 || offset)) refuse();
+  if ((!size || !style) && (page > 1 || offset)) giveUp();
   const start = offset + (page - 1) * (size ?? 0);
 
   function links(count: number): ReturnType<NumberedPage['links']> {
-    if (!size || !style) return count > room ? refuse() : { next: null, previous: null };
+    if (!size || !style) return count > room ? giveUp() : { next: null, previous: null };
     const hasNext = start + size < count;
     if (style === 'offset') {
       const to = (at: number) =>
@@ -29,7 +29,7 @@ export function numberedPage(
       return { next: hasNext ? to(start + size) : null, previous: start ? to(start - size) : null };
     }
     // Such a page is a 404.
-    if (start && start >= count) refuse();
+    if (start && start >= count) giveUp();
     const to = (number: number) => linkTo({ [names.page]: number > 1 ? number : undefined });
     return { next: hasNext ? to(page + 1) : null, previous: start ? to(page - 1) : null };
   }

@@ -1,7 +1,8 @@
 /** `?ordering=`. A view silently drops the fields that it does not sort by. */
-import { sameJson } from '../../json.js';
+import { Doubt, giveUp } from '../../../model/doubt.js';
+import { sameJson, type Json } from '../../json.js';
 import { idOf } from '../../shapes.js';
-import type { SortedSample, SortTerm } from '../database/columns.js';
+import type { Columns, SortedSample, SortTerm } from '../database/columns.js';
 import { termOf } from '../database/ordering.js';
 import type { Dialect } from '../dialect.js';
 import type { SeenList } from '../plan.js';
@@ -40,4 +41,36 @@ export function sortingOf(
     .filter(({ name }) => sortable.has(name))
     .map(({ list, ...term }): SortedSample => ({ ...term, rows: list.rows }));
   return { sortable, samples };
+}
+
+const UUID_OR_URL = /^([\da-f-]{36}$|https?:\/\/)/;
+
+/**
+ * Django sorts by a foreign key in the related model's own order, which no row shows. So a field that holds
+ * only what may be keys is sorted once it is declared, has a lookup for a range, or a reply has been in its order.
+ */
+export function checkNotRelation(name: string, columns: Columns, samples: SortedSample[]): void {
+  const { values, isDeclared } = columns.of(name);
+  const { lookups = {}, id = 'id' } = columns.dialect;
+  const mayBeKey = (value: Json) =>
+    typeof value === 'string'
+      ? UUID_OR_URL.test(value)
+      : Number.isInteger(value) && (value as number) > 0;
+  const isPlain =
+    isDeclared ||
+    name === id ||
+    /[._]id$/.test(name) ||
+    !values.every(mayBeKey) ||
+    lookups[name.replaceAll('.', '__')]?.some((lookup) => !/^(exact|in|isnull)$/.test(lookup)) ||
+    samples.some(
+      (sample) => sample.name === name && new Set(sample.rows.map(columns.reader(name))).size > 2,
+    );
+  const type = typeof values[0] === 'string' ? 'text' : 'number';
+  if (!isPlain)
+    giveUp(
+      new Doubt(
+        'unknown-query',
+        `"${name}" may be a foreign key, which Django sorts by the related model's order. If it is not, add fields: { "${name}": "${type}" } to the dialect.`,
+      ),
+    );
 }

@@ -1,9 +1,9 @@
 /** How a view pages its list. The dialect may say, and the links in its stored replies show it. */
+import { giveUp } from '../../../model/doubt.js';
 import { field, isRow } from '../../json.js';
 import type { Dialect } from '../dialect.js';
 import type { SeenList } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
-import { refuse } from '../refusal.js';
 import { linkIn } from './links.js';
 
 export type Style = 'page' | 'offset' | 'cursor';
@@ -53,7 +53,7 @@ export function paginationOf(
 ): Pagination {
   const isStock = ({ body }: SeenList) =>
     !isRow(body) || ['next', 'previous', 'results'].every((name) => name in body);
-  if (!seen.every(isStock)) refuse();
+  if (!seen.every(isStock)) giveUp();
   const { page = 'page', offset = 'offset', cursor = 'cursor', defaultSize, maxSize } = paging;
   const declared = (['cursor', 'offset', 'page'] as const).find((style) => paging[style]);
   const style =
@@ -62,7 +62,7 @@ export function paginationOf(
   const isByOffset = style ? style === 'offset' : params.has('limit');
   const names = { page, offset, cursor, size: paging.size ?? (isByOffset ? 'limit' : 'page_size') };
   const text = params.get(names.size) ?? undefined;
-  const asked = text === undefined ? undefined : wholeNumber(text) || refuse();
+  const asked = text === undefined ? undefined : wholeNumber(text) || giveUp();
 
   const alike = seen.filter((list) => paramOf(list, names.size) === text);
   const pages = seen.filter(({ body }) => isRow(body));
@@ -70,7 +70,7 @@ export function paginationOf(
     ? Array.isArray(alike.at(-1)!.body)
     : !asked && !defaultSize && !!paging.optional;
   // A class of the API's own may page only when it is asked to.
-  if (alike.some(({ body }) => Array.isArray(body) !== isBare)) refuse();
+  if (alike.some(({ body }) => Array.isArray(body) !== isBare)) giveUp();
   if (isBare) return { isBare, names, room: Infinity };
 
   const sizeOf = (lists: readonly SeenList[]) =>
@@ -99,7 +99,7 @@ export function paginationOf(
   }
 
   const size = asked ? (sizeOf(alike) ?? granted(asked)) : usual;
-  if (!size && !alike.length && !(asked && style === 'offset')) refuse();
+  if (!size && !alike.length && !(asked && style === 'offset')) giveUp();
   // With a limit above any that has been seen, a page is at least as large as those were.
   const witnesses = asked && style === 'offset' ? pages : alike;
   return {

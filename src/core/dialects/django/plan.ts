@@ -1,3 +1,5 @@
+import { giveUp } from '../../../model/doubt.js';
+import { opaque } from '../../../model/filter.js';
 import { field, isRow, type Json, type Row } from '../../json.js';
 import { once } from '../../once.js';
 import { columnsOf } from '../database/columns.js';
@@ -7,12 +9,11 @@ import { placingOf } from '../database/placing.js';
 import type { Dialect } from '../dialect.js';
 import type { ListReply, Placing, Plan, SeenList } from '../plan.js';
 import { checkQuery } from '../query-string.js';
-import { orMiss, refuse } from '../refusal.js';
 import { cursorPage, orderShownBy, type CursorPage } from './cursors.js';
 import { fieldsOf, filterFor } from './filters.js';
 import { linker, linkIn } from './links.js';
 import { numberedPage } from './numbered-pages.js';
-import { sortingOf, termsIn } from './ordering.js';
+import { checkNotRelation, sortingOf, termsIn } from './ordering.js';
 import { paginationOf, paramOf } from './pagination.js';
 import { trimmedOrNot } from './unsaved.js';
 
@@ -21,7 +22,7 @@ const MANNER = { hasTypedTimes: true };
 /** A pagination class of the API's own may say more, or less, than can be rebuilt. */
 function likeSample(body: Row, sample: ListReply | undefined): ListReply {
   const namesIn = (value: Json) => `${Object.keys(value as Row).sort()}`;
-  if (isRow(sample?.body) && namesIn(sample.body) !== namesIn(body)) refuse();
+  if (isRow(sample?.body) && namesIn(sample.body) !== namesIn(body)) giveUp();
   return { body, headers: {} };
 }
 
@@ -30,14 +31,14 @@ function totalIn({ body }: ListReply): number | undefined {
   return typeof count === 'number' ? count : undefined;
 }
 
-export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan => {
+export function planDjango(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan {
   checkQuery(dialect, url.search);
   // Sorting and paging take their parameters; each one left must be a filter.
   const params = new URLSearchParams(url.search);
   function take(name: string): string | undefined {
     const [value, ...more] = params.getAll(name);
     params.delete(name);
-    return more.length ? refuse() : value;
+    return more.length ? giveUp() : value;
   }
 
   const pagination = paginationOf(dialect, params, seen);
@@ -47,12 +48,13 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
     isBare || style === 'cursor' ? undefined : numberedPage(pagination, take, linkTo);
   const cursor = style === 'cursor' ? (take(names.cursor) ?? '') : undefined;
   if (!isBare) take(names.size);
-  if ((take('format') ?? 'json') !== 'json') refuse();
+  if ((take('format') ?? 'json') !== 'json') giveUp();
   const { param = '', stable } = dialect.sort ?? {};
   const asked = termsIn(take(param));
-  const filters = [...new Set(params.keys())].flatMap(
-    (name) => filterFor(dialect, name, params.getAll(name), seen) ?? [],
-  );
+  const filters = [...new Set(params.keys())].flatMap((name) => {
+    const lookup = filterFor(dialect, name, params.getAll(name), seen);
+    return lookup ? { ...lookup, name } : [];
+  });
   const condition = allOf(filters.map((filter) => filter.condition));
 
   const sorting = once(() => sortingOf(dialect, seen));
@@ -70,7 +72,8 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
   function select(all: readonly Row[], natural: boolean): readonly Row[] {
     const columns = columnsIn(all);
     for (const { vouch } of filters) vouch?.(columns);
-    if (asked.some(({ name }) => !sorting().sortable.has(name))) refuse();
+    if (asked.some(({ name }) => !sorting().sortable.has(name))) giveUp();
+    for (const { name } of asked) checkNotRelation(name, columns, sorting().samples);
     const terms = asked.length || cursor === undefined ? asked : ownOrder();
     const isStable = natural && (!terms.length || !!stable);
     const { rows, checkTies } = ordered(passing(all, condition, columns), terms, columns, isStable);
@@ -79,7 +82,7 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
       const page =
         !cursor && rows.length <= room
           ? { start: 0, end: rows.length }
-          : cursorPage(rows, cursor, size ?? refuse(), terms[0] ?? refuse(), columns);
+          : cursorPage(rows, cursor, size ?? giveUp(), terms[0] ?? giveUp(), columns);
       checkTies(page.start, page.end);
       cursorPages.set(rows, page);
     }
@@ -113,16 +116,16 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
       asked.every(({ name }) => sorting().sortable.has(name)) ||
       (!dialect.sort?.fields &&
         own.some(({ rows }) => rows.some((row) => !alike.sortsAlike(row, rows[0]!))));
-    const selected = (rows: readonly Row[]) => rows.filter((row) => selects(row) ?? refuse());
+    const selected = (rows: readonly Row[]) => rows.filter((row) => selects(row) ?? giveUp());
     return {
       ...alike,
-      selects: orMiss((row: Row) => trimmedOrNot(selected, [row], seen).length > 0),
-      order: orMiss((rows: readonly Row[], moving: ReadonlySet<Row>) => {
+      selects: (row) => trimmedOrNot(selected, [row], seen).length > 0,
+      order(rows, moving) {
         // A row that is tried with its texts trimmed is a copy, in the same position.
         const inOrder = (tried: readonly Row[]) =>
-          order(tried, new Set(tried.filter((_, i) => moving.has(rows[i]!)))) ?? refuse();
+          order(tried, new Set(tried.filter((_, i) => moving.has(rows[i]!)))) ?? giveUp();
         return isHeeded() ? trimmedOrNot(inOrder, rows, seen) : undefined;
-      }),
+      },
     };
   }
 
@@ -137,7 +140,7 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
     const results = page as Row[];
     if (isBare) return { body: results, headers: {} };
     if (numbered) return likeSample({ count, ...numbered.links(count), results }, sample);
-    const { next, previous } = pagesShown.get(page) ?? refuse();
+    const { next, previous } = pagesShown.get(page) ?? giveUp();
     const to = (value?: string) => (value ? linkTo({ [names.cursor]: value }) : null);
     return likeSample({ next: to(next), previous: to(previous), results }, sample);
   }
@@ -146,7 +149,7 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
   const readsValues = filters.length > 0 || asked.length > 0;
 
   return {
-    filtered: filters.length > 0,
+    where: filters.map(({ name }) => opaque(name, ...params.getAll(name))),
     order: textOf(asked),
     window: numbered?.window,
     ...(cursor !== undefined && {
@@ -156,12 +159,11 @@ export const planDjango = orMiss((dialect: Dialect, url: URL, seen: readonly See
         pageOf,
       },
     }),
-    filter: orMiss((rows: readonly Row[]) => trimmedOrNot(filter, rows, seen)),
-    select: orMiss((all: readonly Row[], natural: boolean) =>
+    filter: (rows) => trimmedOrNot(filter, rows, seen),
+    select: (all, natural) =>
       readsValues ? trimmedOrNot((rows) => select(rows, natural), all, seen) : select(all, natural),
-    ),
     placing: placing(),
-    render: orMiss(render),
+    render,
     total: totalIn,
   };
-});
+}

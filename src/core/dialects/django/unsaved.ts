@@ -1,10 +1,10 @@
 /** A queued value is as the app sent it. Django will trim a text, and move a time into its own zone. */
+import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../json.js';
 import { once } from '../../once.js';
 import type { Columns } from '../database/columns.js';
 import { momentOf } from '../database/readings.js';
 import type { SeenList } from '../plan.js';
-import { refuse } from '../refusal.js';
 
 const HOUR = 3_600_000;
 
@@ -47,7 +47,7 @@ export function trimmedOrNot<Chosen extends readonly Row[]>(
   const chosen = choose(rows);
   const other = onceTrimmed(choose, rows, seen) ?? chosen;
   const isSame = other.length === chosen.length && other.every((row, i) => row === chosen[i]);
-  return isSame ? chosen : refuse();
+  return isSame ? chosen : giveUp();
 }
 
 const millisecondsOf = (time: string): number => Date.parse(`${time.slice(0, 19)}Z`);

@@ -1,4 +1,6 @@
 /** Equality, `$in`, `$nin`, `$ne`, ranges, `$or` and `$and`. */
+import { giveUp } from '../../../model/doubt.js';
+import { opaque, type Filter } from '../../../model/filter.js';
 import { Digits, type Json } from '../../json.js';
 import {
   allOf,
@@ -13,12 +15,11 @@ import {
 } from '../database/conditions.js';
 import { meaning } from '../described/meaning.js';
 import type { Dialect } from '../dialect.js';
-import { refuse } from '../refusal.js';
 import { branch, items, leaf, type Node, type Tree } from './brackets.js';
 
 /** A dot means a table to one adapter and a path to another. */
 export const fieldName = (name: string): string =>
-  /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : refuse();
+  /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : giveUp();
 
 /** Whether the service gives a query's text the type of this field. */
 export type Converts = (name: string) => Truth;
@@ -51,7 +52,7 @@ function operation(
       ? isAmong(name, operands)
       : isNegative
         ? isNotAmong(name, operands, whenNull)
-        : refuse();
+        : giveUp();
   return (columns) => {
     const { allowed, read, values } = columns.of(name);
     // The query's schema refuses these.
@@ -59,7 +60,7 @@ function operation(
       allowed
         ? !allowed.map(String).includes(text)
         : /^-?\d+\./.test(text) && values.every(Number.isInteger);
-    const test = operands.some(isRefused) ? refuse() : condition(columns);
+    const test = operands.some(isRefused) ? giveUp() : condition(columns);
     return (row) => {
       const truth = test(row);
       if (truth === isNegative || !mayBeTyped(dialect, name, read(row))) return truth;
@@ -81,7 +82,7 @@ function ownFilter(dialect: Dialect, param: string, node: Node): Condition {
   if (/^(eq|ne|[lg]te?)$/.test(operator))
     return operation(dialect, () => true, name, `$${operator}`, node);
   const part = operator === 'contains' || operator === 'search' ? 'includes' : operator;
-  if (!name || (part !== 'includes' && part !== 'startsWith' && part !== 'endsWith')) refuse();
+  if (!name || (part !== 'includes' && part !== 'startsWith' && part !== 'endsWith')) giveUp();
   return anyOf(names.map((one) => hasText(one, part, leaf(node), true)));
 }
 
@@ -98,7 +99,7 @@ export function conditionOf(dialect: Dialect, tree: Tree, converts: Converts): C
       return allOf(
         [...node].map(([operator, operand]) =>
           operator === '$eq'
-            ? refuse()
+            ? giveUp()
             : operation(dialect, converts, fieldName(key), operator, operand),
         ),
       );
@@ -121,3 +122,16 @@ export const takeControls = (tree: Tree): (Node | undefined)[] =>
     tree.delete(name);
     return node;
   });
+
+const spelling = (node: Node): string =>
+  typeof node === 'string'
+    ? node
+    : JSON.stringify([...node].map(([key, inner]) => [key, spelling(inner)]));
+
+/** What a row must pass, part by part. Each operator of a field is one. */
+export const whereIn = (tree: Tree): Filter[] =>
+  [...tree].flatMap(([key, node]) =>
+    typeof node === 'string' || key.startsWith('$')
+      ? opaque(key, spelling(node))
+      : [...node].map(([operator, operand]) => opaque(key, operator, spelling(operand))),
+  );

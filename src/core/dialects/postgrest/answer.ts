@@ -1,8 +1,13 @@
 /** Works out the reply to a read. */
-import { normalQuery } from '../../keys.js';
-import { sameJson } from '../../json.js';
+import { firstOf, giveUp } from '../../../model/doubt.js';
+import type { Test } from '../../../model/filter.js';
+import type { Match } from '../../../model/matcher.js';
+import { matchIn } from '../../../model/matching.js';
+import { inUsualOrder, type Selection } from '../../../model/selection.js';
+import { Table } from '../../../model/table.js';
 import type { Call, Holdings, Result, Worked } from '../engine.js';
 import {
+  callText,
   formOf,
   hasPlainPreferences,
   preferred,
@@ -11,21 +16,12 @@ import {
   tableIn,
   type Form,
 } from './calls.js';
-import { firstOf, giveUp } from './doubt.js';
-import type { Match } from './matcher.js';
-import { matchIn } from './matching.js';
-import type { PostgrestOptions } from './options.js';
+import { toDeclare, type PostgrestOptions } from './options.js';
 import { projectOf } from './project.js';
 import { tablesInUrl } from './references.js';
 import { contentRange, errorResult, notOneRow, rowsResult, withRange } from './replies.js';
-import { inUsualOrder, isCount, type Selection } from './selection.js';
+import { isCount } from './selection.js';
 import { Shaper } from './shaping.js';
-import type { Table } from './table.js';
-
-const queryOf = ({ url }: Call) => normalQuery(new URL(url).search);
-
-const isSameCall = (a: Call, b?: Call) =>
-  a.method === b?.method && sameJson(a.headers, b.headers) && queryOf(a) === queryOf(b);
 
 function resultOf(
   call: Call,
@@ -71,26 +67,39 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
   if (named.some((column) => main.schema.has(column) === false)) giveUp();
   const doubt = main.schema.doubtOf(selection.filters);
   if (doubt) giveUp(doubt);
+  const asked = callText(call);
   const isHead = call.method === 'HEAD';
-  const namesNewRow = selection.filters.some(
-    (one) =>
+  const namingNewRows = selection.filters.filter(
+    (one): one is Test =>
       'column' in one &&
       !one.isNegated &&
       /^(eq|in)$/.test(one.operator) &&
       one.operands.every((text) => holdings.isUnsent(text)),
   );
+  // Under its own key, or as its one row, this may be a view of the table that has the new row.
+  const mayBeView =
+    (form.isObject || namingNewRows.some(({ column }) => column === main.schema.key)) &&
+    namingNewRows.length > 0 &&
+    !main.writes.some(({ time }) => !time);
+  if (mayBeView)
+    giveUp(
+      toDeclare(
+        `${name} may be a view that shows a queued row.`,
+        `views: { ${name}: 'its table' }`,
+      ),
+    );
 
   function from(table: Table): Worked {
     const shaper = new Shaper(project);
     const [own] = table.pages
-      .filter(({ snapshot }) => isSameCall(call, snapshot?.call))
+      .filter(({ request }) => request === asked)
       .sort((a, b) => b.time - a.time);
     const match = matchIn(table, {
       selection: isHead ? { ...selection, offset: 0, limit: 0 } : selection,
       needsTotal: isHead || !!preferred(call, 'count'),
       rowLimit: project.rowLimit,
       own,
-      emptyUntil: namesNewRow ? 0 : undefined,
+      emptyUntil: namingNewRows.length ? 0 : undefined,
       keeps: shaper.keeps(name, selection),
     });
     const result = resultOf(call, form!, selection, match, shaper);

@@ -1,7 +1,9 @@
 /** What a request's path and headers ask for. */
+import { giveUp } from '../../../model/doubt.js';
+import type { Selection } from '../../../model/selection.js';
+import { normalQuery } from '../../keys.js';
 import type { Call } from '../engine.js';
-import { giveUp } from './doubt.js';
-import { parseSelection, type Selection } from './selection.js';
+import { parseSelection } from './selection.js';
 
 export const HEADERS = ['accept', 'accept-profile', 'content-profile', 'prefer', 'range'];
 
@@ -60,3 +62,7 @@ export function selectionOf({ method, url, headers: { range } }: Call): Selectio
   const isEmpty = selection.limit <= 0 && (selection.offset || range);
   return isEmpty ? giveUp() : selection;
 }
+
+/** Equal for reads that ask for the same reply. */
+export const callText = ({ method, url, headers }: Call): string =>
+  JSON.stringify([method, normalQuery(new URL(url).search), Object.entries(headers).sort()]);

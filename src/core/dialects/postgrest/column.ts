@@ -1,7 +1,7 @@
 /** What one column's values say of its type, and so how they compare and how a written one is kept. */
+import { Doubt, UNKNOWN_QUERY } from '../../../model/doubt.js';
 import { Digits, type Json } from '../../json.js';
-import { toDeclare, UNKNOWN_QUERY, type Doubt } from './doubt.js';
-import type { PostgrestOptions } from './options.js';
+import { toDeclare, type PostgrestOptions } from './options.js';
 import { textOrder, type TextOrder } from './text-order.js';
 import * as types from './values.js';
 

@@ -1,11 +1,12 @@
 /** What the server's reply to a write says that it did. */
+import { giveUp, isDoubt, orDoubt } from '../../../model/doubt.js';
+import type { Insert } from '../../../model/mutation.js';
 import { field, parseJson, sameJson, type Row } from '../../json.js';
 import { isRandomKey } from '../../replay/identity.js';
 import type { Call, Confirmed, Holding, Result, Statement } from '../engine.js';
 import { preferred } from './calls.js';
-import { giveUp, isDoubt, orDoubt } from './doubt.js';
 import { missOf } from './misses.js';
-import { notesOf, operationOf, type Notes, type Operation } from './operations.js';
+import { mutationOf, notesOf, type Notes } from './mutations.js';
 import { parseSelection } from './selection.js';
 import { seenRow } from './sightings.js';
 import { isTemporary } from './values.js';
@@ -27,7 +28,7 @@ function returnedRows(sent: Call, { status, text, headers }: Result, key: string
 
 /** They come in the order of the body, unless some were passed over or the app has them sorted. */
 function inOrderOf(
-  { rows, onConflict }: Extract<Operation, { kind: 'insert' }>,
+  { rows, onConflict }: Insert,
   returned: Row[],
   { url }: Call,
   key: string,
@@ -58,15 +59,15 @@ export function confirm(
   result: Result,
   { id: key = 'id' }: Pick<Holding, 'id'>,
 ): Confirmed {
-  const operation = operationOf(write);
+  const mutation = mutationOf(write);
   const { filled = [], stamps = [] } = notesOf(write);
   const returned = orDoubt(() => returnedRows(sent, result, key));
-  if (operation.kind !== 'insert') {
+  if (mutation.kind !== 'insert') {
     if (isDoubt(returned)) return { notes: { stamps }, keys: [] };
     const miss = returned.length ? undefined : missOf(write, key);
     return { notes: { stamps, met: returned }, keys: [], miss };
   }
-  const made = isDoubt(returned) ? undefined : inOrderOf(operation, returned, sent, key);
+  const made = isDoubt(returned) ? undefined : inOrderOf(mutation, returned, sent, key);
   const keys = filled.flatMap((row, i): Confirmed['keys'] => {
     const [temporary, real] = [field(row, key), field(made?.[i], key)];
     return temporary && isTemporary(temporary) && real != null ? [[temporary as string, real]] : [];
@@ -85,12 +86,12 @@ export function isRepeat(
   { status, text }: Result,
   { id: key = 'id' }: Pick<Holding, 'id'>,
 ): boolean {
-  const operation = operationOf(write);
+  const mutation = mutationOf(write);
   const error = parseJson(text);
   const isDuplicateKey =
     status === 409 &&
     field(error, 'code') === '23505' &&
     /_pkey"/.test(`${field(error, 'message')}`);
   const hasOwnKey = (row: Row) => isRandomKey(`${field(row, key) ?? ''}`);
-  return isDuplicateKey && operation.kind === 'insert' && operation.rows.every(hasOwnKey);
+  return isDuplicateKey && mutation.kind === 'insert' && mutation.rows.every(hasOwnKey);
 }

@@ -1,30 +1,32 @@
 /** Works out the reply to a write that the server has not seen. */
+import { Doubt, firstOf, giveUp, isDoubt, orDoubt, sure } from '../../../model/doubt.js';
+import { passes } from '../../../model/filter.js';
+import { comparator } from '../../../model/order.js';
+import { hasAllColumns, type Selection } from '../../../model/selection.js';
+import { Table, type Entry } from '../../../model/table.js';
 import { field, type Json, type Row } from '../../json.js';
 import { once } from '../../once.js';
-import type { Drafted, Filler, Holdings, Result, Statement, Written } from '../engine.js';
+import type { Drafted, Filler, Holdings, Result, Statement } from '../engine.js';
 import { formOf, preferred, schemaOf, tableIn } from './calls.js';
-import { Doubt, firstOf, giveUp, isDoubt, orDoubt, sure } from './doubt.js';
 import { adviceOnDefaults, filledFor } from './filling.js';
-import { operationOf, type Notes } from './operations.js';
+import { mutationOf, type Notes } from './mutations.js';
 import type { PostgrestOptions } from './options.js';
 import { Project, projectOf } from './project.js';
 import { tablesInUrl } from './references.js';
 import { appliedHeaders, contentRange, rowsResult, withRange } from './replies.js';
-import { hasAllColumns, parseSelection, type Selection } from './selection.js';
+import { parseSelection } from './selection.js';
 import { Shaper } from './shaping.js';
-import { comparator } from './sorting.js';
-import type { Entry, Table } from './table.js';
-import { passes } from './truth.js';
 
 /** Their keys must fit in a URL. */
 const MAX_SHOWN = 20;
 
-/** The rows that the write meets. An upsert that meets no known row is taken to make one. */
-function metBy(write: Written, table: Table): Entry[] {
-  const { kind } = operationOf(write.statement);
+/** The rows that the last write meets. An upsert that meets no known row is taken to make one. */
+function metByLast(table: Table): Entry[] {
+  const write = table.writes.at(-1)!;
+  const { kind } = write.mutation;
   const blind = table.blindWrites.find((one) => one.write === write);
-  const isAfterUnknown = table.blindWrites.some(({ operation }) => operation.kind === 'unknown');
-  if ((blind && blind.operation.kind !== 'insert') || (isAfterUnknown && kind !== 'insert'))
+  const isAfterUnknown = table.blindWrites.some(({ mutation }) => mutation.kind === 'unknown');
+  if ((blind && blind.mutation.kind !== 'insert') || (isAfterUnknown && kind !== 'insert'))
     giveUp();
   return (table.metBy.get(write) ?? []).map(sure);
 }
@@ -40,17 +42,16 @@ function dependsOnVersion(selection: Selection, entries: Entry[], { schema }: Ta
   );
 }
 
-function statusOf({ statement }: Written, entries: Entry[], hasBody: boolean): number {
+function statusOf(statement: Statement, entries: Entry[], hasBody: boolean): number {
   if (statement.method !== 'POST') return hasBody ? 200 : 204;
   const merges = preferred(statement, 'resolution')?.startsWith('merge');
   return merges && entries.every(({ touches }) => touches.at(-1)!.before) ? 200 : 201;
 }
 
-function replyFrom(write: Written, project: Project, table: Table): Result {
-  const call = write.statement;
+function replyFrom(call: Statement, project: Project, table: Table): Result {
   const { schema } = table;
   const form = formOf(call) ?? giveUp();
-  const entries = metBy(write, table);
+  const entries = metByLast(table);
   const { length } = entries;
   // The server would undo it.
   if (form.isObject && length !== 1) giveUp();
@@ -62,7 +63,7 @@ function replyFrom(write: Written, project: Project, table: Table): Result {
       returned === 'headers-only' && length === 1 && field(entries[0]!.values, schema.key);
     const location = `/${encodeURIComponent(schema.table)}?${new URLSearchParams({ [schema.key]: `eq.${key}` })}`;
     const headers = { ...appliedHeaders(call), ...(key && call.method === 'POST' && { location }) };
-    return withRange({ status: statusOf(write, entries, false), headers, text: '' }, range);
+    return withRange({ status: statusOf(call, entries, false), headers, text: '' }, range);
   }
   const selection = parseSelection(new URL(call.url));
   const shaper = new Shaper(project);
@@ -71,12 +72,12 @@ function replyFrom(write: Written, project: Project, table: Table): Result {
   const rows = entries
     .toSorted(comparator(selection.order, schema))
     .map((entry) => shaper.row(schema.table, selection, entry));
-  return withRange(rowsResult(call, form, statusOf(write, entries, true), rows), range);
+  return withRange(rowsResult(call, form, statusOf(call, entries, true), rows), range);
 }
 
 /** The project as it is after the write. */
 function projectAfter(
-  write: Written,
+  statement: Statement,
   holdings: Holdings<PostgrestOptions>,
   tables: string[],
 ): Project {
@@ -84,28 +85,27 @@ function projectAfter(
   const of: typeof holdings.of = (segment) => {
     const holding = holdings.of(segment);
     const isOwn = segment === encodeURIComponent(name!);
-    return isOwn ? { ...holding, writes: [...holding.writes, write] } : holding;
+    return isOwn ? { ...holding, writes: [...holding.writes, { statement }] } : holding;
   };
-  return new Project({ ...holdings, of }, schemaOf(write.statement), tables);
+  return new Project({ ...holdings, of }, schemaOf(statement), tables);
 }
 
-/** The keys of the first known rows that the write meets. */
-function shownKeys(write: Written, project: Project, name: string): Json[] {
+/** The keys of the first known rows that the last write meets. */
+function shownKeys(project: Project, name: string): Json[] {
   const table = project.views(name).main;
-  return (table.metBy.get(write) ?? [])
+  return (table.metBy.get(table.writes.at(-1)!) ?? [])
     .flatMap((entry) => (isDoubt(entry) ? [] : (field(entry.values, table.schema.key) ?? [])))
     .slice(0, MAX_SHOWN);
 }
 
-function replyTo(write: Written, project: Project, name: string): Result {
-  const { statement } = write;
+function replyTo(statement: Statement, project: Project, name: string): Result {
   const { main, keyless } = project.views(name);
   const isTold =
     preferred(statement, 'return') === 'representation' ||
     preferred(statement, 'count') ||
     formOf(statement)?.isObject;
   return firstOf([
-    ...[main, ...keyless()].map((table) => () => replyFrom(write, project, table)),
+    ...[main, ...keyless()].map((table) => () => replyFrom(statement, project, table)),
     // A reply that says nothing of the rows needs none.
     () => {
       const advice = `A ${statement.method} of ${name} asks for rows that cannot be told from what is stored, so it is not queued. Read those rows first, or leave out select() and count.`;
@@ -124,21 +124,19 @@ export async function draft(
   const name = tableIn(write.url);
   const tables = tablesInUrl(write.url, holdings.options);
   const table = projectOf(holdings, schemaOf(write), tables).table(name);
-  const operation = operationOf(write);
-  const sent = operation.kind === 'insert' ? operation.rows : [];
+  const mutation = mutationOf(write);
+  const sent = mutation.kind === 'insert' ? mutation.rows : [];
   const filled = await filledFor(sent, table, holdings.of(encodeURIComponent(name)), filler);
   const rows = sent.map((row, i): Row => ({ ...filled[i], ...row }));
   const stamps: Row[] = [];
   // An update with no columns does nothing.
-  const isEdit = operation.kind === 'update' && Object.keys(operation.values).length;
-  for (const row of isEdit ? [operation.values] : sent) stamps.push(await filler.stamps(row));
+  const isEdit = mutation.kind === 'update' && Object.keys(mutation.values).length;
+  for (const row of isEdit ? [mutation.values] : sent) stamps.push(await filler.stamps(row));
   const notes: Notes = { filled, stamps };
   const keys = rows.map((row) => field(row, table.schema.key));
-  const written = { statement: { ...write, notes } };
+  const written = { ...write, notes };
   const after = once(() => projectAfter(written, holdings, tables));
-  const shown = orDoubt(() =>
-    operation.kind === 'insert' ? [] : shownKeys(written, after(), name),
-  );
+  const shown = orDoubt(() => (mutation.kind === 'insert' ? [] : shownKeys(after(), name)));
   return {
     notes: isDoubt(shown) || !shown.length ? notes : { ...notes, shown },
     creates: keys.filter((key) => typeof key === 'string' || typeof key === 'number'),

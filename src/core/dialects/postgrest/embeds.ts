@@ -1,26 +1,22 @@
 /** Finds the rows that one row embeds: in the reply that held it, or among the other table's. */
+import { firstOf, giveUp, INCOMPLETE } from '../../../model/doubt.js';
+import { filtersText, repeats, testOf, type Filter } from '../../../model/filter.js';
+import type { Match, Question } from '../../../model/matcher.js';
+import { matchIn } from '../../../model/matching.js';
+import { timeOf, type Written } from '../../../model/mutation.js';
+import { loosePage, pageOf, type Page } from '../../../model/pages.js';
+import { areKeyed, identity, keyOf } from '../../../model/schema.js';
+import { orderText, type Embed, type Selection } from '../../../model/selection.js';
+import type { Embedded, Sighting } from '../../../model/sighting.js';
+import { Table, type Entry } from '../../../model/table.js';
 import { field, sameJson, type Json } from '../../json.js';
-import type { Written } from '../engine.js';
-import { preferred } from './calls.js';
-import { firstOf, giveUp, INCOMPLETE, toDeclare } from './doubt.js';
-import { testOf, type Filter } from './filters.js';
-import type { Match, Question } from './matcher.js';
-import { matchIn } from './matching.js';
-import { operationOf, timeOf } from './operations.js';
-import { loosePage, pageOf, type Page } from './pages.js';
+import { singular } from '../../shapes.js';
+import { linksOf } from './junctions.js';
+import { toDeclare } from './options.js';
 import { remembered, type Project } from './project.js';
-import { targetOf } from './references.js';
+import { junctionOf, targetOf, type Reference } from './references.js';
 import type { Relation } from './relations.js';
-import {
-  filtersText,
-  isCount,
-  orderText,
-  routeOf,
-  type Embed,
-  type Selection,
-} from './selection.js';
-import type { Embedded, Sighting } from './sightings.js';
-import { Table, type Entry } from './table.js';
+import { isCount, routeOf } from './selection.js';
 import { isTemporary } from './values.js';
 
 export interface Found {
@@ -32,7 +28,7 @@ export interface Found {
 export type FindEmbedded = (entry: Entry) => Found;
 
 const isSameList = (a: Selection, b: Selection) =>
-  filtersText(a) === filtersText(b) &&
+  filtersText(a.filters) === filtersText(b.filters) &&
   orderText(a) === orderText(b) &&
   a.offset === b.offset &&
   a.limit === b.limit;
@@ -40,8 +36,8 @@ const isSameList = (a: Selection, b: Selection) =>
 /** One parent's rows as a table, with only the writes that may bear on them. */
 function withWrites(main: Table, page: Page, link: Filter[]): Table {
   const { schema, writes, blindWrites } = main;
-  if (!schema.areKeyed(page.rows)) return new Table(schema, [page], writes);
-  const own = page.rows.flatMap(({ values }) => main.withKey(schema.keyOf(values)) ?? []);
+  if (!areKeyed(schema, page.rows)) return new Table(schema, [page], writes);
+  const own = page.rows.flatMap(({ values }) => main.withKey(keyOf(schema, values)) ?? []);
   const linked = main.touchedWithin(link);
   const bearing = new Set(
     [...own, ...linked]
@@ -79,7 +75,9 @@ export function embedFinder(
   const siblings = new Map<string, Map<string | undefined, Embedded>>();
   const unrelated = toDeclare(
     `Nothing tells which foreign key joins ${parent} and ${embed.name}.`,
-    "references: { 'table.column': 'the table that it points to' }",
+    parents.has(`${singular(target)}_id`)
+      ? `references: { '${parent}.${singular(target)}_id': '${target}' }`
+      : "references: { 'table.column': 'the table that it points to' }",
   );
 
   const questionFor = (link: Filter[]): Question => ({
@@ -126,8 +124,8 @@ export function embedFinder(
       const key = isMany ? undefined : field(rows[0]?.values, schema.key);
       if (key != null) return fromReply(embedded, schema.key, key);
       const matters = writes.some((write) => {
-        const operation = operationOf(write.statement);
-        const onlyAdds = operation.kind === 'insert' && !operation.onConflict;
+        const { mutation } = write;
+        const onlyAdds = mutation.kind === 'insert' && !mutation.onConflict;
         return timeOf(write) > time && (isMany || !onlyAdds);
       });
       return matters ? giveUp(unrelated) : fromReply(embedded);
@@ -137,7 +135,7 @@ export function embedFinder(
     const isAlone = isMany && isNew && !writes.some(({ time }) => !time);
     const none = () => ({
       isMany: true,
-      match: matchIn(main, { ...questionFor([]), emptyUntil: Date.now() }),
+      match: matchIn(new Table(schema, [], []), { ...questionFor([]), emptyUntil: 0 }),
     });
     return firstOf([...ways, isAlone ? none : () => giveUp(unrelated)]);
   }
@@ -151,12 +149,12 @@ export function embedFinder(
       );
       return new Map(
         oldestFirst.map(({ values, embedded }) => [
-          parents.identity(from, field(values, from)),
+          identity(parents, from, field(values, from)),
           embedded,
         ]),
       );
     });
-    return [byValue.get(parents.identity(from, value)) ?? []].flat();
+    return [byValue.get(identity(parents, from, value)) ?? []].flat();
   }
 
   function byRelation(entry: Entry, known: Relation): Found {
@@ -166,7 +164,7 @@ export function embedFinder(
       return firstOf([() => withoutRelation(entry), () => giveUp(parents.missing(from))]);
     if (value === null) return isMany ? giveUp() : { isMany };
     const birth = from === parents.key && entry.touches.find(({ before }) => !before)?.write;
-    const isFresh = birth && !preferred(birth.statement, 'resolution');
+    const isFresh = birth && birth.mutation.kind === 'insert' && !birth.mutation.onConflict;
     const emptyUntil = isTemporary(value) ? 0 : isFresh ? (birth.time ?? 0) : undefined;
     const question = { ...questionFor([testOf(to, 'eq', [`${value}`])]), emptyUntil };
     const inTable = (table: Table) => () => ({ isMany, match: matchIn(table, question) });
@@ -179,9 +177,53 @@ export function embedFinder(
       ...keyless().map(inTable),
     ]);
     // The server would delete this row too, or clear its key, or refuse.
-    const isOrphan = from !== parents.key && main.withKey(schema.identity(to, value))?.isDeleted;
+    const isOrphan = from !== parents.key && main.withKey(identity(schema, to, value))?.isDeleted;
     return isOrphan && to === schema.key && !entry.isDeleted ? giveUp(INCOMPLETE) : found;
   }
 
-  return (entry) => (relation ? byRelation(entry, relation) : withoutRelation(entry));
+  /** The rows that the junction's links lead to. While none has been written, a reply's own will do. */
+  function byJunction(entry: Entry, [toParent, toTarget]: [Reference, Reference]): Found {
+    const [from, to] = [toParent.targetColumn ?? parents.key, toTarget.targetColumn ?? schema.key];
+    const value = field(entry.values, from) ?? giveUp(parents.missing(from));
+    const stored = storedIn(entry, (name) => name === from).filter(({ sighting }) =>
+      repeats(wanted.filters, sighting.selection.filters),
+    );
+    const links = linksOf(
+      project,
+      { table: toParent.table, from: toParent.column, to: toTarget.column },
+      value,
+      stored,
+      to,
+    );
+    const keys = links.entries
+      .map(({ values }) => field(values, toTarget.column))
+      .filter((key) => key !== null);
+    if (keys.includes(undefined)) giveUp(INCOMPLETE);
+    const question = questionFor([testOf(to, 'in', keys.map(String))]);
+    const match = firstOf([main, ...keyless()].map((table) => () => matchIn(table, question)));
+    const time = Math.min(match.time, links.time);
+    return {
+      isMany: true,
+      match: {
+        ...match,
+        time,
+        stale: match.stale || links.stale,
+        writes: [...match.writes, ...links.writes],
+      },
+    };
+  }
+
+  const junction = junctionOf(parent, embed, options);
+  if (!junction)
+    return (entry) => (relation ? byRelation(entry, relation) : withoutRelation(entry));
+  const linkWrites = project.table(junction[0].table).writes;
+  return (entry) => {
+    const seenAt = storedIn(entry, () => false)[0]?.sighting.time ?? 0;
+    const ways = [() => byJunction(entry, junction)];
+    return firstOf(
+      linkWrites.some((write) => timeOf(write) > seenAt)
+        ? ways
+        : [() => withoutRelation(entry), ...ways],
+    );
+  };
 }

@@ -1,18 +1,17 @@
 /** What the server is expected to add to the rows of an insert. */
+import { Table } from '../../../model/table.js';
 import { field, sameJson, type Json, type Row } from '../../json.js';
 import type { Filler, Holding } from '../engine.js';
-import { notesOf, operationOf } from './operations.js';
-import type { Table } from './table.js';
+import { TableSchema } from './schema.js';
 
 /** What confirmed inserts got, each time, for a column that they left out. */
-function observedDefaults({ writes, schema }: Table): Row {
+function observedDefaults({ writes, schema }: Table<TableSchema>): Row {
   const seen = new Map<string, Json[]>();
-  for (const { statement } of writes) {
-    const operation = operationOf(statement);
-    if (operation.kind !== 'insert' || operation.onConflict) continue;
-    for (const [i, row] of (notesOf(statement).made ?? []).entries())
+  for (const { mutation } of writes) {
+    if (mutation.kind !== 'insert' || mutation.onConflict) continue;
+    for (const [i, row] of (mutation.made ?? []).entries())
       for (const [name, value] of Object.entries(row ?? {}))
-        if (field(operation.rows[i], name) === undefined)
+        if (field(mutation.rows[i], name) === undefined)
           seen.set(name, [...(seen.get(name) ?? []), value]);
   }
   // One number, text or time may be a counter's, a random one, or the clock's.
@@ -27,7 +26,7 @@ function observedDefaults({ writes, schema }: Table): Row {
 
 export async function filledFor(
   rows: Row[],
-  table: Table,
+  table: Table<TableSchema>,
   { idType }: Holding,
   filler: Filler,
 ): Promise<Row[]> {

@@ -1,27 +1,6 @@
 /** PostgREST's filters, as they stand in a URL. */
-import { giveUp } from './doubt.js';
-
-interface Common {
-  isNegated: boolean;
-  /** Equal for filters that are written alike. */
-  text: string;
-  columns: string[];
-}
-
-export interface Test extends Common {
-  column: string;
-  /** Any name. One that is not known here is never true or false. */
-  operator: string;
-  /** Several for `in`. */
-  operands: string[];
-}
-
-export interface Group extends Common {
-  logic: 'and' | 'or';
-  parts: Filter[];
-}
-
-export type Filter = Test | Group;
+import { giveUp } from '../../../model/doubt.js';
+import { testOf, type Filter, type Group, type Test } from '../../../model/filter.js';
 
 /** A column's name, bare or quoted. */
 export const NAME = String.raw`(?:"[^"\\]+"|[\p{L}\p{N}_$]+(?:[ -][\p{L}\p{N}_$]+)*)`;
@@ -52,16 +31,6 @@ function listIn(operand: string): string[] {
   );
   // The server reads a lone empty text as no item.
   return items.length === 1 && !items[0] ? [] : items;
-}
-
-export function testOf(
-  column: string,
-  operator: string,
-  operands: string[],
-  isNegated = false,
-): Test {
-  const text = JSON.stringify([column, isNegated, operator, operands]);
-  return { column, operator, operands, isNegated, text, columns: [column] };
 }
 
 /** `field` may go on into a JSON value. Only within a group do quotes hold an operand together. */
@@ -96,10 +65,3 @@ export const isGroupName = (name: string): boolean => /^(not\.)?(and|or)$/.test(
 
 export const parseFilter = (name: string, value: string): Filter =>
   isGroupName(name) ? parseGroup(name, value) : parseTest(name, value, false);
-
-/** The only values that the column can have under these filters, if they name them. */
-export const pinned = (filters: Filter[], column: string): string[] | undefined =>
-  filters.find(
-    (one): one is Test =>
-      'column' in one && one.column === column && !one.isNegated && /^(eq|in)$/.test(one.operator),
-  )?.operands;

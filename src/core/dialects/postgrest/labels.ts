@@ -1,7 +1,8 @@
 /** The server refuses a filter by a label that its enum lacks, where a text column would give no rows. */
+import { Doubt } from '../../../model/doubt.js';
+import type { Filter, Test } from '../../../model/filter.js';
 import type { Column } from './column.js';
-import { toDeclare, type Doubt } from './doubt.js';
-import type { Filter, Test } from './filters.js';
+import { toDeclare } from './options.js';
 
 const testsIn = (filters: Filter[]): Test[] =>
   filters.flatMap((filter) => ('parts' in filter ? testsIn(filter.parts) : filter));

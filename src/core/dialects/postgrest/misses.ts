@@ -2,14 +2,14 @@
 import { field, parseJson, printJson, sameJson, type Json } from '../../json.js';
 import { isRespelling } from '../../spelling.js';
 import type { Miss, Statement } from '../engine.js';
-import { notesOf, operationOf } from './operations.js';
+import { notesOf, mutationOf } from './mutations.js';
 
 /** For a write that met no row. Nothing if it was not expected to. */
 export function missOf(write: Statement, key: string): Miss | undefined {
-  const operation = operationOf(write);
+  const mutation = mutationOf(write);
   const { shown, stamps } = notesOf(write);
-  const values = Object.entries(operation.kind === 'update' ? operation.values : {});
-  if (!shown?.length || (operation.kind !== 'delete' && !values.length)) return undefined;
+  const values = Object.entries(mutation.kind === 'update' ? mutation.values : {});
+  if (!shown?.length || (mutation.kind !== 'delete' && !values.length)) return undefined;
   const url = new URL(write.url);
   url.search = `${new URLSearchParams({ [key]: `in.(${shown.map((one) => printJson(one)).join()})` })}`;
   const profile = write.headers['content-profile'];
@@ -31,9 +31,9 @@ export function missOf(write: Statement, key: string): Miss | undefined {
     reasonIn(text) {
       const rows = parseJson(text);
       if (!Array.isArray(rows) || !rows.length)
-        return operation.kind === 'delete' ? undefined : 'deleted';
+        return mutation.kind === 'delete' ? undefined : 'deleted';
       // An attempt whose reply was lost leaves nothing for a filter on the old value to meet.
-      return operation.kind === 'update' && rows.every(hasValues) ? undefined : 'refused';
+      return mutation.kind === 'update' && rows.every(hasValues) ? undefined : 'refused';
     },
   };
 }

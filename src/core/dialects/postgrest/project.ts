@@ -1,16 +1,27 @@
 /** All that is known of the tables that one request involves, in one schema. */
+import { timeOf, type Written } from '../../../model/mutation.js';
+import {
+  isWhole,
+  joinedPages,
+  loosePage,
+  pageOf,
+  rowLimitIn,
+  type RowLimit,
+} from '../../../model/pages.js';
+import { areKeyed } from '../../../model/schema.js';
+import { inUsualOrder, type Embed } from '../../../model/selection.js';
+import type { Sighting } from '../../../model/sighting.js';
+import { Table } from '../../../model/table.js';
 import { once } from '../../once.js';
 import type { Holdings } from '../engine.js';
 import { schemaOf } from './calls.js';
-import { timeOf } from './operations.js';
-import type { PostgrestOptions } from './options.js';
-import { isWhole, joinedPages, loosePage, pageOf, rowLimitIn, type RowLimit } from './pages.js';
+import { mutationOf } from './mutations.js';
+import { baseOf, type PostgrestOptions } from './options.js';
 import { targetOf } from './references.js';
 import { relationOf, type Embedding, type Relation } from './relations.js';
-import { Schema } from './schema.js';
-import { inUsualOrder, routeOf, type Embed } from './selection.js';
-import { sightingsIn, type Sighting } from './sightings.js';
-import { Table } from './table.js';
+import { TableSchema } from './schema.js';
+import { routeOf } from './selection.js';
+import { sightingsIn } from './sightings.js';
 
 function added<T>(lists: Map<string, T[]>, name: string, item: T): void {
   if (!lists.has(name)) lists.set(name, []);
@@ -24,7 +35,7 @@ export function remembered<T>(values: Map<string, T>, name: string, make: () => 
 
 interface Views {
   /** From every reply that has the rows' keys. */
-  main: Table;
+  main: Table<TableSchema>;
   /** Rows without keys cannot be matched with others, so each such reply stands alone. */
   keyless(): Table[];
 }
@@ -72,19 +83,24 @@ export class Project {
   }
 
   #makeViews(name: string): Views {
-    const { id = 'id', order, writes: all } = this.#holding(name);
-    const writes = all.filter(({ statement }) => schemaOf(statement) === this.#schema);
+    const base = baseOf(name, this.options);
+    const { id = this.#holding(base).id ?? 'id', order } = this.#holding(name);
+    const writes = [...new Set([name, base])]
+      .flatMap((table) => this.#holding(table).writes)
+      .filter(({ statement }) => schemaOf(statement) === this.#schema)
+      .map(({ statement, ...when }): Written => ({ ...when, mutation: mutationOf(statement) }))
+      .sort((a, b) => timeOf(a) - timeOf(b) || 0);
     const [replies = [], inner = []] = [this.#replies.get(name), this.#inner.get(name)];
-    const schema = new Schema(name, id, [...replies, ...inner], writes, this.options);
+    const schema = new TableSchema(name, id, [...replies, ...inner], writes, this.options);
     const pages = replies
       .map((sighting) => pageOf(sighting, schema, this.rowLimit))
       // A whole reply can be sorted anew. Of a part, only the resource says which rows it has.
       .map((page) =>
         isWhole(page) ? page : { ...page, selection: inUsualOrder(page.selection, order, id) },
       );
-    const keyed = pages.filter(({ rows }) => schema.areKeyed(rows));
+    const keyed = pages.filter(({ rows }) => areKeyed(schema, rows));
     const loose = inner
-      .filter(({ rows }) => rows.length && schema.areKeyed(rows))
+      .filter(({ rows }) => rows.length && areKeyed(schema, rows))
       .map((sighting) => loosePage(sighting, sighting.rows));
     const joined = joinedPages(keyed, schema, writes.map(timeOf));
     const main = new Table(schema, [...keyed, ...joined], writes, loose);
@@ -100,7 +116,7 @@ export class Project {
     return remembered(this.#views, name, () => this.#makeViews(name));
   }
 
-  table(name: string): Table {
+  table(name: string): Table<TableSchema> {
     return this.views(name).main;
   }
 

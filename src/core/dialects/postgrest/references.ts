@@ -1,8 +1,9 @@
 /** The foreign keys that the configuration declares. */
+import { ifSure, isDoubt, orDoubt } from '../../../model/doubt.js';
+import type { Embed, Selection } from '../../../model/selection.js';
 import { tableIn } from './calls.js';
-import { isDoubt, orDoubt } from './doubt.js';
-import type { PostgrestOptions } from './options.js';
-import { parseSelection, type Embed, type Selection } from './selection.js';
+import { baseOf, type PostgrestOptions } from './options.js';
+import { parseSelection } from './selection.js';
 
 export interface Reference {
   table: string;
@@ -27,9 +28,35 @@ export const targetOf = (parent: string, { name }: Embed, options: PostgrestOpti
   referencesIn(options).find((one) => one.table === parent && isNamedBy(name, parent, one.column))
     ?.target ?? name;
 
+/** The two foreign keys of the one table that joins an embed to its parent, unless they have one of their own. */
+export function junctionOf(
+  parent: string,
+  { name, hint }: Embed,
+  options: PostgrestOptions,
+): [toParent: Reference, toTarget: Reference] | undefined {
+  const all = referencesIn(options);
+  const joins = (from: string, to: string) =>
+    all.some(({ table, target }) => table === from && target === to);
+  const pairs = all
+    .filter(({ table, target }) => target === parent && (hint ?? table) === table)
+    .flatMap((first) =>
+      all
+        .filter(
+          (second) => second !== first && second.table === first.table && second.target === name,
+        )
+        .map((second): [Reference, Reference] => [first, second]),
+    );
+  const isDirect = !hint && (joins(parent, name) || joins(name, parent));
+  return pairs.length === 1 && !isDirect ? pairs[0] : undefined;
+}
+
 const tablesIn = (table: string, { embeds }: Selection, options: PostgrestOptions): string[] => [
   table,
-  ...embeds.flatMap((embed) => tablesIn(targetOf(table, embed, options), embed.selection, options)),
+  baseOf(table, options),
+  ...embeds.flatMap((embed) => [
+    ...tablesIn(targetOf(table, embed, options), embed.selection, options),
+    ...(junctionOf(table, embed, options)?.map((reference) => reference.table) ?? []),
+  ]),
 ];
 
 /** The URL's own table first, and then those that it embeds. */
@@ -40,4 +67,31 @@ export function tablesInUrl(url: string, options: PostgrestOptions): string[] {
   // A write to one of these still outdates the reply.
   const select = new URL(url).searchParams.get('select') ?? '';
   return [...new Set([table, ...(select.match(/(?<![!\w])\w+(?=[!(])/g) ?? [])])];
+}
+
+/**
+ * Whether a read may draw on a table that it does not name. One that is not known to be a table may be a
+ * view, and an embed that no declared key explains may go through a junction.
+ */
+export function mayDrawOnOthers(
+  url: string,
+  options: PostgrestOptions,
+  isWritten: (table: string) => boolean,
+): boolean {
+  const references = referencesIn(options);
+  const links = (one: string, other: string) =>
+    references.some(({ table, target }) => table === one && target === other);
+  const isKnown = (name: string) =>
+    baseOf(name, options) !== name ||
+    isWritten(name) ||
+    references.some(({ table, target }) => table === name || target === name);
+  const isOpen = (table: string, { embeds }: Selection): boolean =>
+    !isKnown(table) ||
+    embeds.some((embed) => {
+      const target = targetOf(table, embed, options);
+      const isExplained =
+        links(table, target) || links(target, table) || junctionOf(table, embed, options);
+      return !isExplained || isOpen(target, embed.selection);
+    });
+  return ifSure(() => isOpen(tableIn(url), parseSelection(new URL(url)))) ?? true;
 }

@@ -1,10 +1,13 @@
 /** Which columns join an embed to its parent: as declared, or as the replies show. */
+import { identity, keyOf } from '../../../model/schema.js';
+import type { Embed } from '../../../model/selection.js';
+import type { Embedded } from '../../../model/sighting.js';
+import { Table } from '../../../model/table.js';
 import { field, printJson, sameJson, type Json, type Row } from '../../json.js';
 import type { PostgrestOptions } from './options.js';
 import { isNamedBy, referencesIn, targetOf } from './references.js';
-import { routeOf, type Embed } from './selection.js';
-import type { Embedded } from './sightings.js';
-import type { Table } from './table.js';
+import { TableSchema } from './schema.js';
+import { routeOf } from './selection.js';
 
 /** An embed in a reply, with its parent's columns. */
 export interface Embedding {
@@ -15,7 +18,7 @@ export interface Embedding {
 /** What is known of the tables. */
 interface Project {
   options: PostgrestOptions;
-  table(name: string): Table;
+  table(name: string): Table<TableSchema>;
   embeddings(parent: string, route: string): Embedding[];
 }
 
@@ -32,7 +35,7 @@ const soundsLikeKey = (column: string) => /(_id|Id|_by)$/.test(column);
 
 /** The row with what other replies have of it. */
 const completed = (table: Table, values: Row): Row => ({
-  ...table.withKey(table.schema.keyOf(values))?.seen.at(-1)?.row.values,
+  ...table.withKey(keyOf(table.schema, values))?.seen.at(-1)?.row.values,
   ...values,
 });
 
@@ -49,8 +52,8 @@ function proofFor(column: string, pairs: Pair[], pointees: Table): Set<string> |
   for (const [holder, pointee] of pairs) {
     const value = field(holder, column);
     if (value === undefined) continue;
-    const key = schema.identity(schema.key, value);
-    const [own, named] = [schema.keyOf(pointee), pointees.withKey(key)?.seen];
+    const key = identity(schema, schema.key, value);
+    const [own, named] = [keyOf(schema, pointee), pointees.withKey(key)?.seen];
     if (key === undefined || (own ?? key) !== key) return undefined;
     if (!own && !agree(pointee, pointedTo.get(key) ?? {})) return undefined;
     if (!own && named?.length && !named.some(({ row }) => agree(pointee, row.values)))
@@ -62,7 +65,7 @@ function proofFor(column: string, pairs: Pair[], pointees: Table): Set<string> |
 }
 
 /** The one column of `holders` that can be the foreign key. */
-function foreignKey(holders: Table, pointees: Table, pairs: Pair[], hints: string[]) {
+function foreignKey(holders: Table<TableSchema>, pointees: Table, pairs: Pair[], hints: string[]) {
   const { schema } = holders;
   const names = [...new Set(pairs.flatMap(([holder]) => Object.keys(holder)))];
   const hinted = (schema.names ?? names).find((name) =>
@@ -95,7 +98,7 @@ function observed(project: Project, parent: string, embed: Embed): Relation | un
   const from = isMany ? undefined : foreignKey(parents, children, forward, hints);
   if (from) return { from, to: children.schema.key, isMany };
   const backward = pairs.map(([row, child]): Pair => [completed(children, child), row]);
-  const hasKeys = pairs.every(([row]) => parents.schema.keyOf(row) !== undefined);
+  const hasKeys = pairs.every(([row]) => keyOf(parents.schema, row) !== undefined);
   const to = hasKeys && foreignKey(children, parents, backward, hints.slice(1));
   return to ? { from: parents.schema.key, to, isMany } : undefined;
 }

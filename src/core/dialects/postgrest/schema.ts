@@ -1,15 +1,15 @@
 /** What the replies and writes of one table show of its columns. */
-import { field, printJson, type Json, type Row } from '../../json.js';
-import type { Written } from '../engine.js';
+import { Doubt, UNKNOWN_QUERY, type Maybe } from '../../../model/doubt.js';
+import type { Filter, Test, Truth } from '../../../model/filter.js';
+import type { Written } from '../../../model/mutation.js';
+import type { Schema } from '../../../model/schema.js';
+import { hasAllColumns, type Term } from '../../../model/selection.js';
+import type { Sighting } from '../../../model/sighting.js';
+import { field, isRow, printJson, type Json, type Row } from '../../json.js';
 import { Column } from './column.js';
-import { Doubt } from './doubt.js';
-import type { Filter } from './filters.js';
 import { doubtOfLabels } from './labels.js';
-import { rowsIn } from './operations.js';
 import type { PostgrestOptions } from './options.js';
-import { hasAllColumns } from './selection.js';
-import type { SeenRow, Sighting } from './sightings.js';
-import type { Columns } from './truth.js';
+import { applied } from './truth.js';
 
 const valuesOf = (rows: Row[], name: string): Json[] =>
   rows.map((row) => field(row, name)).filter((value) => value !== undefined);
@@ -28,8 +28,15 @@ function runsIn({ selection: { order }, rows }: Sighting, name: string): string[
   return [...runs.values()].filter(({ size }) => size > 1).map((run) => [...run]);
 }
 
-export class Schema implements Columns {
-  /** All of its columns, once a reply has had them. */
+/** The rows of a write, as the server gave them and as the app did. */
+function rowsIn({ mutation }: Written): { given: Row[]; written: Row[] } {
+  if (mutation.kind === 'unknown') return { given: [], written: [] };
+  return mutation.kind === 'insert'
+    ? { given: mutation.made?.filter(isRow) ?? [], written: mutation.rows }
+    : { given: mutation.met ?? [], written: mutation.kind === 'update' ? [mutation.values] : [] };
+}
+
+export class TableSchema implements Schema {
   readonly names: string[] | undefined;
   readonly #sightings: Sighting[];
   readonly #given: Row[];
@@ -44,7 +51,7 @@ export class Schema implements Columns {
     writes: Written[],
     readonly options: PostgrestOptions,
   ) {
-    const sent = writes.map(({ statement }) => rowsIn(statement));
+    const sent = writes.map(rowsIn);
     this.#sightings = sightings;
     this.#given = [
       ...sightings.flatMap(({ rows }) => rows.map(({ values }) => values)),
@@ -61,7 +68,6 @@ export class Schema implements Columns {
     this.names = newest && [...new Set([...Object.keys(newest.rows[0]!.values), ...shadowed!])];
   }
 
-  /** Whether the table has the column; `undefined` while nothing tells. */
   has(name: string): boolean | undefined {
     const isIn = (row: Row) => Object.hasOwn(row, name);
     return this.#given.some(isIn) || (this.names ? false : this.#written.some(isIn) || undefined);
@@ -95,24 +101,30 @@ export class Schema implements Columns {
     return this.#doubts.get(name)!;
   }
 
-  /** Written values as the server will give them back. */
   kept(row: Row): Row {
     const entries = Object.entries(row);
     return Object.fromEntries(entries.map(([name, one]) => [name, this.column(name).kept(one)]));
   }
 
-  /** Equal for values that the server finds equal. Nothing for a null. */
-  identity(name: string, value: Json | undefined): string | undefined {
-    if (value == null) return undefined;
-    return `${this.column(name).comparable(value) ?? value}`;
+  judge(test: Test, value: Json): Truth {
+    const truth = applied(test, value, this.column(test.column));
+    return truth === undefined ? UNKNOWN_QUERY : truth;
   }
 
-  areKeyed(rows: SeenRow[]): boolean {
-    const keys = new Set(rows.map(({ values }) => this.keyOf(values)));
-    return keys.size === rows.length && !keys.has(undefined);
+  canonical(name: string, value: Json): string | undefined {
+    return this.column(name).comparable(value)?.toString();
   }
 
-  keyOf(row: Row): string | undefined {
-    return this.identity(this.key, field(row, this.key));
+  compare(name: string, a: Json, b: Json): Maybe<number> {
+    const column = this.column(name);
+    const [x, y] = [column.comparable(a), column.comparable(b)];
+    return x === undefined || y === undefined ? UNKNOWN_QUERY : column.compare(x, y);
+  }
+
+  /** The time or the number that the server gives a new row is greater than all before it. */
+  rises({ column: name, isDescending, nullsFirst }: Term): boolean {
+    const column = this.column(name);
+    const isSerial = name === this.key && column.kind === 'number';
+    return isSerial || (column.isStamp() && nullsFirst === isDescending);
   }
 }

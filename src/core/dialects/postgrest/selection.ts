@@ -1,32 +1,7 @@
 /** What a URL selects: columns, embedded tables, filters, order and a window. */
-import { giveUp } from './doubt.js';
-import { isGroupName, NAME, parseFilter, splitList, unquoted, type Filter } from './filters.js';
-
-export interface Term {
-  column: string;
-  isDescending: boolean;
-  nullsFirst: boolean;
-}
-
-export interface Embed {
-  as: string;
-  /** A table, or the column of a foreign key. */
-  name: string;
-  hint?: string;
-  /** A row for which it is empty is left out. */
-  isInner: boolean;
-  selection: Selection;
-}
-
-export interface Selection {
-  /** `*` stands for all. */
-  columns: { column: string; as: string }[];
-  embeds: Embed[];
-  filters: Filter[];
-  order: Term[];
-  offset: number;
-  limit: number;
-}
+import { giveUp } from '../../../model/doubt.js';
+import type { Embed, Selection, Term } from '../../../model/selection.js';
+import { isGroupName, NAME, parseFilter, splitList, unquoted } from './filters.js';
 
 /** Parameters of a write. */
 const NOT_FILTERS = ['select', 'columns', 'on_conflict'];
@@ -99,28 +74,9 @@ export function parseSelection({ searchParams, search }: URL, fields?: string): 
   return selection;
 }
 
-/** With the order that the table's resource declares, as in `-pinned,title`, if it asks for none. */
-export function inUsualOrder(selection: Selection, usual = '', key = 'id'): Selection {
-  const fields = { 'newest-first': `-${key}`, 'oldest-first': key }[usual] ?? usual;
-  if (!fields || selection.order.length) return selection;
-  const order = fields.split(',').map((field) => {
-    const isDescending = field.startsWith('-');
-    return { column: field.slice(+isDescending), isDescending, nullsFirst: isDescending };
-  });
-  return { ...selection, order };
-}
-
-export const hasAllColumns = ({ columns }: Selection): boolean =>
-  columns.some(({ column }) => column === '*');
-
 /** As in `comments(count)`. */
 export const isCount = ({ columns, embeds }: Selection): boolean =>
   !embeds.length && columns.length === 1 && columns[0]!.column === 'count';
 
 /** Equal for embeds that go by one relationship. */
 export const routeOf = ({ name, hint = '' }: Embed): string => `${name}!${hint}`;
-
-export const orderText = ({ order }: Pick<Selection, 'order'>): string => JSON.stringify(order);
-
-export const filtersText = ({ filters }: Pick<Selection, 'filters'>): string =>
-  `${filters.map(({ text }) => text).sort()}`;

@@ -1,13 +1,15 @@
 /** Gives rows the form that a selection asks for, and keeps account of what that rests on. */
+import { giveUp } from '../../../model/doubt.js';
+import type { Match, Question } from '../../../model/matcher.js';
+import type { Written } from '../../../model/mutation.js';
+import type { Embed, Selection } from '../../../model/selection.js';
+import type { Entry } from '../../../model/table.js';
 import { field, type Json, type Row } from '../../json.js';
-import type { Written } from '../engine.js';
-import { giveUp, toDeclare } from './doubt.js';
 import { embedFinder, type FindEmbedded } from './embeds.js';
-import type { Match, Question } from './matcher.js';
+import { toDeclare } from './options.js';
 import type { Project } from './project.js';
 import { targetOf } from './references.js';
-import { isCount, type Embed, type Selection } from './selection.js';
-import type { Entry } from './table.js';
+import { isCount } from './selection.js';
 
 export class Shaper {
   /** Of the oldest reply that was used. */

@@ -1,33 +1,14 @@
 /** The rows in a reply, by their columns' own names, with what the reply says of the rest. */
-import { field, isRow, parseJson, type Json, type Row } from '../../json.js';
+import { giveUp, ifSure } from '../../../model/doubt.js';
+import { hasAllColumns, type Embed, type Selection } from '../../../model/selection.js';
+import type { Embedded, SeenRow, Sighting } from '../../../model/sighting.js';
+import { field, isRow, parseJson, type Json } from '../../json.js';
 import type { Result, Snapshot } from '../engine.js';
-import { formOf, preferences, preferred, selectionOf } from './calls.js';
-import { giveUp, isDoubt, orDoubt } from './doubt.js';
-import { hasAllColumns, isCount, type Embed, type Selection } from './selection.js';
+import { callText, formOf, preferences, preferred, selectionOf } from './calls.js';
+import { isCount } from './selection.js';
 
 /** Holds the count that Larder asked for, where the app did not. */
 export const TOTAL_HEADER = 'larder-total';
-
-export interface SeenRow {
-  values: Row;
-  embedded: Embedded[];
-}
-
-export interface Embedded {
-  embed: Embed;
-  isMany: boolean;
-  sighting: Sighting;
-}
-
-export interface Sighting {
-  selection: Selection;
-  rows: SeenRow[];
-  /** How many rows passed the filters. */
-  total?: number;
-  time: number;
-  stale?: boolean;
-  snapshot?: Snapshot;
-}
 
 type When = Pick<Sighting, 'time' | 'stale'>;
 
@@ -78,7 +59,7 @@ function readSighting(snapshot: Snapshot): Sighting {
   // An aggregate, unless the table has a column of that name.
   if (selection.columns.some(({ column }) => column === 'count') && isCount(selection)) giveUp();
   const total = (preferred(call, 'count') ?? 'exact') === 'exact' ? totalIn(snapshot) : undefined;
-  const found = { total, time, stale, snapshot };
+  const found = { total, time, stale, request: callText(call) };
   if (call.method === 'HEAD')
     return { ...found, selection: { ...selection, offset: 0, limit: 0 }, rows: [] };
   const body = parseJson(text) ?? giveUp();
@@ -93,9 +74,7 @@ const sightings = new WeakMap<Snapshot, Sighting[]>();
 
 /** One, or none for a reply that is not understood. */
 export function sightingsIn(snapshot: Snapshot): Sighting[] {
-  if (!sightings.has(snapshot)) {
-    const sighting = orDoubt(() => readSighting(snapshot));
-    sightings.set(snapshot, isDoubt(sighting) ? [] : [sighting]);
-  }
+  if (!sightings.has(snapshot))
+    sightings.set(snapshot, ifSure(() => [readSighting(snapshot)]) ?? []);
   return sightings.get(snapshot)!;
 }

@@ -1,18 +1,10 @@
-/** Whether a row passes a filter, in SQL's logic of three values and with doubt as a fourth. */
-import { field, type Json, type Row } from '../../json.js';
+/** Whether a value passes one of PostgREST's tests. */
+import { isDoubt } from '../../../model/doubt.js';
+import type { Test, Truth } from '../../../model/filter.js';
+import type { Json } from '../../json.js';
 import type { Column } from './column.js';
 import { contains } from './contains.js';
-import { isDoubt, UNKNOWN_QUERY, type Doubt } from './doubt.js';
-import { pinned, type Filter, type Test } from './filters.js';
 import { isLike, isLikeInAnyCase } from './like.js';
-
-export type Truth = boolean | null | Doubt;
-
-export interface Columns {
-  column(name: string): Column;
-  /** Why a row has no value for this column. */
-  missing(name: string): Doubt;
-}
 
 const SIGNS = new Map<string, (sign: number) => boolean>([
   ['gt', (sign) => sign > 0],
@@ -37,7 +29,11 @@ function equalsAny(value: Json, operands: string[], column: Column): boolean | u
 }
 
 /** `undefined` where the server might do anything, such as refuse the operand. */
-function applied({ operator, operands }: Test, value: Json, column: Column): Truth | undefined {
+export function applied(
+  { operator, operands }: Test,
+  value: Json,
+  column: Column,
+): Truth | undefined {
   const [operand = ''] = operands;
   const { kind } = column;
   if (!OPERATORS.test(operator)) return undefined;
@@ -64,48 +60,3 @@ function applied({ operator, operands }: Test, value: Json, column: Column): Tru
   const sign = column.compare(own, other);
   return isDoubt(sign) ? sign : holds(sign);
 }
-
-function unnegated(filter: Filter, row: Row, columns: Columns): Truth {
-  if ('parts' in filter) {
-    const truths = filter.parts.map((part) => truthOf(part, row, columns));
-    const decisive = filter.logic === 'or';
-    if (truths.includes(decisive)) return decisive;
-    return truths.find(isDoubt) ?? (truths.includes(null) ? null : !decisive);
-  }
-  const value = field(row, filter.column);
-  if (value === undefined) return columns.missing(filter.column);
-  const truth = applied(filter, value, columns.column(filter.column));
-  return truth === undefined ? UNKNOWN_QUERY : truth;
-}
-
-export function truthOf(filter: Filter, row: Row, columns: Columns): Truth {
-  const truth = unnegated(filter, row, columns);
-  return filter.isNegated && typeof truth === 'boolean' ? !truth : truth;
-}
-
-/** `isGiven` says of a filter that the server has found the row to pass it. */
-export function passes(
-  filters: Filter[],
-  row: Row,
-  columns: Columns,
-  isGiven?: (filter: Filter) => boolean,
-): boolean | Doubt {
-  let doubt: Doubt | undefined;
-  for (const filter of filters) {
-    const truth = truthOf(filter, row, columns);
-    if (!truth) return false;
-    if (isDoubt(truth) && !isGiven?.(filter)) doubt ??= truth;
-  }
-  return doubt ?? true;
-}
-
-/** Whether every row that passes `narrow` passes `wide`. */
-export const implies = (narrow: Filter[], wide: Filter[], columns: Columns): boolean =>
-  wide.every((filter) => {
-    if (narrow.some(({ text }) => text === filter.text)) return true;
-    if (!('column' in filter) || !/^(n?eq|[gl]te?|in)$/.test(filter.operator)) return false;
-    const { column } = filter;
-    return !!pinned(narrow, column)?.every(
-      (value) => truthOf(filter, { [column]: value }, columns) === true,
-    );
-  });

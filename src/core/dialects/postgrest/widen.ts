@@ -1,12 +1,13 @@
 /** Asks the server for the evidence that its usual replies leave out. */
+import { pinned } from '../../../model/filter.js';
+import { hasAllColumns } from '../../../model/selection.js';
 import { field, isRow, parseJson, printJson, type Json } from '../../json.js';
 import type { Call, Engine, Result, Statement, Widening } from '../engine.js';
 import { formOf, isRead, preferences, preferred, selectionOf } from './calls.js';
-import { pinned } from './filters.js';
-import { operationOf } from './operations.js';
+import { mutationOf } from './mutations.js';
 import type { PostgrestOptions } from './options.js';
 import { appliedHeaders } from './replies.js';
-import { hasAllColumns, parseSelection } from './selection.js';
+import { parseSelection } from './selection.js';
 import { TOTAL_HEADER, totalIn } from './sightings.js';
 
 const KEY_ALIAS = 'larder_key';
@@ -68,15 +69,15 @@ function picked(value: Json, names: string[]): Json {
 
 /** The rows that a write met give new keys, and what the server made of the rest. */
 function withRows(call: Statement, key: string, isStored: boolean): Widening | undefined {
-  const operation = operationOf(call);
+  const mutation = mutationOf(call);
   const selection = parseSelection(new URL(call.url));
   const returned = preferred(call, 'return') ?? 'minimal';
   // PostgREST 12 applies a group to the returned rows too, so they would not be all.
   const isPlain =
-    'filters' in operation &&
-    operation.filters.length &&
-    operation.filters.every((one) => 'column' in one);
-  const isWanted = operation.kind === 'insert' ? call.method === 'POST' : isStored && isPlain;
+    'filters' in mutation &&
+    mutation.filters.length &&
+    mutation.filters.every((one) => 'column' in one);
+  const isWanted = mutation.kind === 'insert' ? call.method === 'POST' : isStored && isPlain;
   if (!isWanted || !formOf(call) || returned === 'headers-only') return undefined;
 
   const narrowing = (own: (result: Result) => Result) => (result: Result) =>

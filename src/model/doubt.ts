@@ -1,12 +1,13 @@
 /** What cannot be told. It is a value where many rows may give one, and thrown where one ends the work. */
-import type { Refusal } from '../engine.js';
-
-export class Doubt implements Refusal {
+export class Doubt {
   constructor(
-    readonly why: Refusal['why'],
+    readonly why: 'incomplete' | 'unknown-query' | 'thin-rows',
+    /** Names the configuration that would settle it. */
     readonly advice?: string,
   ) {}
 }
+
+export type Maybe<T> = T | Doubt;
 
 export const UNKNOWN_QUERY = /* @__PURE__ */ new Doubt('unknown-query');
 export const INCOMPLETE = /* @__PURE__ */ new Doubt('incomplete');
@@ -17,14 +18,30 @@ export function giveUp(doubt = UNKNOWN_QUERY): never {
   throw doubt;
 }
 
-export const sure = <T>(value: T | Doubt): T => (isDoubt(value) ? giveUp(value) : value);
+export const sure = <T>(value: Maybe<T>): T => (isDoubt(value) ? giveUp(value) : value);
 
-export function orDoubt<T>(work: () => T): T | Doubt {
+/** Anything else that `work` throws is a bug, and is not caught. */
+export function orDoubt<T>(work: () => T): Maybe<T> {
   try {
     return work();
   } catch (thrown) {
     if (isDoubt(thrown)) return thrown;
     throw thrown;
+  }
+}
+
+/** For a caller that has no use for the reason. */
+export function ifSure<T>(work: () => T): T | undefined {
+  const result = orDoubt(work);
+  return isDoubt(result) ? undefined : result;
+}
+
+/** For a step that throws on bad input, such as a parser or a function of the site's own. */
+export function orGiveUp<T>(step: () => T): T {
+  try {
+    return step();
+  } catch {
+    return giveUp();
   }
 }
 
@@ -38,6 +55,3 @@ export function firstOf<T>(ways: (() => T)[]): T {
   }
   return giveUp(doubt);
 }
-
-export const toDeclare = (problem: string, option: string): Doubt =>
-  new Doubt('unknown-query', `${problem} Write dialect: { extends: 'postgrest', ${option} }.`);

@@ -1,5 +1,5 @@
 /** Puts rows in the order that the server would. */
-import { field, type Row } from '../../json.js';
+import { field, type Row } from '../core/json.js';
 import { giveUp, sure } from './doubt.js';
 import type { Schema } from './schema.js';
 import type { Term } from './selection.js';
@@ -13,22 +13,18 @@ export interface Sortable {
 }
 
 function compareBy(term: Term, a: Sortable, b: Sortable, schema: Schema): number {
-  const { column: name, isDescending, nullsFirst } = term;
-  const column = schema.column(name);
-  const [x, y] = [field(a.values, name), field(b.values, name)];
+  const { column, isDescending, nullsFirst } = term;
+  const [x, y] = [field(a.values, column), field(b.values, column)];
   const direction = isDescending ? -1 : 1;
   if (x === undefined || y === undefined) {
-    // The time or the number that the server gives a new row is greater than all before it.
-    const isSerial = name === schema.key && column.kind === 'number';
-    const rises = isSerial || (column.isStamp() && nullsFirst === isDescending);
-    const isNew = [a, b].every((row) => row.birth !== undefined || Object.hasOwn(row.values, name));
-    if (!rises || !isNew) giveUp(schema.missing(name));
+    const isNew = [a, b].every(
+      (row) => row.birth !== undefined || Object.hasOwn(row.values, column),
+    );
+    if (!schema.rises(term) || !isNew) giveUp(schema.missing(column));
     return direction * ((a.birth ?? -1) - (b.birth ?? -1));
   }
   if (x === null || y === null) return (+(x === null) - +(y === null)) * (nullsFirst ? -1 : 1);
-  const [first, second] = [column.comparable(x), column.comparable(y)];
-  if (first === undefined || second === undefined) giveUp();
-  return direction * sure(column.compare(first, second));
+  return direction * sure(schema.compare(column, x, y));
 }
 
 /** Rows that tie may come in any order, so they keep the one that they have. */

@@ -1,8 +1,8 @@
 /** How much of its selection a reply holds. A reply is the whole of it only on evidence. */
-import { pinned, testOf } from './filters.js';
-import type { Schema } from './schema.js';
-import { filtersText, orderText } from './selection.js';
-import type { SeenRow, Sighting } from './sightings.js';
+import { filtersText, opaque, pinned } from './filter.js';
+import { areKeyed, type Schema } from './schema.js';
+import { orderText } from './selection.js';
+import type { SeenRow, Sighting } from './sighting.js';
 
 /** What is known of the server's limit on the rows of one reply, which holds for embedded lists too. */
 export interface RowLimit {
@@ -34,7 +34,7 @@ export function pageOf(sighting: Sighting, schema: Schema, { atLeast }: RowLimit
 }
 
 /** No request has this filter, so a page with it gives rows and covers nothing. */
-const UNASKED = [testOf('', '', [])];
+const UNASKED = [opaque()];
 
 export const loosePage = ({ selection, time, stale }: Sighting, rows: SeenRow[]): Page => ({
   selection: { ...selection, filters: UNASKED, order: [] },
@@ -53,7 +53,7 @@ function joined(first: Page, next: Page, schema: Schema): Page | undefined {
   if (overlap < 0 || overlap > next.rows.length || first.isLast) return undefined;
   const rows = [...first.rows, ...next.rows.slice(overlap)];
   const total = first.total ?? next.total;
-  if (!schema.areKeyed(rows) || total !== (next.total ?? total)) return undefined;
+  if (!areKeyed(schema, rows) || total !== (next.total ?? total)) return undefined;
   return {
     selection: { ...first.selection, limit: rows.length },
     rows,
@@ -69,7 +69,7 @@ export function joinedPages(pages: Page[], schema: Schema, writeTimes: number[])
   const runs = new Map<string, Page>();
   for (const page of pages.toSorted((a, b) => a.selection.offset - b.selection.offset)) {
     const era = writeTimes.filter((time) => time < page.time).length;
-    const name = `${era} ${filtersText(page.selection)} ${orderText(page.selection)}`;
+    const name = `${era} ${filtersText(page.selection.filters)} ${orderText(page.selection)}`;
     const run = runs.get(name);
     runs.set(name, run ? (joined(run, page, schema) ?? run) : page);
   }

@@ -1,9 +1,11 @@
 /** What a write does to its table. */
+import { giveUp, ifSure } from '../../../model/doubt.js';
+import { columnsIn } from '../../../model/filter.js';
+import type { Mutation } from '../../../model/mutation.js';
 import { field, isRow, type Json, type Row } from '../../json.js';
-import type { Statement, Written } from '../engine.js';
+import type { Statement } from '../engine.js';
 import { hasPlainPreferences, preferences, preferred } from './calls.js';
-import { giveUp, isDoubt, orDoubt } from './doubt.js';
-import { splitList, unquoted, type Filter } from './filters.js';
+import { splitList, unquoted } from './filters.js';
 import { parseSelection } from './selection.js';
 
 /** What is kept beside a write. */
@@ -20,23 +22,10 @@ export type Notes = {
   met?: Row[];
 };
 
-export type Operation =
-  | {
-      kind: 'insert';
-      rows: Row[];
-      onConflict?: { columns?: string[]; merges: boolean };
-    }
-  | { kind: 'update'; filters: Filter[]; values: Row }
-  | { kind: 'delete'; filters: Filter[] }
-  /** Such as a body that is not JSON. */
-  | { kind: 'unknown' };
-
 export const notesOf = ({ notes }: Statement): Notes => (notes ?? {}) as Notes;
 
-/** A write's place in time. One that waits comes after every reply. */
-export const timeOf = ({ time }: Written): number => time ?? Infinity;
-
-const namesIn = (list: string | null) => (list ? splitList(list).map(unquoted) : undefined);
+const namesIn = (list: string | null) =>
+  list ? splitList(list).map((name) => unquoted(name.trim())) : undefined;
 
 /** With `columns`, the body's other fields are ignored, and those that it lacks are null. */
 function rowIn(item: Json, statement: Statement, url: URL): Row {
@@ -47,43 +36,31 @@ function rowIn(item: Json, statement: Statement, url: URL): Row {
   return given ? Object.fromEntries(given.map((name) => [name, field(row, name) ?? null])) : row;
 }
 
-function parseOperation(statement: Statement): Operation {
+function parseMutation(statement: Statement): Mutation {
   const { method, body } = statement;
   const url = new URL(statement.url);
   const { filters, limit, offset } = parseSelection(url, '*');
   const isCountOnly = preferences(statement).every((one) => one.startsWith('count='));
   if (limit < Infinity || offset || !(isCountOnly || hasPlainPreferences(statement))) giveUp();
-  if (method === 'DELETE') return { kind: 'delete', filters };
-  const { stamps } = notesOf(statement);
+  const { stamps, filled, made, met } = notesOf(statement);
+  if (method === 'DELETE') return { kind: 'delete', filters, met };
   const items = Array.isArray(body) && method !== 'PATCH' ? body : [body];
   const rows = items.map((item, i) => ({ ...rowIn(item, statement, url), ...stamps?.[i] }));
-  if (method === 'PATCH') return { kind: 'update', filters, values: rows[0]! };
+  if (method === 'PATCH') return { kind: 'update', filters, values: rows[0]!, met };
   if (method === 'PUT') {
-    const columns = filters.flatMap((filter) => filter.columns);
-    return { kind: 'insert', rows, onConflict: { columns, merges: true } };
+    const columns = columnsIn(filters);
+    return { kind: 'insert', rows, onConflict: { columns, merges: true }, filled, made };
   }
   const resolution = preferred(statement, 'resolution');
   const columns = namesIn(url.searchParams.get('on_conflict'));
   const onConflict = resolution ? { columns, merges: resolution.startsWith('merge') } : undefined;
-  return filters.length ? giveUp() : { kind: 'insert', rows, onConflict };
+  return filters.length ? giveUp() : { kind: 'insert', rows, onConflict, filled, made };
 }
 
-const operations = new WeakMap<Statement, Operation>();
+const mutations = new WeakMap<Statement, Mutation>();
 
-export function operationOf(statement: Statement): Operation {
-  if (!operations.has(statement)) {
-    const operation = orDoubt(() => parseOperation(statement));
-    operations.set(statement, isDoubt(operation) ? { kind: 'unknown' } : operation);
-  }
-  return operations.get(statement)!;
-}
-
-/** The rows of a write, as the server gave them and as the app did. */
-export function rowsIn(statement: Statement): { given: Row[]; written: Row[] } {
-  const operation = operationOf(statement);
-  const { made = [], met = [] } = notesOf(statement);
-  return {
-    given: [...made.filter(isRow), ...met],
-    written: 'rows' in operation ? operation.rows : 'values' in operation ? [operation.values] : [],
-  };
+export function mutationOf(statement: Statement): Mutation {
+  if (!mutations.has(statement))
+    mutations.set(statement, ifSure(() => parseMutation(statement)) ?? { kind: 'unknown' });
+  return mutations.get(statement)!;
 }

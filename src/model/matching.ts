@@ -1,14 +1,14 @@
 /** Chooses what answers a selection: the newest reply that covers it, or the keys that it names. */
 import { firstOf } from './doubt.js';
+import { filtersText, implies } from './filter.js';
 import { Matcher, type Match, type Question } from './matcher.js';
 import { isWhole, type Page } from './pages.js';
-import { filtersText, orderText } from './selection.js';
+import { orderText } from './selection.js';
 import type { Table } from './table.js';
-import { implies } from './truth.js';
 
 /** Whether the page is of the same rows in the same order. A count needs no order. */
 function isAlike(page: Page, { selection, own, keeps }: Question): boolean {
-  if (keeps || filtersText(page.selection) !== filtersText(selection)) return false;
+  if (keeps || filtersText(page.selection.filters) !== filtersText(selection.filters)) return false;
   const isOrdered = page === own || selection.order.length > 0;
   return !selection.limit || (isOrdered && orderText(page.selection) === orderText(selection));
 }

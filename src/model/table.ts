@@ -1,14 +1,18 @@
 /** The known rows of one table: its replies and writes, played through in order of time. */
-import { field, type Row } from '../../json.js';
-import type { Written } from '../engine.js';
+import { field, type Row } from '../core/json.js';
 import { INCOMPLETE, isDoubt, type Doubt } from './doubt.js';
-import { pinned, type Filter } from './filters.js';
-import { notesOf, operationOf, timeOf, type Operation } from './operations.js';
+import { columnsIn, implies, passes, pinned, type Filter } from './filter.js';
+import {
+  timeOf,
+  type Insert,
+  type Mutation,
+  type UpdateOrDelete,
+  type Written,
+} from './mutation.js';
 import { isWhole, type Page } from './pages.js';
 import { rowIndex, type Narrow } from './row-index.js';
-import type { Schema } from './schema.js';
-import type { SeenRow } from './sightings.js';
-import { implies, passes } from './truth.js';
+import { identity, keyOf, type Schema } from './schema.js';
+import type { SeenRow } from './sighting.js';
 
 /** One write's meeting with one row. */
 export interface Touch {
@@ -32,18 +36,16 @@ export interface Entry {
 /** A write that may have met rows which are not known. */
 export interface BlindWrite {
   write: Written;
-  operation: Operation;
+  mutation: Mutation;
 }
-
-type Insert = Extract<Operation, { kind: 'insert' }>;
 
 const without = (row: Row, names: string[]): Row =>
   Object.fromEntries(Object.entries(row).filter(([name]) => !names.includes(name)));
 
 const mentions = (filters: Filter[], columns: string[]): boolean =>
-  filters.some((filter) => filter.columns.some((name) => columns.includes(name)));
+  columnsIn(filters).some((name) => columns.includes(name));
 
-export class Table {
+export class Table<S extends Schema = Schema> {
   readonly entries: Entry[] = [];
   /** Each page's rows, with their places in it. */
   readonly members = new Map<Page, Map<Entry, number>>();
@@ -61,7 +63,7 @@ export class Table {
 
   /** `loose` pages give rows, and cover nothing. */
   constructor(
-    readonly schema: Schema,
+    readonly schema: S,
     readonly pages: Page[],
     readonly writes: Written[],
     loose: Page[] = [],
@@ -89,12 +91,12 @@ export class Table {
   /** The rows with the keys that the filters name, if they name any. Unknown ones are `undefined`. */
   pinnedBy(filters: Filter[]): (Entry | undefined)[] | undefined {
     const { schema } = this;
-    const keys = pinned(filters, schema.key)?.map((text) => schema.identity(schema.key, text));
+    const keys = pinned(filters, schema.key)?.map((text) => identity(schema, schema.key, text));
     return keys && [...new Set(keys)].map((key) => this.withKey(key));
   }
 
   #entryFor(values: Row): Entry {
-    const key = this.schema.keyOf(values);
+    const key = keyOf(this.schema, values);
     let entry = this.withKey(key);
     if (!entry) this.entries.push((entry = { values: {}, seen: [], touches: [] }));
     this.#byKey.set(key, entry);
@@ -126,26 +128,26 @@ export class Table {
     entry.touches.push({ write, before: entry.values, columns });
     entry.values = { ...without(entry.values, columns), ...values };
     this.touched.add(entry);
-    const key = this.schema.keyOf(entry.values);
-    const old = this.schema.keyOf(entry.touches.at(-1)!.before!);
+    const key = keyOf(this.schema, entry.values);
+    const old = keyOf(this.schema, entry.touches.at(-1)!.before!);
     if (key !== old) this.#byKey.set(key, entry).delete(old);
   }
 
   #apply(write: Written): void {
-    const operation = operationOf(write.statement);
-    const { met } = notesOf(write.statement);
-    if (operation.kind === 'insert') this.#insert(write, operation);
-    else if (operation.kind === 'unknown') this.#noteBlind(write, operation);
-    else if (met && this.#canFind(met, operation)) this.#changeRows(write, operation, met);
-    else this.#changeByFilter(write, operation);
+    const { mutation } = write;
+    if (mutation.kind === 'insert') this.#insert(write, mutation);
+    else if (mutation.kind === 'unknown') this.#noteBlind(write, mutation);
+    else if (mutation.met && this.#canFind(mutation.met, mutation))
+      this.#changeRows(write, mutation, mutation.met);
+    else this.#changeByFilter(write, mutation);
   }
 
-  #noteBlind(write: Written, operation: Operation): void {
-    this.blindWrites.push({ write, operation });
-    if (operation.kind === 'update') {
-      const columns = Object.keys(operation.values);
+  #noteBlind(write: Written, mutation: Mutation): void {
+    this.blindWrites.push({ write, mutation });
+    if (mutation.kind === 'update') {
+      const columns = Object.keys(mutation.values);
       this.#covering = this.#covering.filter((page) => !mentions(page.selection.filters, columns));
-    } else if (operation.kind === 'unknown') this.#covering = [];
+    } else if (mutation.kind === 'unknown') this.#covering = [];
   }
 
   #covers(filters: Filter[]): boolean {
@@ -155,15 +157,15 @@ export class Table {
     );
   }
 
-  #canFind(met: Row[], operation: Operation): boolean {
+  #canFind(met: Row[], mutation: Mutation): boolean {
     const { schema } = this;
-    const movesKey = operation.kind === 'update' && Object.hasOwn(operation.values, schema.key);
-    const hasKey = (row: Row) => schema.keyOf(row) !== undefined;
+    const movesKey = mutation.kind === 'update' && Object.hasOwn(mutation.values, schema.key);
+    const hasKey = (row: Row) => keyOf(schema, row) !== undefined;
     return !met.length || (!movesKey && met.every(hasKey) && this.hasKeys);
   }
 
-  #changeRows(write: Written, operation: Operation, met: Row[]): void {
-    const sent = operation.kind === 'update' ? this.schema.kept(operation.values) : undefined;
+  #changeRows(write: Written, mutation: Mutation, met: Row[]): void {
+    const sent = mutation.kind === 'update' ? this.schema.kept(mutation.values) : undefined;
     for (const row of met) {
       const entry = this.#entryFor(row);
       // What a deleted row was is what the server gave back.
@@ -183,16 +185,16 @@ export class Table {
 
   #differs({ values }: Entry, row: Row, name: string): boolean {
     const [before, after] = [values, row].map((one) =>
-      this.schema.identity(name, field(one, name)),
+      identity(this.schema, name, field(one, name)),
     );
     return Object.hasOwn(values, name) && before !== after;
   }
 
-  #changeByFilter(write: Written, operation: Operation & { filters: Filter[] }): void {
-    const { filters } = operation;
-    const values = operation.kind === 'update' ? this.schema.kept(operation.values) : undefined;
+  #changeByFilter(write: Written, mutation: UpdateOrDelete): void {
+    const { filters } = mutation;
+    const values = mutation.kind === 'update' ? this.schema.kept(mutation.values) : undefined;
     if (values && !Object.keys(values).length) return;
-    if (!this.#covers(filters)) this.#noteBlind(write, operation);
+    if (!this.#covers(filters)) this.#noteBlind(write, mutation);
     for (const entry of (this.hasKeys && this.pinnedBy(filters)) || this.entries) {
       const isMet = entry && !entry.isDeleted && passes(filters, entry.values, this.schema);
       if (!isMet) continue;
@@ -207,7 +209,7 @@ export class Table {
   /** The row that an upsert of this one would meet. */
   #rival(row: Row, columns: string[]): Entry | Doubt | undefined {
     const { schema } = this;
-    const identities = (of: Row) => columns.map((name) => schema.identity(name, field(of, name)));
+    const identities = (of: Row) => columns.map((name) => identity(schema, name, field(of, name)));
     const wanted = identities(row);
     // The table's key may be another than the one that its resource names.
     if (this.entries.length && columns.some((name) => !schema.has(name))) return INCOMPLETE;
@@ -222,10 +224,9 @@ export class Table {
     return found ?? (lacking ? schema.missing(lacking) : undefined);
   }
 
-  #insert(write: Written, operation: Insert): void {
+  #insert(write: Written, mutation: Insert): void {
     const { schema } = this;
-    const { rows, onConflict } = operation;
-    const { filled = [], made } = notesOf(write.statement);
+    const { rows, onConflict, filled = [], made } = mutation;
     const isBlind = onConflict && !this.#covers([]);
     for (const [i, row] of rows.entries()) {
       const given = made?.[i];
@@ -237,7 +238,7 @@ export class Table {
       const entry = rival ?? this.#create(write, { ...schema.kept(filled[i] ?? {}), ...values });
       this.metBy.get(write)!.push(entry);
       if (isBlind && !rival && this.blindWrites.at(-1)?.write !== write)
-        this.#noteBlind(write, operation);
+        this.#noteBlind(write, mutation);
     }
   }
 

@@ -1,13 +1,11 @@
 /** Works out the rows that a selection gives, from one reply and the writes since. */
-import type { Written } from '../engine.js';
 import { giveUp, INCOMPLETE, isDoubt, sure, type Doubt } from './doubt.js';
-import type { Filter } from './filters.js';
-import { timeOf } from './operations.js';
+import { columnsIn, passes, type Filter } from './filter.js';
+import { timeOf, type Written } from './mutation.js';
+import { comparator, type Sortable } from './order.js';
 import type { Page, RowLimit } from './pages.js';
 import { hasAllColumns, orderText, type Selection } from './selection.js';
-import { comparator, type Sortable } from './sorting.js';
 import type { Entry, Table, Touch } from './table.js';
-import { passes } from './truth.js';
 
 export interface Question {
   selection: Selection;
@@ -38,8 +36,6 @@ const since = ({ touches }: Entry, time: number): Touch[] =>
 
 const isUnchanged = (entry: Entry, time: number, columns: string[]): boolean =>
   !since(entry, time).some((touch) => touch.columns.some((name) => columns.includes(name)));
-
-const columnsIn = (filters: Filter[]) => filters.flatMap(({ columns }) => columns);
 
 const hasColumns = (given: Selection, { columns }: Selection): boolean =>
   hasAllColumns(given) ||
@@ -130,10 +126,10 @@ export class Matcher {
   /** The blind writes since, which may have moved an unknown row into the selection or within it. */
   #isDisturbed(columns: string[], byDeletes: boolean): boolean {
     const { table, question } = this;
-    return table.blindWrites.some(({ write, operation }) => {
+    return table.blindWrites.some(({ write, mutation }) => {
       if (timeOf(write) < this.time) return false;
-      if (operation.kind !== 'update') return byDeletes || operation.kind === 'unknown';
-      const values = table.schema.kept(operation.values);
+      if (mutation.kind !== 'update') return byDeletes || mutation.kind === 'unknown';
+      const values = table.schema.kept(mutation.values);
       const leaves = passes(question.selection.filters, values, table.schema) === false;
       return (byDeletes || !leaves) && columns.some((name) => Object.hasOwn(values, name));
     });

@@ -1,0 +1,86 @@
+/** Counts the waiting writes that may change a read's answer, and do not show in it. */
+import { parentOf, placeOf } from '../../src/core/patterns.js';
+import { protocolOf } from '../../src/core/protocols/options.js';
+import type { Place } from '../resources/catalog.js';
+import type { Write } from '../storage/stored-write.js';
+import { isSameUser, type User } from '../storage/user.js';
+import type { OutboxContext } from './context.js';
+import { perRevision } from './queue.js';
+
+export type CountUnapplied = (user: User, url: URL) => number;
+
+/** Writes that bear on the same reads. */
+interface Group {
+  writes: Write[];
+  mayChange(user: User, url: URL, place: Place | undefined): boolean;
+}
+
+type Parts = Pick<
+  OutboxContext,
+  | 'queue'
+  | 'resolve'
+  | 'order'
+  | 'attempts'
+  | 'sessions'
+  | 'catalog'
+  | 'invalidation'
+  | 'ruleFor'
+  | 'records'
+>;
+
+export function createUnapplied(parts: Parts): CountUnapplied {
+  const { queue, resolve, order, attempts, sessions, catalog, invalidation } = parts;
+
+  /** `isShown`: it shows in the reads of its own collection. */
+  function reachOf({ method }: Write, to: URL, isShown: boolean): Group['mayChange'] {
+    const { options } = parts.ruleFor(new Request(to, { method }), to);
+    // Each procedure of tRPC has a path of its own, beside the others.
+    const hasSiblings = 'match' in options && protocolOf(options) === 'trpc';
+    const declared = (options.invalidates ?? []).map(invalidation.matcherFor);
+    const [target, path] = [catalog.targetOf(to), placeOf(to)];
+
+    const isAround = (read: string) =>
+      read === path ||
+      read === parentOf(path) ||
+      (hasSiblings && parentOf(read) === parentOf(path));
+
+    return (user, url, place) => {
+      const isDeclared = declared.some((matches) => matches(url));
+      if (target && place?.collection === target.collection) {
+        const isOtherRecord = target.action !== undefined && (place.id ?? target.id) !== target.id;
+        return !isShown && (isDeclared || !isOtherRecord);
+      }
+      if (target?.resource.hasEngine && place?.resource.hasEngine)
+        return isDeclared || parts.records().hostOf(place.resource).mayHide(user, url, target);
+      return isDeclared || (!isShown && isAround(placeOf(url)));
+    };
+  }
+
+  /** Thousands of writes make a few groups, so that a read need not ask of each. */
+  const groups = perRevision(queue, () => {
+    const found = new Map<string, Group>();
+    for (const write of queue.writes.values()) {
+      if (write.standing.state === 'failed' || attempts.first.has(write.id)) continue;
+      const { url, place, change, statement, effects } = resolve(write);
+      const isShown = !!(change ?? statement ?? effects);
+      const where = isShown && place ? place.collection : placeOf(url);
+      const name = `${write.user.text} ${write.method} ${where} ${isShown}`;
+      if (!found.get(name)?.writes.push(write))
+        found.set(name, { writes: [write], mayChange: reachOf(write, url, isShown) });
+    }
+    return [...found.values()];
+  });
+
+  /** The app may read without the token that it writes with. */
+  const isReaders = (write: Write, user: User) =>
+    !!order.presenceFor(write) &&
+    (user.kind === 'cookie' || isSameUser(sessions.ownerOf(write.user), sessions.ownerOf(user)));
+
+  return (user, url) =>
+    groups()
+      .filter(
+        ({ writes, mayChange }) =>
+          isReaders(writes[0]!, user) && mayChange(user, url, catalog.locate(url)),
+      )
+      .reduce((count, { writes }) => count + writes.length, 0);
+}
