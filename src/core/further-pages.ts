@@ -42,10 +42,6 @@ export const saysMore = (reply: ListReply, url: URL): boolean =>
       stated(reply, 'hasMore', 'has_more', 'hasNext', 'has_next', 'hasNextPage') === true)
   );
 
-/** Whether the next page starts after a given row, and not at a place that a new row would shift. */
-export const hasCursor = (reply: ListReply): boolean =>
-  stated(reply, ...Object.keys(CURSORS)) !== undefined;
-
 function withParam(url: URL, name: string, value: string | number): URL {
   const next = new URL(url);
   next.searchParams.set(name, `${value}`);

@@ -35,3 +35,6 @@ export function matcher(patterns: Pattern[], origin: string): Matcher {
   });
   return (url, request) => tests.some((test) => test(url, request));
 }
+
+/** What the records of an `itemUrl` lie beneath, with its final slash: `/task/:id/` gives `/task/`. */
+export const itemsOf = (itemUrl: string): string => itemUrl.replace(/\/:\w+(\/?)$/, '$1');

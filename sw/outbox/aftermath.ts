@@ -92,7 +92,7 @@ function lineageAfter(
     user: sessions.ownerOf(sender.write.user),
     session: sessions.current()?.user.text,
     time,
-    collection: place.collection,
+    collection: place.items,
     id,
     formerIds: [...new Set([...(lineage?.formerIds ?? []), ...appsIds])]
       .filter((former) => former !== id)

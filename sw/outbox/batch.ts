@@ -4,17 +4,17 @@ import { field, parseJson, plainJson, printJson } from '../../src/core/json.js';
 import { verdictOf } from '../../src/core/verdict.js';
 import { remote } from '../repositories/remote.js';
 import { responseOf } from '../repositories/responses.js';
+import { itemUrl, recordPlace } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
-import type { OutboxContext } from './context.js';
 import { confirm, release, successIn, type Taken } from './confirmation.js';
+import type { OutboxContext } from './context.js';
 import { withBody, withFields } from './files.js';
 import { judge } from './judgement.js';
-import { recordPlace } from './lineages.js';
-import { planAsMade } from './plan.js';
 import type { BatchConfig, BatchedWrite } from './options.js';
 import { notTaken, stop, type Progress } from './outcomes.js';
+import { planAsMade } from './plan.js';
 import { senderFor, type Reply, type Sender } from './sender.js';
-import { itemUrl, nextEdit, sightingIn, type Sighting } from './subject.js';
+import { nextEdit, sightingIn, type Sighting } from './subject.js';
 
 /** The rest of this write's transaction, if the endpoint can take it: JSON, for its own origin. */
 export async function batchOf(
@@ -112,11 +112,11 @@ async function recordBefore(
     )
   )
     return undefined;
-  const record = recordPlace(place.collection, change.id);
+  const record = recordPlace(place.items, change.id);
   const isAwaited = nextEdit(context, write, (other) => other === record);
   if (!isAwaited || context.ids.isUnsent(change.id)) return undefined;
   const reply = await sender
-    .reread(itemUrl({ place, id: change.id }))
+    .reread(itemUrl(place, change.id))
     .catch(context.platform.tolerate('reread'));
   return reply && sightingIn(reply, place);
 }

@@ -2,7 +2,7 @@
 import type { Row } from '../../src/core/json.js';
 import { idFieldOf, idOf } from '../../src/core/shapes.js';
 import { knownLookAlikes, mayResemble, resembles } from '../../src/core/views/twins.js';
-import type { Place } from '../resources/catalog.js';
+import { itemUrl, type Place } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { Write } from '../storage/stored-write.js';
 import { mayAdopt } from './adoption.js';
@@ -10,7 +10,7 @@ import type { OutboxContext } from './context.js';
 import { knowsAll, newLookAlikes, readCollection, type Look } from './look-first.js';
 import { olderLookAlikes } from './pending.js';
 import type { Sender } from './sender.js';
-import { itemUrl, sightingIn } from './subject.js';
+import { sightingIn } from './subject.js';
 
 export interface CreateWatch {
   /** The keys of the records that cannot be this create's. */
@@ -76,7 +76,7 @@ export async function watchCreate(
   async function findRecord(): Promise<Row | undefined> {
     const item = write.temporaryId
       ? undefined
-      : sightingIn(await sender.reread(itemUrl({ place, id: change!.id })), place);
+      : sightingIn(await sender.reread(itemUrl(place, change!.id)), place);
     return item && isOwn(item.row)
       ? item.row
       : matchIn(await readCollection(context, sender, place));

@@ -1,5 +1,6 @@
 /** The mirror in memory of what replays have made of records: see `src/core/replay/drift.ts`. */
 import { parentOf, placeOf } from '../../src/core/patterns.js';
+import { recordPlace } from '../resources/catalog.js';
 import { lineageKey, type Lineage } from '../storage/stored-lineage.js';
 import type { Write } from '../storage/stored-write.js';
 import type { User } from '../storage/user.js';
@@ -23,9 +24,6 @@ export interface Lineages {
   drop(lineage: Lineage): void;
   clear(): void;
 }
-
-export const recordPlace = (collection: string, id: string): string =>
-  `${collection}/${encodeURIComponent(id)}`;
 
 export function createLineages(sessions: Sessions): Lineages {
   const held = new Map<string, Lineage>();

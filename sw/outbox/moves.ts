@@ -5,11 +5,11 @@ import { findRecord, idFieldOf, idOf } from '../../src/core/shapes.js';
 import { userOf } from '../repositories/query.js';
 import { jsonOf } from '../repositories/records.js';
 import type { Query } from '../repositories/repository.js';
-import type { Place } from '../resources/catalog.js';
+import { itemUrl, recordPlace, type Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import type { OutboxContext } from './context.js';
-import { recordPlace, type Move } from './lineages.js';
-import { itemUrl, type Subject } from './subject.js';
+import type { Move } from './lineages.js';
+import type { Subject } from './subject.js';
 
 const ASK_MS = 2000;
 
@@ -36,8 +36,7 @@ export function movedWrite(
   const { url, place, change } = resolve(write);
   const moved = movedUrl(url, move);
   if (!moved) return undefined;
-  if (!change || place?.collection !== move.lineage.collection)
-    return { ...write, url: moved.href };
+  if (!change || place?.items !== move.lineage.collection) return { ...write, url: moved.href };
   const { id } = move.lineage;
   function rekeyed(row?: Row): Row | undefined {
     const name = idFieldOf(row, place!.resource.format.id);
@@ -72,7 +71,7 @@ export function follow(
 ): Promise<void> {
   const { writes, commit } = context.queue;
   const move = {
-    lineage: { collection: place.collection, id: idOf(renamed, edit.keyField)! },
+    lineage: { collection: place.items, id: idOf(renamed, edit.keyField)! },
     formerId: id,
   };
   return commit(() => {
@@ -99,7 +98,7 @@ async function isOnServer(
     cache: 'no-store',
     signal: AbortSignal.timeout(ASK_MS),
   } as const;
-  const body = await fetch(new Request(itemUrl({ place, id }), init))
+  const body = await fetch(new Request(itemUrl(place, id), init))
     .then(jsonOf)
     .catch(platform.tolerate('reread'));
   const { id: idField, envelope } = place.resource.format;
@@ -113,7 +112,7 @@ async function isTakenAgain(
   query: Query,
   { lineage, formerId }: Move,
 ): Promise<boolean> {
-  const place = context.catalog.collectionAt(lineage.collection);
+  const place = context.catalog.locate(recordPlace(lineage.collection, formerId));
   if (!place) return false;
   const { lists, confirmed } = await context
     .records()

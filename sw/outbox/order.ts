@@ -1,11 +1,11 @@
 /** Which writes may go, and which wait for one that cannot. */
 import { parentOf, placeOf } from '../../src/core/patterns.js';
+import { recordPlace } from '../resources/catalog.js';
 import type { Credentials } from '../storage/stored-credentials.js';
 import type { Standing, Write } from '../storage/stored-write.js';
 import { credentialsOf } from '../users/acting.js';
 import type { Users } from '../users/users.js';
 import type { Attempts } from './attempts.js';
-import { recordPlace } from './lineages.js';
 import { lacksAccess } from './authors.js';
 import { perRevision, type Queue } from './queue.js';
 import type { Resolve } from './resolution.js';
@@ -43,7 +43,7 @@ export function createOrder(
   /** The record that a write is to, or else its URL, as its owner's. */
   function targetOf(write: Write): string {
     const { url, place, change } = resolve(write);
-    return `${sessions.ownerOf(write.user).text} ${change && place ? recordPlace(place.collection, change.id) : placeOf(url)}`;
+    return `${sessions.ownerOf(write.user).text} ${change && place ? recordPlace(place.items, change.id) : placeOf(url)}`;
   }
 
   function buildsOn({ names, uncreated, undecided }: Obstacles, write: Write): boolean {

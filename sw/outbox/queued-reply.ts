@@ -6,7 +6,7 @@ import type { HeaderList } from '../../src/core/protocol.js';
 import { withValueAt } from '../../src/core/shapes.js';
 import type { Answer, Query } from '../repositories/repository.js';
 import { madeAnswer, type Reply } from '../repositories/responses.js';
-import { listUrl } from '../resources/catalog.js';
+import { itemUrl } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { OutboxContext } from './context.js';
 import type { Draft } from './draft.js';
@@ -45,10 +45,7 @@ async function usualReply(
       : await records().expectedRecord(query, place, intent),
   );
   if (change.kind !== 'create') return jsonReply(request, seen ?? 200, body);
-  const slash = listUrl(place).slice(place.collection.length);
-  return jsonReply(request, seen ?? 201, body, [
-    ['location', `${place.collection}/${encodeURIComponent(change.id)}${slash}`],
-  ]);
+  return jsonReply(request, seen ?? 201, body, [['location', itemUrl(place, change.id)]]);
 }
 
 export async function queuedReply(

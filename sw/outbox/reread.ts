@@ -3,11 +3,12 @@ import { isGone, isServerTrouble } from '../../src/core/http.js';
 import type { Row } from '../../src/core/json.js';
 import { isAnotherRecord, isSameRecord } from '../../src/core/replay/identity.js';
 import { idOf } from '../../src/core/shapes.js';
+import { itemUrl } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
 import { readCollection } from './look-first.js';
 import { othersGetThrough } from './probe.js';
 import type { Reply, Sender } from './sender.js';
-import { itemUrl, sightingIn, type Sighting, type Subject } from './subject.js';
+import { sightingIn, type Sighting, type Subject } from './subject.js';
 
 /** A server that takes writes but answers no read must get them, so an edit goes blind this often. */
 const BLIND_EVERY = 5;
@@ -32,7 +33,7 @@ async function hasVanished(
   const ids = rows.map((row) => idOf(row, place.resource.format.id));
   if (!isWhole || ids.includes(id)) return false;
   if (lists.some((list) => list.plain && list.find(id))) return true;
-  return !!ids[0] && !!sightingIn(await sender.reread(itemUrl({ place, id: ids[0] })), place);
+  return !!ids[0] && !!sightingIn(await sender.reread(itemUrl(place, ids[0])), place);
 }
 
 /** The record under the key that it has been given since. */
@@ -57,7 +58,7 @@ export async function reread(
   const { write, url, change } = sender;
   const read = () =>
     sender
-      .reread(change ? url.origin + url.pathname : itemUrl(subject))
+      .reread(change ? url.origin + url.pathname : itemUrl(subject.place, subject.id))
       .catch(platform.tolerate('reread'));
   const hasFailed = (reply?: Reply) => !reply || isServerTrouble(reply.response.status);
 

@@ -44,7 +44,8 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
   function targetAt(href: string): Resolved {
     if (lastTarget?.url.href === href) return lastTarget;
     const url = new URL(href);
-    return (lastTarget = { url, place: catalog.locate(url) });
+    const place = catalog.targetOf(url);
+    return (lastTarget = { url, place: place?.action === undefined ? place : undefined });
   }
 
   function effectsOf(write: Write, url: URL): Resolved['effects'] {

@@ -5,13 +5,13 @@ import { leavesOf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import { isRenamedBy } from '../../src/core/replay/renamed.js';
 import { idOf } from '../../src/core/shapes.js';
+import { itemUrl, recordPlace } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
-import { recordPlace } from './lineages.js';
 import { readCollection } from './look-first.js';
 import type { Plan } from './plan.js';
 import { othersGetThrough } from './probe.js';
 import type { Reply, Sender } from './sender.js';
-import { itemUrl, nextEdit, sightingIn, type Sighting, type Subject } from './subject.js';
+import { nextEdit, sightingIn, type Sighting, type Subject } from './subject.js';
 
 export interface Result extends Sighting {
   /** It was read a while later, so somebody else may have written since. */
@@ -61,7 +61,7 @@ async function readResult(
   subject: Subject,
   mayUseList: boolean,
 ): Promise<Result | undefined> {
-  const item = sightingIn(await sender.reread(itemUrl(subject)), subject.place);
+  const item = sightingIn(await sender.reread(itemUrl(subject.place, subject.id)), subject.place);
   const row = item?.row ?? (mayUseList && (await findInList(context, sender, subject)));
   return row ? { ...item, row, isReread: true } : undefined;
 }
@@ -82,7 +82,7 @@ export async function resultOf(
     change || (found && idOf(found.row, place.resource.format.id) === id) ? found : undefined;
   if (given?.etag || change?.kind === 'create') return given;
 
-  const next = nextEdit(context, write, (record) => record === recordPlace(place.collection, id));
+  const next = nextEdit(context, write, (record) => record === recordPlace(place.items, id));
   const isOutdating = !given && mayOutdateCopy(subject);
   const isNeeded = next
     ? !given || new Headers(next.headers).has('if-match')

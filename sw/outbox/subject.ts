@@ -3,12 +3,11 @@ import { isRow, parseJson, type Row } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
 import { findRecord, idFieldOf, valueAt } from '../../src/core/shapes.js';
-import type { Place } from '../resources/catalog.js';
+import { recordPlace, type Place } from '../resources/catalog.js';
 import type { Lineage } from '../storage/stored-lineage.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
-import { recordPlace } from './lineages.js';
 import type { Reply, Sender } from './sender.js';
 
 export interface Subject {
@@ -44,12 +43,7 @@ export function nextEdit(
 ): Write | undefined {
   for (const later of writesAfter(context, write)) {
     const { place, change } = context.resolve(later);
-    if (
-      place &&
-      change &&
-      change.kind !== 'create' &&
-      isIt(recordPlace(place.collection, change.id))
-    )
+    if (place && change && change.kind !== 'create' && isIt(recordPlace(place.items, change.id)))
       return later;
   }
   return undefined;
@@ -73,7 +67,7 @@ export function subjectOf(
   if (!place || !change) return undefined;
   const json = sender.change && parseJson(body);
   const path = isRow(json) ? context.records().pathInBody(json, place.resource) : undefined;
-  const lineage = context.lineages.of(write.user, place.collection, change.id);
+  const lineage = context.lineages.of(write.user, place.items, change.id);
   const sent = path === undefined ? {} : (valueAt(json, path) as Row);
   const edit: Replayed = {
     method: write.method,
@@ -101,7 +95,3 @@ export function sightingIn(
   const row = response.ok && findRecord(parseJson(body), format.id, format.envelope.item)?.row;
   return row ? { row, etag: response.headers.get('etag') ?? undefined } : undefined;
 }
-
-/** The record's own URL, with a final slash if its collection has one. */
-export const itemUrl = ({ place, id }: Pick<Subject, 'place' | 'id'>): string =>
-  recordPlace(place.collection, id) + (place.resource.url.pathname.endsWith('/') ? '/' : '');

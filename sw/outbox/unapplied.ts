@@ -36,8 +36,10 @@ export function createUnapplied(parts: Parts): CountUnapplied {
     const { options } = parts.ruleFor(new Request(to, { method }), to);
     // Each procedure of tRPC has a path of its own, beside the others.
     const hasSiblings = 'match' in options && protocolOf(options) === 'trpc';
-    const declared = (options.invalidates ?? []).map(invalidation.matcherFor);
     const [target, path] = [catalog.targetOf(to), placeOf(to)];
+    const declared = [options, target?.resource.config]
+      .flatMap((one) => one?.invalidates ?? [])
+      .map(invalidation.matcherFor);
 
     const isAround = (read: string) =>
       read === path ||
@@ -47,7 +49,9 @@ export function createUnapplied(parts: Parts): CountUnapplied {
     return (user, url, place) => {
       const isDeclared = declared.some((matches) => matches(url));
       if (target && place?.collection === target.collection) {
-        const isOtherRecord = target.action !== undefined && (place.id ?? target.id) !== target.id;
+        // A word in a key's place may be a summary.
+        const isOtherRecord =
+          target.action !== undefined && place.id !== target.id && /\d/.test(place.id ?? '');
         return !isShown && (isDeclared || !isOtherRecord);
       }
       if (target?.resource.hasEngine && place?.resource.hasEngine)

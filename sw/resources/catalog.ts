@@ -9,6 +9,8 @@ export interface Place {
   resource: Resource;
   /** The collection's origin and path, without a final slash. */
   collection: string;
+  /** What its records' URLs lie beneath, in the same form. */
+  items: string;
   id?: string;
   params: Record<string, string>;
   /** For one of the resource's other lists. `taken` names the parameters that choose it. */
@@ -47,7 +49,10 @@ export const NO_RESOURCES: Catalog = {
 };
 
 /** The resource's collection under these parents; `undefined` if one is not named. */
-export function collectionFor({ url }: Resource, params: Place['params']): string | undefined {
+export function collectionFor(
+  { url }: Pick<Resource, 'url'>,
+  params: Place['params'],
+): string | undefined {
   const collection = placeOf(url).replace(/\/:(\w+)/g, (whole, name: string) =>
     Object.hasOwn(params, name) ? `/${encodeURIComponent(params[name]!)}` : whole,
   );
@@ -57,6 +62,13 @@ export function collectionFor({ url }: Resource, params: Place['params']): strin
 /** The collection's own URL, with a final slash if the server uses one. */
 export const listUrl = ({ resource, collection }: Place): string =>
   collection + (resource.url.pathname.endsWith('/') ? '/' : '');
+
+export const recordPlace = (items: string, id: string): string =>
+  `${items}/${encodeURIComponent(id)}`;
+
+/** A record's own URL, likewise. */
+export const itemUrl = ({ resource, items }: Place, id: string): string =>
+  recordPlace(items, id) + (resource.items.url.pathname.endsWith('/') ? '/' : '');
 
 /** Whether this is a create, an update or a delete of one record, or of an engine's rows. */
 export function isRecordWrite(method: string, { resource, id, aside, action }: Place): boolean {

@@ -42,13 +42,21 @@ export function createCatalog(resources: Resource[]): Catalog {
   // A table's own entry comes before the one for all tables.
   const bySpecificity = [...resources].sort((a, b) => +coversMany(a) - +coversMany(b));
 
-  function collectionAt(collection: string): Place | undefined {
+  /** `at` is where the collection is, or where its records are. */
+  function placeOfResource(at: string, part: 'collection' | 'items'): Place | undefined {
     for (const resource of bySpecificity) {
-      const params = paramsIn(collection, resource);
-      if (params) return { resource, collection, params };
+      const params = paramsIn(at, part === 'items' ? resource.items : resource);
+      if (!params) continue;
+      const other = resource.config.itemUrl
+        ? collectionFor(part === 'items' ? resource : resource.items, params)!
+        : at;
+      return { resource, collection: other, items: other, [part]: at, params };
     }
     return undefined;
   }
+
+  const collectionAt = (collection: string) => placeOfResource(collection, 'collection');
+  const itemsAt = (items: string) => placeOfResource(items, 'items');
 
   /** Without `url`, any list at that path, whatever its query. */
   function asideAt(place: string, url?: URL): Place | undefined {
@@ -64,15 +72,16 @@ export function createCatalog(resources: Resource[]): Catalog {
           holds,
           taken: url ? [...list.url.searchParams.keys()] : [],
         };
-        return { resource, collection, params: { ...inPath, ...inQuery }, aside };
+        const items = collectionFor(resource.items, inPath)!;
+        return { resource, collection, items, params: { ...inPath, ...inQuery }, aside };
       }
     }
     return undefined;
   }
 
   function itemAt(place: string): Place | undefined {
-    const item = collectionAt(parentOf(place));
-    return item && { ...item, id: decoded(place.slice(item.collection.length + 1)) };
+    const item = itemsAt(parentOf(place));
+    return item && { ...item, id: decoded(place.slice(item.items.length + 1)) };
   }
 
   function placeAt(url: URL | string): Place | undefined {
@@ -108,7 +117,7 @@ export function createCatalog(resources: Resource[]): Catalog {
     if (!resources.length) return false;
     let place = parentOf(placeOf(url));
     for (; place.length > url.origin.length; place = parentOf(place))
-      if (collectionAt(place)) return true;
+      if (itemsAt(place)) return true;
     return false;
   }
 
@@ -136,6 +145,8 @@ export function createCatalog(resources: Resource[]): Catalog {
     named,
     collectionAt,
     locate,
-    targetOf: (url) => locate(url) ?? (resources.length ? recordAbove(url) : undefined),
+    // A create may go to where the records are.
+    targetOf: (url) =>
+      resources.length ? (locate(url) ?? itemsAt(placeOf(url)) ?? recordAbove(url)) : undefined,
   };
 }

@@ -41,6 +41,8 @@ export type ConflictResolver = (
 export interface ResourceConfig extends RuleOptions, RecordOptions {
   /** The collection's URL. `:name` segments stand for its parents. */
   url: string;
+  /** A record's URL, as in `/api/task/:id`, if that is not beneath `url`. */
+  itemUrl?: string;
   /** The key field. Default: `id`, or `_id`. */
   id?: string;
   /** The type of temporary ids while no real one has been seen. */

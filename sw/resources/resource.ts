@@ -6,7 +6,7 @@ import { engineNameOf, type EngineName } from '../../src/core/dialects/engine-na
 import type { Engine } from '../../src/core/dialects/engine.js';
 import type { CompiledDialect } from '../../src/core/dialects/plan.js';
 import { once } from '../../src/core/once.js';
-import { placeExpression, placeOf } from '../../src/core/patterns.js';
+import { itemsOf, placeExpression, placeOf } from '../../src/core/patterns.js';
 import type { HeaderList } from '../../src/core/protocol.js';
 import type { Format } from '../../src/core/views/copies.js';
 import type { Cache } from '../storage/cache.js';
@@ -19,6 +19,8 @@ export interface Resource {
   /** The collection's URL in full, with its `:name` segments. */
   url: URL;
   expression: RegExp;
+  /** What its records' URLs lie beneath: `url`, unless it has an `itemUrl`. */
+  items: { url: URL; expression: RegExp };
   /** Its other lists. */
   lists: { url: URL; expression: RegExp; holds?: Membership }[];
   /** Which records its own URL lists, if `lists` says so. */
@@ -33,10 +35,14 @@ export interface Resource {
 
 type CompileDialect = (dialect: DialectName | EngineName | Dialect) => CompiledDialect;
 
+const patternOf = (url: string) => ({
+  url: new URL(url, location.origin),
+  expression: placeExpression(url, location.origin),
+});
+
 function listsOf({ url: own, lists = {} }: ResourceConfig): Pick<Resource, 'lists' | 'holds'> {
   const all = Object.entries(lists).map(([url, holds]) => ({
-    url: new URL(url, location.origin),
-    expression: placeExpression(url, location.origin),
+    ...patternOf(url),
     holds: holds === true ? undefined : holds,
   }));
   const place = placeOf(new URL(own, location.origin));
@@ -75,6 +81,7 @@ const NOT_FOR_ENGINES = [
   'conflicts',
   'envelope',
   'ifMatch',
+  'itemUrl',
   'lists',
   'put',
   'relations',
@@ -101,8 +108,8 @@ export function makeResources(
   const resources = Object.entries(configs).map(([name, config]): Resource => ({
     name,
     config,
-    url: new URL(config.url, location.origin),
-    expression: placeExpression(config.url, location.origin),
+    ...patternOf(config.url),
+    items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : config.url),
     ...listsOf(config),
     format: formatOf(config, compile),
     cache: cacheFor(config),

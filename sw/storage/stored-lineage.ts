@@ -9,6 +9,7 @@ export interface Lineage {
   session?: string;
   time: number;
   /** The collection's origin and path, and the record's key there now. */
+  /** What the record's URL lies beneath. */
   collection: string;
   id: string;
   /** Keys that the app may still know the record by. */

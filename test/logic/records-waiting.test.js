@@ -15,15 +15,19 @@ describe('Larder-Unapplied', () => {
       urls.map(async (url) => Number((await tab.fetch(url)).headers['larder-unapplied'] ?? 0)),
     );
   const data = { todos: [{ id: 1 }, { id: 2 }], notes: [{ id: 1 }] };
+  const handlers = { 'GET /api/todos/stats': (_, response) => response.json({ open: 2 }) };
   const urls = ['/api/todos', '/api/todos/1', '/api/todos/2', '/api/notes'];
 
   test('counts an undeclared action on its record and its lists', async ({ visit }) => {
     const routes = `[{ match: '/api/todos/:id/finish', writes: 'queue' }]`;
-    const { site, tab, app, read } = await visit(withRoutes(queued('todos'), routes), { data });
-    await read(...urls);
+    const { site, tab, app, read } = await visit(
+      withRoutes(queued('todos', `invalidates: ['/api/notes']`), routes),
+      { data, handlers },
+    );
+    await read(...urls, '/api/todos/stats');
     site.down();
     await app.post('/api/todos/1/finish');
-    expect(await counts(tab, ...urls)).toEqual([1, 1, 0, 0]);
+    expect(await counts(tab, ...urls, '/api/todos/stats')).toEqual([1, 1, 0, 1, 1]);
     await app.discard((await app.outbox())[0].id);
     expect(await counts(tab, ...urls)).toEqual([0, 0, 0, 0]);
   });
@@ -39,7 +43,6 @@ describe('Larder-Unapplied', () => {
   });
 
   test('counts a write on a summary, and on a query that nothing describes', async ({ visit }) => {
-    const handlers = { 'GET /api/todos/stats': (_, response) => response.json({ open: 2 }) };
     const { site, tab, app, read } = await visit(queued('todos'), { data, handlers });
     const others = ['/api/todos/stats', '/api/todos?id_gte=2', '/api/todos'];
     await read(...others);
@@ -119,27 +122,41 @@ test.for(['', `dialect: 'json-server',`])(
   },
 );
 
-test('pages that a cursor joins show each row once', async ({ visit }) => {
-  const rows = [8, 7, 6, 5, 4, 3, 2, 1].map((id) => ({ id }));
-  function page({ query: { cursor } }, response) {
-    response.json(
-      cursor
-        ? { items: rows.slice(4), nextCursor: null }
-        : { items: rows.slice(0, 4), nextCursor: 'x' },
-    );
-  }
-  const { site, app, json } = await visit(queued('feed'), { handlers: { 'GET /api/feed': page } });
-  async function scrolled() {
-    const { items, nextCursor } = await json('/api/feed');
-    return idsOf([...items, ...(await json(`/api/feed?cursor=${nextCursor}`)).items]);
-  }
-  await scrolled();
-  site.down();
-  await app.post('/api/feed', { id: 9 });
-  expect(await scrolled()).toEqual([9, 8, 7, 6, 5, 4, 3, 2, 1]);
-  for (const id of [5, 2]) await app.delete(`/api/feed/${id}`);
-  expect(await scrolled()).toEqual([9, 8, 7, 6, 4, 3, 1]);
-});
+test.for([
+  ['nextCursor', (cursor) => ({ nextCursor: cursor }), '', ''],
+  ['pageInfo', (cursor) => ({ pageInfo: { endCursor: cursor, hasNextPage: !!cursor } }), '', ''],
+  [
+    'a limit',
+    (cursor) => ({ nextCursor: cursor }),
+    'limit=4',
+    `dialect: { paging: { size: 'limit' } }`,
+  ],
+])(
+  'pages that a cursor joins show each row once, with %s',
+  async ([, leadingTo, query, options], { visit }) => {
+    const rows = [8, 7, 6, 5, 4, 3, 2, 1].map((id) => ({ id }));
+    function page({ query: { cursor } }, response) {
+      response.json({
+        items: cursor ? rows.slice(4) : rows.slice(0, 4),
+        ...leadingTo(cursor ? null : 'x'),
+      });
+    }
+    const { site, app, json } = await visit(queued('feed', options), {
+      handlers: { 'GET /api/feed': page },
+    });
+    const scrolled = async () =>
+      idsOf([
+        ...(await json(`/api/feed?${query}`)).items,
+        ...(await json(`/api/feed?cursor=x&${query}`)).items,
+      ]);
+    await scrolled();
+    site.down();
+    await app.post('/api/feed', { id: 9 });
+    expect(await scrolled()).toEqual([9, 8, 7, 6, 5, 4, 3, 2, 1]);
+    for (const id of [5, 2]) await app.delete(`/api/feed/${id}`);
+    expect(await scrolled()).toEqual([9, 8, 7, 6, 4, 3, 1]);
+  },
+);
 
 test('times compare as instants, whatever their offset', async ({ visit }) => {
   const dialect = `{ fields: { at: 'time' }, filters: { from: ['gte', 'at'], to: ['lt', 'at'] }, sort: { param: 'sort' } }`;
@@ -211,6 +228,18 @@ describe('the fields in a body', () => {
       { name: 'A' },
       { location: there },
       { name: 'A', location: there },
+    ],
+    [
+      'an envelope beside a token',
+      { name: 'A' },
+      { location: { name: 'B' }, id: 1, token: 'x' },
+      { name: 'B' },
+    ],
+    [
+      'an envelope named as a field',
+      { location: 'A' },
+      { location: { location: 'B' } },
+      { location: 'B' },
     ],
     ["Rails's envelope", { name: 'A' }, { location: { name: 'B' } }, { name: 'B' }],
     [

@@ -6,7 +6,7 @@ import { learnFrom, record } from '../support/recording.js';
 import { listen, shut } from '../support/site/listen.js';
 import { configurationOf } from '../unit/tools/command.js';
 import { ask, comparison, SEED, summed } from './backends/compare.js';
-import { startDjango } from './backends/django.js';
+import { lookups, startDjango } from './backends/django.js';
 import { startFeathers } from './backends/feathers.js';
 import { generator } from './backends/posts.js';
 
@@ -89,4 +89,63 @@ test.for(Object.keys(backEnds))('a visit to %s is enough', { timeout: 120_000 },
   const { wrong, share, refused } = summed([tallies.learned]);
   expect(wrong, stdout).toEqual([]);
   expect(share, `${stdout}\n${refused.slice(0, 5).join('\n')}`).toBeGreaterThanOrEqual(0.9);
+});
+
+test(
+  "Django's lookups are learned by their names, however many there are",
+  { timeout: 120_000 },
+  async () => {
+    const server = await startDjango();
+    onTestFinished(server.close);
+    const base = `${server.origin}/api/bare/`;
+    const { row, values, pick, word } = generator(SEED);
+    for (let i = 0; i < 40; i++) await ask(base, 'POST', row());
+    const operands = {
+      isnull: () => pick(['true', 'false']),
+      year: () => 2024,
+      icontains: word,
+      istartswith: word,
+    };
+    const names = Object.entries(lookups).flatMap(([field, all]) =>
+      all
+        .filter(
+          (lookup) =>
+            /^([lg]te?|isnull|year|icontains|istartswith)$/.test(lookup) &&
+            `${field} ${lookup}` !== 'title gte',
+        )
+        .map((lookup) => [field, lookup]),
+    );
+    const query = ([field, lookup]) =>
+      `?${new URLSearchParams({ [`${field}__${lookup}`]: (operands[lookup] ?? values[field])() })}`;
+
+    const pages = `${server.origin}/api/pages/`;
+    const visit = await record([pages, ...names.map((name) => pages + query(name))]);
+    const { stdout } = await learnFrom(visit, '--server', server.origin);
+    const { dialect } = configurationOf(stdout).resources.pages;
+    const learned = Object.entries(dialect.lookups).flatMap(([field, all]) =>
+      all.map((lookup) => [field, lookup]),
+    );
+    expect(learned, stdout).toEqual(names);
+    expect(names.length).toBeGreaterThan(16);
+
+    const { tallies, store, check } = comparison(pages, { dialect });
+    for (let page = 1; page <= 6; page++) await store(`?page=${page}`);
+    for (let i = 0; i < 150; i++) await check(query(pick(names)));
+    const { wrong, share } = summed([tallies.dialect]);
+    console.log(`Learned lookups answer ${share}`);
+    expect(wrong).toEqual([]);
+    expect(share).toBeGreaterThan(0.9);
+  },
+);
+
+test('a whole number is learned to be no foreign key', async () => {
+  const server = await startDjango();
+  onTestFinished(server.close);
+  const base = `${server.origin}/api/books/`;
+  const visit = await record([base, `${base}?ordering=pages`]);
+  const { stdout } = await learnFrom(visit, '--server', server.origin);
+  expect(configurationOf(stdout).resources.books.dialect, stdout).toMatchObject({
+    fields: { pages: 'number' },
+  });
+  expect(stdout).not.toContain("author: 'number'");
 });

@@ -92,6 +92,11 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
   const resource = shape(
     {
       url,
+      itemUrl(value, at) {
+        url(value, at);
+        if (!/\/:\w+\/?$/.test(value as string))
+          fail(at, 'must end with the key, as "/api/task/:id" does.');
+      },
       id: text,
       idType: oneOf('number', 'string'),
       dialect: dialectCheck(checkDescription),

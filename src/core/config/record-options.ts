@@ -1,6 +1,7 @@
 /** Checks what a resource says of its records. */
 import { fail, flag, is, mapOf, oneOf, shape, text, when, type Check } from '../checks.js';
 import { isRow } from '../json.js';
+import { itemsOf } from '../patterns.js';
 
 type Resources = Record<string, { url: string }>;
 
@@ -53,6 +54,7 @@ export function recordChecks(resources: object, url: Check): Record<string, Chec
 
 interface Linking {
   url: string;
+  itemUrl?: string;
   lists?: object;
   relations?: Record<string, string | { resource: string }>;
 }
@@ -64,7 +66,11 @@ export function checkParents(resources: Resources): void {
     if (missing) fail(path, `${from} does not say which ${to} is meant. It needs ${missing}.`);
   };
   for (const [name, resource] of Object.entries<Linking>(resources)) {
-    const { url, lists = {}, relations = {} } = resource;
+    const { url, itemUrl, lists = {}, relations = {} } = resource;
+    if (itemUrl) {
+      check(itemsOf(itemUrl), url, `resources.${name}.itemUrl`);
+      check(url, itemsOf(itemUrl), `resources.${name}.itemUrl`);
+    }
     for (const list of Object.keys(lists)) check(list, url, `resources.${name}.lists`);
     for (const [field, relation] of Object.entries(relations)) {
       const other = resources[typeof relation === 'string' ? relation : relation.resource]!;

@@ -1,6 +1,7 @@
 /** Compares what a resource's configuration would answer with what its server does. */
 import type { Dialect, DialectName } from '../dialects/dialect.js';
 import { sameJson } from '../json.js';
+import { itemsOf } from '../patterns.js';
 import { findRecord, idFieldOf, idOf, type Envelope } from '../shapes.js';
 import { filterOnNoField, followsOrder } from './assumptions.js';
 import { adviceFor, differenceIn, relearnedPaging } from './mending.js';
@@ -22,6 +23,8 @@ const TRIALS = 120;
 export interface Described {
   id?: string;
   order?: string;
+  url?: string;
+  itemUrl?: string;
   envelope?: Envelope;
   dialect?: DialectName | Dialect;
 }
@@ -35,11 +38,17 @@ const faulty = (url: URL, problem: string, mend: string): Report => ({
 
 const passed = (right: number): Report => ({ right, refused: 0, wrong: 0 });
 
+/** What the records of the collection at `list` lie beneath. */
+function itemsPath(list: URL, { url = '', itemUrl }: Described): string {
+  if (!itemUrl) return list.pathname;
+  const [names, values] = [new URL(url, list), list].map(({ pathname }) => pathname.split('/'));
+  const pattern = new URL(itemsOf(itemUrl), list).pathname;
+  return pattern.replace(/(?<=\/):\w+/g, (name) => values![names!.indexOf(name)]!);
+}
+
 /** A wrong `id` opens one record under another's URL. */
-async function checkKeys(
-  { url, ask, rows, pages }: Study,
-  { id, envelope }: Described,
-): Promise<Report> {
+async function checkKeys({ url, ask, rows, pages }: Study, resource: Described): Promise<Report> {
+  const { id, envelope, itemUrl } = resource;
   const field = idFieldOf(rows[0], id);
   const listed = pages[0]!.rows;
   const keysBy = (name: string) => new Set(listed.flatMap((row) => idOf(row, name) ?? []));
@@ -54,10 +63,15 @@ async function checkKeys(
   let right = 1;
   for (const key of [...keysBy(field)].slice(0, 3)) {
     const item = new URL(url);
-    item.pathname = url.pathname.replace(/\/?$/, (slash) => `/${encodeURIComponent(key)}${slash}`);
+    item.pathname = itemsPath(url, resource).replace(
+      /\/?$/,
+      (slash) => `/${encodeURIComponent(key)}${slash}`,
+    );
     const reply = await ask(item);
     const record =
       reply?.status === 200 ? findRecord(reply.body, field, envelope?.item)?.row : undefined;
+    if (itemUrl && reply?.status === 404)
+      return faulty(item, 'the server has no such record', 'correct itemUrl');
     if (!record) continue;
     if (idOf(record, field) !== key)
       return faulty(

@@ -13,6 +13,8 @@ const MAX_ROWS = 1000;
 export interface Collection {
   /** The origin and path, with `:name` for each key in it, and no final slash. */
   pattern: string;
+  /** Its records' own URL, if they are not beneath it. */
+  itemUrl?: string;
   /** None if the app reads only its records. */
   lists: Exchange[];
   /** A request to it, or to one of its records. */
@@ -124,6 +126,35 @@ function isViewOf(collection: Collection, other: Collection): boolean {
   );
 }
 
+/** Whether `other` has no list, and is where the records of `collection` are read: some are its rows, field for field. */
+function hasItemsOf(collection: Collection, other: Collection): boolean {
+  const parentsOf = ({ pattern }: Collection) => `${pattern.match(/\/:\w+/g)}`;
+  const isRecordOf = (row: Row, record: Row) =>
+    Object.keys(row).length > 1 &&
+    other.id in row &&
+    Object.keys(row).every((name) => sameJson(row[name], record[name]));
+  return (
+    !other.lists.length &&
+    !collection.items.length &&
+    parentsOf(collection) === parentsOf(other) &&
+    other.rows.some((record) => collection.rows.some((row) => isRecordOf(row, record)))
+  );
+}
+
+function takeItems(
+  collection: Collection,
+  { pattern, sample, id, items, beneath, creates }: Collection,
+): void {
+  const itemUrl = `${pattern}/:${pattern.includes('/:id') ? 'key_' : 'id'}${sample.pathname.endsWith('/') ? '/' : ''}`;
+  Object.assign(collection, {
+    itemUrl,
+    id,
+    items,
+    beneath,
+    creates: [...collection.creates, ...creates],
+  });
+}
+
 /** The records at these URLs, and the field in which each has the key of its own URL. */
 function recordsAt(reads: Exchange[]): Pick<Collection, 'rows' | 'id'> | undefined {
   const { body } = reads[0] ?? {};
@@ -205,6 +236,8 @@ export function findCollections(visit: Visit, patternOf: (url: URL) => string): 
     };
   });
   return all.filter((other) => {
+    const [holder, rival] = all.filter((collection) => hasItemsOf(collection, other));
+    if (holder && !rival) return void takeItems(holder, other);
     const owner = all.find((collection) => isViewOf(collection, other));
     const slash = other.sample.pathname.endsWith('/') ? '/' : '';
     owner?.otherLists.push(other.pattern + slash);

@@ -1,7 +1,8 @@
 /** From a visit, and a server to test ideas on if there is one, to the argument of `larder.start`. */
-import { isUrlPattern, parentOf } from '../patterns.js';
+import { isUrlPattern, itemsOf, parentOf, withoutSlash } from '../patterns.js';
 import { findCollections, patternsFor, type Collection } from './collections.js';
 import { dialectNamedBy, learnDialect, valuesByName, type Learned } from './dialect.js';
+import { graphqlRoutes, isGraphql } from './graphql.js';
 import {
   actionsOf,
   cacheBustersIn,
@@ -136,7 +137,7 @@ function routesFor(
   loose: Exchange[],
   patternOf: (url: URL) => string,
   busters: string[],
-): Commented[] | undefined {
+): Commented[] {
   const hasBuster = ({ url }: Exchange) => busters.some((name) => url.searchParams.has(name));
   const wanted = loose.filter((read) => read.url.origin !== visit.origin || hasBuster(read));
   const routes = new Map(
@@ -146,7 +147,7 @@ function routesFor(
     ]),
   );
   const usable = [...routes].filter(([match]) => isUrlPattern(match));
-  return usable.length ? usable.map(([match, ignore]) => ({ match, ignore })) : undefined;
+  return usable.map(([match, ignore]) => ({ match, ignore }));
 }
 
 export async function configurationFor(
@@ -155,7 +156,7 @@ export async function configurationFor(
 ): Promise<Commented> {
   const visit = {
     ...whole,
-    exchanges: whole.exchanges.filter((exchange) => !isPostgrest(exchange)),
+    exchanges: whole.exchanges.filter((exchange) => !isPostgrest(exchange) && !isGraphql(exchange)),
   };
   const patternOf = patternsFor(whole);
   const reads = visit.exchanges.filter(isSuccessfulRead);
@@ -176,7 +177,7 @@ export async function configurationFor(
     resources.set(name, {});
   }
   for (const [name, collection] of collections) {
-    const { pattern, lists, id, steady, sample, otherLists } = collection;
+    const { pattern, itemUrl, lists, id, steady, sample, otherLists } = collection;
     const subject = steady[0] && reach(steady[0].url, name);
     const { dialect, doubts } = await dialectOf(collection, [...busters, '_'], subject);
     const own = busters.filter((buster) =>
@@ -184,6 +185,7 @@ export async function configurationFor(
     );
     const options: Commented = {
       url: addressOf(visit, pattern) + (sample.pathname.endsWith('/') ? '/' : ''),
+      itemUrl: itemUrl && addressOf(visit, itemUrl),
       id: id === 'id' ? undefined : id,
       envelope:
         typeof dialect === 'string' || dialect?.extends ? undefined : envelopeOf(collection),
@@ -202,21 +204,25 @@ export async function configurationFor(
     resources.set(name, withWrites(options, queues));
   }
 
-  const patterns = new Set(found.map(({ pattern }) => pattern));
+  const patterns = new Set(
+    found.flatMap(({ pattern, itemUrl }) =>
+      itemUrl ? [pattern, withoutSlash(itemsOf(itemUrl))] : pattern,
+    ),
+  );
   const others = new Set(found.flatMap(({ otherLists }) => otherLists));
   const isResource = (pattern: string) =>
     patterns.has(pattern) ||
     patterns.has(parentOf(pattern)) ||
     others.has(pattern) ||
     others.has(`${pattern}/`);
+  const loose = reads.filter(({ url }) => !isResource(patternOf(url)));
+  const routes = [
+    ...graphqlRoutes(whole, patternOf, queues),
+    ...routesFor(visit, loose, patternOf, busters),
+  ];
   return {
     resources: resources.size ? Object.fromEntries(resources) : undefined,
-    routes: routesFor(
-      visit,
-      reads.filter(({ url }) => !isResource(patternOf(url))),
-      patternOf,
-      busters,
-    ),
+    routes: routes.length ? routes : undefined,
     user: userOptions(visit, patternOf, isResource),
     [NOTES]: resources.size
       ? []

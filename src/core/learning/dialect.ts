@@ -2,6 +2,7 @@
 import type { Dialect, DialectName } from '../dialects/dialect.js';
 import { pageAfter } from '../further-pages.js';
 import { isRow } from '../json.js';
+import { withLookup, withPlainNumbers } from './django.js';
 import { findPaging } from './paging.js';
 import {
   asFilter,
@@ -29,6 +30,8 @@ import { withTemplates } from './templates.js';
 
 const TRIALS = 160;
 const MAX_PARAMETERS = 16;
+/** A lookup of Django's takes a few requests, and any other filter takes dozens. */
+const MAX_FILTERS = 24;
 
 export interface Learned {
   dialect?: DialectName | Dialect;
@@ -102,6 +105,7 @@ async function withParameters(
     const sort = dialect.extends === 'feathers' ? {} : findSort(study.rows, used);
     const fields = sort && (await sortableFields(study, { ...dialect, sort }));
     if (fields?.length) dialect.sort = { ...sort, fields };
+    if (dialect.extends === 'django') dialect.fields = await withPlainNumbers(study, dialect);
     if (dialect.sort?.param && !dialect.sort.pairs && !(await sortsBySeveral(study, dialect)))
       dialect.except = oneSortField(dialect).dialect.except;
   }
@@ -115,8 +119,17 @@ async function withParameters(
     sort?.order,
     'cursor',
   ];
-  for (const [name, values] of [...used].slice(0, MAX_PARAMETERS)) {
+  let searches = 0;
+  for (const [name, values] of used) {
     if (known.includes(name) || name.startsWith('$')) continue;
+    const lookups =
+      dialect.extends === 'django' && (await withLookup(study, dialect, name, values));
+    if (lookups) dialect.lookups = lookups;
+    if (lookups) continue;
+    if (++searches > MAX_FILTERS) {
+      doubts.push(`The parameter ${name} was not tested, since the list has so many.`);
+      continue;
+    }
     const asked = await gather(
       study,
       values.slice(0, 4).map((value) => [[name, value.trim()]]),

@@ -1,13 +1,34 @@
 /** The app's own ways of signing in and of asking who is there. */
-import { isRow, type Json } from '../json.js';
-import { signInUrl } from '../users/signs.js';
+import { isRow, sameJson, type Json } from '../json.js';
+import { valueAt } from '../shapes.js';
 import { idFieldIn, mayBeWhoami } from '../users/own-record.js';
-import { addressOf, isSuccessfulRead, objectsIn, type Visit } from './visit.js';
+import { signInUrl } from '../users/signs.js';
+import { addressOf, isSuccessfulRead, objectsIn, type Exchange, type Visit } from './visit.js';
 
 const hasPassword = (sent: Json | undefined) =>
   [...objectsIn(sent)].some((object) =>
     Object.keys(object).some((name) => /pass(word|wd|code|phrase)|^(pwd?|pin)$/i.test(name)),
   );
+
+const isSignIn = ({ method, status, sent }: Exchange) =>
+  method === 'POST' && status < 400 && hasPassword(sent);
+
+/** The object in a reply that has the user's id. */
+function recordIn({ body }: Exchange): Json | undefined {
+  const path = idFieldIn(body);
+  return path && valueAt(body, path.split('.').slice(0, -1).join('.'));
+}
+
+/** Anything may have the same id by chance, so they must share more, and differ in nothing that is text. */
+function isSameUser(one: Json | undefined, other: Json | undefined): boolean {
+  if (!isRow(one) || !isRow(other)) return false;
+  const shared = Object.keys(one).filter((name) => name in other);
+  return (
+    shared.length > 1 &&
+    shared.every((name) => typeof one[name] !== 'string' || one[name] === other[name]) &&
+    sameJson(one.id, other.id)
+  );
+}
 
 /** The value of `user`. `isResource` says whether a pattern is a collection's. */
 export function userOptions(
@@ -16,14 +37,17 @@ export function userOptions(
   isResource: (pattern: string) => boolean,
 ): Record<string, Json> | undefined {
   const { exchanges } = visit;
-  const me = exchanges.find(
-    (read) =>
-      isSuccessfulRead(read) &&
-      mayBeWhoami(read.url.pathname) &&
-      isRow(read.body) &&
-      idFieldIn(read.body) &&
-      !patternOf(read.url).includes('/:'),
+  const mayBeOwn = exchanges.filter(
+    (read) => isSuccessfulRead(read) && idFieldIn(read.body) && !patternOf(read.url).includes('/:'),
   );
+  const signedIn = exchanges.filter(isSignIn).map(recordIn);
+  const me =
+    mayBeOwn.find(({ url }) => mayBeWhoami(url.pathname)) ??
+    mayBeOwn.find(
+      (read) =>
+        !isResource(patternOf(read.url)) &&
+        signedIn.some((user) => isSameUser(user, recordIn(read))),
+    );
   // A JWT names its user by itself.
   const needsAsking =
     me &&
@@ -33,10 +57,7 @@ export function userOptions(
         .join(),
     );
   const signIn = exchanges
-    .filter(
-      ({ method, status, sent, url }) =>
-        method === 'POST' && status < 400 && hasPassword(sent) && !signInUrl(url, method, false),
-    )
+    .filter((one) => isSignIn(one) && !signInUrl(one.url, one.method, false))
     .map(({ url }) => patternOf(url))
     .filter((pattern) => !isResource(pattern) && !pattern.includes('/:'));
   if (!needsAsking && !signIn.length) return undefined;

@@ -1,7 +1,7 @@
 /** Stored replies, parsed. */
 import { repeats, type Filter } from '../../model/filter.js';
 import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
-import { hasCursor, saysMore } from '../further-pages.js';
+import { pageAfter, saysMore } from '../further-pages.js';
 import { parseJson, type Row } from '../json.js';
 import { normalQuery } from '../keys.js';
 import type { HeaderList } from '../protocol.js';
@@ -63,8 +63,8 @@ export interface ListCopy extends Copy {
   isCounted: boolean;
   /** The selection has rows that this reply does not. */
   partial: boolean;
-  /** It leads to the next page by a cursor. */
-  hasCursor: boolean;
+  /** More rows follow, after a cursor and not from a place that a new row would shift. */
+  hasCursor(): boolean;
   /** Its query, and whether the dialect knows all of that. */
   params: [string, string][];
   isUnderstood: boolean;
@@ -123,7 +123,8 @@ export function listCopy(
   const { rows, path } = found;
   const url = new URL(snapshot.url);
   const params = [...new URLSearchParams(normalQuery(url.search))];
-  const plan = planFor(snapshot.key, snapshot.url, format, [{ ...copy, rows, params }]);
+  const seen = [{ ...copy, rows, params }];
+  const plan = planFor(snapshot.key, snapshot.url, format, seen);
   const window = plan?.window;
   const [planned, stated] = [plan?.total(copy), findTotal(copy, path, format.envelope.total)];
   const total = planned ?? stated?.value;
@@ -142,7 +143,10 @@ export function listCopy(
     totalPath: stated?.value === total ? stated?.path : undefined,
     isCounted: planned !== undefined || !!stated?.isCount || hasMore || !!window,
     partial: !!maybeMore || hasMore,
-    hasCursor: !!plan?.cursor || hasCursor(copy),
+    hasCursor() {
+      const next = pageAfter({ ...copy, url, length: rows.length, total }, format.dialect);
+      return saysMore(copy, url) && !(next && format.dialect?.plan(next, seen)?.window?.start);
+    },
     params,
     isUnderstood: !!plan,
     selection: JSON.stringify([url.pathname, chosen]),

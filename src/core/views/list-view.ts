@@ -8,7 +8,7 @@ import { Records, shownAfter, type PendingChange } from './changes.js';
 import { selects, type ListCopy } from './copies.js';
 import type { Knowledge, Table, View } from './knowledge.js';
 import { patchList } from './patch-list.js';
-import { applyWithin, pageOf } from './table.js';
+import { applyWithin, hasOwnPlace, pageOf } from './table.js';
 
 // Dialects remember sort orders by array, so equal inputs must give the very same array.
 const overlaid = new WeakMap<Table, { pending: PendingChange[]; shown?: Shown }>();
@@ -18,7 +18,8 @@ type Shown = Pick<Table, 'rows' | 'natural'>;
 function overlay(pending: PendingChange[], table: Table, known: Knowledge): Shown {
   const records = new Records(table.rows!, known.format.id);
   let { natural } = table;
-  for (const change of pending) if (applyWithin(table.scope, records, change)) natural = false;
+  for (const change of pending)
+    if (applyWithin(table.scope, records, change) && !hasOwnPlace(known)) natural = false;
   return { rows: (natural ? arrange(records, orderingsFor(known)) : records).rows, natural };
 }
 

@@ -174,11 +174,10 @@ function sorted(
 }
 
 /** The rows that `page` holds now, out of those of the patched run of pages around it. */
-function rowsOf(page: ListCopy, rows: Row[], { list, known, added, isPage }: Patching): Row[] {
+function rowsOf(page: ListCopy, rows: Row[], { list, known, added }: Patching): Row[] {
   const window = page.plan?.window;
-  // A row that was pushed off a page would be on none, since the cursor leads on from it.
-  if (!window)
-    return isPage && added.size && !page.hasCursor ? rows.slice(0, page.rows.length) : rows;
+  // A row that was pushed off such a page would be on none, since the next one stays as it is.
+  if (!window || (added.size && page.hasCursor())) return rows;
   const { start } = list.plan!.window!;
   const isFitted = list.plan!.placing && list.plan!.order && list.rows.length;
   const fitting = isFitted

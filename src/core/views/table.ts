@@ -85,7 +85,7 @@ export function applyChange(records: Records, change: Edit): void {
 const isWithin = (scope: Plan | undefined, row: Row): boolean =>
   !scope || (selects({ plan: scope, plain: false }, row) ?? giveUp(INCOMPLETE));
 
-/** The same for any table. `true` if an old record has entered it, at a place that nothing tells. */
+/** The same for any table. `true` if an old record has entered it, whose place is open. */
 export function applyWithin(scope: Plan | undefined, records: Records, change: Edit): boolean {
   const { kind, id, before } = change;
   if (!scope || records.get(id) || kind === 'deny') {
@@ -99,6 +99,10 @@ export function applyWithin(scope: Plan | undefined, records: Records, change: E
   records.set(id, after);
   return kind !== 'create';
 }
+
+/** Whether a row's fields say where it goes. */
+export const hasOwnPlace = (known: Knowledge): boolean =>
+  !!known.format.order && !orderingsFor(known)[0].lands;
 
 const uncovered = (): Table => ({ from: [], time: 0, missing: new Map() });
 
@@ -150,7 +154,7 @@ function tableOf(known: Knowledge, scope: Plan | undefined): Table {
   let contradicted = false;
   for (const event of later.sort((a, b) => a.time - b.time)) {
     if ('kind' in event) {
-      if (applyWithin(scope, records, event)) natural = false;
+      if (applyWithin(scope, records, event) && !hasOwnPlace(known)) natural = false;
       stale ||= !!event.inexact;
       continue;
     }
@@ -159,7 +163,7 @@ function tableOf(known: Knowledge, scope: Plan | undefined): Table {
       if (isNew && !isWithin(scope, row)) continue;
       // A record that came from elsewhere may not be the only one, so the cover is out of date.
       stale ||= isNew;
-      if (isNew && scope) natural = false;
+      if (isNew && scope && !hasOwnPlace(known)) natural = false;
       records.set(key(row), row);
     }
     if (!('rows' in event) || !event.plan || !repeats(event.plan.where, where)) continue;

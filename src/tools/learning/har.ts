@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { larderError } from '../../core/errors.js';
 import { isFormType, isHtmlType, isJsonType } from '../../core/http.js';
 import { parseJson, type Json } from '../../core/json.js';
+import { isGraphql } from '../../core/learning/graphql.js';
 import type { Exchange, Visit } from '../../core/learning/visit.js';
 import { counted } from '../counted.js';
 import { decode } from '../text-file.js';
@@ -185,7 +186,7 @@ export function readHar(file: string, say: (line: string) => void): Visit {
   const exchanges = asThePageSaw(
     read.filter((exchange) => exchange !== undefined).filter((one) => !isLardersOwn(one)),
   );
-  if (!exchanges.some(({ method }) => method === 'GET'))
+  if (!exchanges.some((one) => one.method === 'GET' || isGraphql(one)))
     throw refusal(
       entries.some((entry) => entry.request!.method === 'GET' && isJsonType(typeOf(entry)))
         ? 'its replies have no bodies. Save it with content, before leaving the page.'

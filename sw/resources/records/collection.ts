@@ -104,9 +104,9 @@ export class Collection {
     }
   }
 
-  /** The places of its stored lists that are not beneath it. */
+  /** The places of its stored replies that are not beneath it. */
   placesElsewhere(): string[] {
-    const places = [...this.lists.keys()].map((key) => parseKey(key).place);
+    const places = [...this.lists.keys(), ...this.items.keys()].map((key) => parseKey(key).place);
     return [...new Set(places)].filter((place) => !`${place}/`.startsWith(`${this.place}/`));
   }
 
@@ -115,8 +115,9 @@ export class Collection {
   }
 
   async #load(): Promise<void> {
-    const { cache, lists } = this.resource;
-    const roots = [this.place, ...lists.map(({ url }) => placeOf(url).split('/:')[0]!)];
+    const { cache, lists, items, config } = this.resource;
+    const others = config.itemUrl ? [...lists, items] : lists;
+    const roots = [this.place, ...others.map(({ url }) => placeOf(url).split('/:')[0]!)];
     const [infos] = await Promise.all([
       Promise.all(roots.map((root) => cache.store.list(placePrefix(this.user, root)))),
       this.#keeper.habits.load(this.resource),

@@ -12,7 +12,8 @@ export async function address(
   resource: Resource,
   call: CrudCall,
 ): Promise<ReturnType<Calls['address']>> {
-  const { url, format, config } = resource;
+  const { format, config } = resource;
+  const { url } = call.query ? resource : resource.items;
   await habits.load(resource);
   const item = habits.itemPath(resource);
   const jsonApi = baseNameOf(config.dialect) === 'json-api';

@@ -13,10 +13,9 @@ import {
   withLinkedChanges,
 } from '../../../src/core/views/relations.js';
 import { makeKey } from '../../storage/key.js';
-import { listUrl } from '../catalog.js';
+import { itemUrl } from '../catalog.js';
 import { readingOf } from './knowledge.js';
-import type { PlacedLink } from './outcome.js';
-import type { Finding, Question } from './outcome.js';
+import type { Finding, PlacedLink, Question } from './outcome.js';
 import type { RecordParts } from './parts.js';
 import { situationOf } from './situation.js';
 
@@ -35,8 +34,7 @@ async function ownRecord(
   if (!place) return undefined;
   const { cache, format } = place.resource;
   const { known, pending } = await situationOf(parts, user, place, headers);
-  const slash = listUrl(place).slice(place.collection.length);
-  const url = new URL(`${place.collection}/${encodeURIComponent(key as string)}${slash}`);
+  const url = new URL(itemUrl(place, `${key as string}`));
   const entry = await cache.store.get(makeKey(parts.collections.of(place, user).user, url).text);
   const own = entry && entry.status < 300 ? itemCopy(readingOf(entry), format) : undefined;
   const stateOf = (id: string) => recordState(id, own, pending, known, true).row;

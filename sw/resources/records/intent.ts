@@ -2,7 +2,7 @@
 import { formRecord, formTexts } from '../../../src/core/form-fields.js';
 import { meantMethod, typeOf } from '../../../src/core/http.js';
 import { withJsonPatch } from '../../../src/core/json-patch.js';
-import { isRow, parseJson, sameJson, type Json, type Row } from '../../../src/core/json.js';
+import { field, isRow, parseJson, sameJson, type Json, type Row } from '../../../src/core/json.js';
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, idOf, valueAt } from '../../../src/core/shapes.js';
 import type { Edit, PendingChange } from '../../../src/core/views/changes.js';
@@ -40,20 +40,28 @@ type Sent = Json | Map<string, string[]> | undefined;
 export function pathInBody(habits: HabitBook, body: Row, resource: Resource): string | null {
   const { request } = resource.format.envelope;
   if (request !== undefined) return isRow(valueAt(body, request)) ? request : null;
-  const { itemFields = [], listFields = [] } = habits.of(resource);
+  const { itemFields = [], listFields = [], idField } = habits.of(resource);
   const fields = [...itemFields, ...listFields];
   const known = habits.itemPath(resource);
-  const [only, other] = Object.keys(body);
-  const wraps = namesOf(resource).includes(only!) || (only === 'data' && known === undefined);
-  const path = known && isRow(valueAt(body, known)) ? known : !other && wraps ? only! : null;
-  const inner = valueAt(body, path);
-  if (!path || !isRow(inner)) return null;
-  // An envelope holds the records' fields, and is not one of them.
-  const holdsFields = Object.keys(inner).some((name) => fields.includes(name));
-  const isField = fields.includes(path);
-  return (path === known ? holdsFields || !isField : !fields.length || (holdsFields && !isField))
-    ? path
-    : null;
+  const names = Object.keys(body);
+  const isField = (name: string) => fields.includes(name);
+
+  /** An envelope holds the records' fields. While none is known, it must stand alone. */
+  function wraps(name: string): boolean {
+    const inner = Object.keys(body[name] as Row);
+    if (!fields.length) return names.length === 1;
+    const isBesideFields = names.some(
+      (other) => other !== name && other !== idField && isField(other),
+    );
+    return (
+      !isBesideFields &&
+      (isField(name) ? inner.length > 0 && inner.every(isField) : inner.some(isField))
+    );
+  }
+
+  if (known && isRow(valueAt(body, known)) && (!isField(known) || wraps(known))) return known;
+  const usual = [...namesOf(resource), ...(known === undefined ? ['data'] : [])];
+  return usual.find((name) => isRow(field(body, name)) && wraps(name)) ?? null;
 }
 
 const idTypeOf = (habits: HabitBook, resource: Resource) =>

@@ -7,7 +7,7 @@ import { recordState } from '../../../src/core/views/item-view.js';
 import type { Knowledge } from '../../../src/core/views/knowledge.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
-import { listUrl, type Place } from '../catalog.js';
+import { itemUrl, type Place } from '../catalog.js';
 import { readingOf } from './knowledge.js';
 import type { RecordParts } from './parts.js';
 import { situationOf } from './situation.js';
@@ -32,9 +32,7 @@ export async function storedRecord(
   headers: Headers,
   place: Place,
   staged: PendingChange[] = [],
-  url = new URL(
-    `${place.collection}/${encodeURIComponent(place.id!)}${listUrl(place).slice(place.collection.length)}`,
-  ),
+  url = new URL(itemUrl(place, place.id!)),
 ): Promise<StoredRecord> {
   const { format, cache } = place.resource;
   const key = makeKey(parts.collections.of(place, user).user, url);

@@ -135,6 +135,7 @@ class BookSerializer(serializers.ModelSerializer):
 class Books(viewsets.ReadOnlyModelViewSet):
     queryset = Book.objects.all()
     serializer_class = BookSerializer
+    pagination_class = Fixed
     filter_backends = Filtered.filter_backends
     filterset_fields = {"shelves__name": ["icontains"]}
     search_fields = ["title", "shelves__name"]

@@ -136,3 +136,14 @@ test('a newer reply changes its rows, and adds none from outside', () => {
     stale: false,
   });
 });
+
+test('a record that enters it has a place only in a declared order', () => {
+  const before = { id: 2, status: 'draft', done: true };
+  const entering = [{ state: 'pending', kind: 'patch', id: '2', row: { status: 'live' }, before }];
+  const shown = (order) => {
+    const book = notebook({ dialect: 'json-server', order });
+    book.storeList('?status=live', live);
+    return ids(book.list('?status=live&id_gte=1', entering));
+  };
+  expect([shown(), shown('id')]).toEqual([undefined, [1, 2, 3]]);
+});

@@ -76,10 +76,10 @@ test('a dialect that appends is believed over times and names that happen to fal
 
 const create = { state: 'pending', kind: 'create', id: '9', row: { id: 9 } };
 
-test('with no dialect, a first page takes a new row at its top and keeps its size', () => {
+test('with no dialect, a first page takes a new row at its top, and pushes none off', () => {
   const book = notebook();
   book.storeList('', { count: 5, next: '/posts?page=2', results: rowsOf('543') });
-  expect(book.list('', [create]).body).toMatchObject({ count: 6, results: rowsOf('954') });
+  expect(book.list('', [create]).body).toMatchObject({ count: 6, results: rowsOf('9543') });
 });
 
 test('a page is refused when a queued create pushes in a row that is not stored', () => {
