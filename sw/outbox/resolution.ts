@@ -20,13 +20,14 @@ export interface Resolved {
 
 export type Resolve = (write: Write) => Resolved;
 
-/** A PUT or a PATCH of an array of records edits each of them. */
+/** A PUT or a PATCH of an array of records edits each of them. At a record's own URL they would be its parts. */
 function bulkEdits(
   { method, body }: Write,
-  { resource, action }: Place,
+  { resource, id: segment }: Place,
   ids: RealIds,
 ): Edit[] | undefined {
-  if (!/^(PUT|PATCH)$/.test(method) || action !== undefined || resource.hasEngine) return undefined;
+  const isToMany = segment === undefined || /^(bulk|batch)/.test(segment);
+  if (!/^(PUT|PATCH)$/.test(method) || !isToMany || resource.hasEngine) return undefined;
   const rows = parseJson(ids.inBody(body, ''));
   const edits = (Array.isArray(rows) ? rows : []).map((row) => {
     const id = isRow(row) ? idOf(row, resource.format.id) : undefined;

@@ -66,7 +66,11 @@ export function createUnapplied(parts: Parts): CountUnapplied {
     for (const write of queue.writes.values()) {
       if (write.standing.state === 'failed' || attempts.first.has(write.id)) continue;
       const { url, place, change, statement, effects } = resolve(write);
-      const isShown = !!(change ?? statement ?? effects);
+      // A body that cannot be read is stored as an effect with no fields.
+      const hasEffects = effects?.changes.some(
+        ({ row }) => !row || Object.keys(row).length || effects.place.action,
+      );
+      const isShown = !!(change ?? statement ?? hasEffects);
       const where = isShown && place ? place.collection : placeOf(url);
       const name = `${write.user.text} ${write.method} ${where} ${isShown}`;
       if (!found.get(name)?.writes.push(write))

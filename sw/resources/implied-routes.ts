@@ -7,5 +7,7 @@ export function impliedRoutes(resources: Resource[]): RouteConfig[] {
   const projects = resources.flatMap(
     ({ url, hasEngine }) => (hasEngine && /^(.*)\/rest\/v1\/[^/]+\/?$/.exec(url.href)?.[1]) || [],
   );
-  return [...new Set(projects)].map((project) => ({ match: `${project}/auth/v1/user` }));
+  return [...new Set(projects)].map((project) => ({
+    match: (url, { method }) => method === 'GET' && url.href === `${project}/auth/v1/user`,
+  }));
 }

@@ -19,6 +19,11 @@ test.for([
   ['A route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, [RULES, DATA]],
   ['A resource', { resources: { todos: { url: '/api/todos' } } }, [RULES, DATA]],
   ['GraphQL', { routes: [{ match: '/graphql', method: 'POST' }] }, ['worker-graphql.js', RULES]],
+  [
+    'A function that mentions GraphQL',
+    `{ routes: [{ match: (url) => url.pathname !== '/graphql' }] }`,
+    [RULES],
+  ],
   ['tRPC', { routes: [{ match: '/rpc/*', protocol: 'trpc' }] }, [RULES, 'worker-trpc.js']],
   [
     'A dialect that is extended',

@@ -51,6 +51,17 @@ describe('Larder-Unapplied', () => {
     expect(await counts(tab, ...others)).toEqual([1, 1, 0]);
   });
 
+  test("counts an array that is put at one record's URL, and takes it for no bulk edit", async ({
+    visit,
+  }) => {
+    const { site, tab, app, json, read } = await visit(queued('todos'), { data });
+    await read(...urls);
+    site.down();
+    await app.put('/api/todos/1', [{ id: 2, tag: 'Home' }]);
+    expect(await json('/api/todos')).toEqual(data.todos);
+    expect(await counts(tab, '/api/todos', '/api/todos/1')).toEqual([1, 1]);
+  });
+
   test('counts a GraphQL mutation on each query', async ({ start }) => {
     const { site, tab } = await start({
       config: { routes: [{ match: '/graphql', protocol: 'graphql', writes: 'queue' }] },

@@ -11,11 +11,15 @@ export interface MutationTools {
 type ResultMaker = { make(input: unknown, tools: MutationTools): unknown }['make'];
 
 export interface ProtocolOptions {
-  /** Default: the one that `match` names, as `/graphql` and `/api/trpc/*` do. */
+  /** Default: the one that the path in `match` names, as `/graphql` and `/api/trpc/*` do. */
   protocol?: ProtocolName;
   /** The only mutations that are queued, each with the result that the app gets meanwhile. */
   mutations?: Record<string, ResultMaker | object | string | number | boolean | null>;
 }
 
-export const protocolOf = (route: ProtocolOptions & { match: unknown }): ProtocolName | undefined =>
-  route.protocol ?? PROTOCOL_NAMES.find((name) => `${route.match}`.toLowerCase().includes(name));
+export const protocolOf = ({
+  protocol,
+  match,
+}: ProtocolOptions & { match: unknown }): ProtocolName | undefined =>
+  protocol ??
+  PROTOCOL_NAMES.find((name) => typeof match === 'string' && match.toLowerCase().includes(name));

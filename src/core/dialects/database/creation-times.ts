@@ -1,15 +1,20 @@
 /** A queued record lacks the time at which the server will make it, but that is later than any stored one. */
 import { field, type Row } from '../../json.js';
+import { idOf } from '../../shapes.js';
 
 const MIN_WITNESSES = 3;
 
 /** The latest time in this field, if every row has one and they rise with the rows' serial keys. */
-function latestCreation(rows: readonly Row[], name: string): number | undefined {
+function latestCreation(
+  rows: readonly Row[],
+  name: string,
+  key: string | undefined,
+): number | undefined {
   const timeOf = (row: Row) => {
     const value = field(row, name);
     return typeof value === 'string' && /^[\d-]{10}T/.test(value) ? Date.parse(value) : NaN;
   };
-  const byKey = new Map(rows.map((row) => [Number(row.id), timeOf(row)]));
+  const byKey = new Map(rows.map((row) => [Number(idOf(row, key)), timeOf(row)]));
   const times = [...byKey].sort(([one], [other]) => one - other).map(([, time]) => time);
   const isRising = times.every((time, i) => time >= (times[i - 1] ?? 0));
   return isRising && !byKey.has(NaN) && times.length >= MIN_WITNESSES ? times.at(-1) : undefined;
@@ -20,9 +25,10 @@ export function withCreationTimes(
   rows: readonly Row[],
   name: string,
   stored: readonly Row[],
+  key: string | undefined,
 ): readonly Row[] {
   const isLacking = (row: Row) => field(row, name) === undefined;
-  const latest = rows.some(isLacking) ? latestCreation(stored, name) : undefined;
+  const latest = rows.some(isLacking) ? latestCreation(stored, name, key) : undefined;
   if (latest === undefined) return rows;
   // A day covers any zone, for times that name none.
   const standIn = (i: number) => new Date(latest + 864e5 + i * 1000).toISOString();

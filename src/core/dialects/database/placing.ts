@@ -33,7 +33,10 @@ export function placingOf(
   const witnesses = () => seen.flatMap(({ rows }) => rows.slice(0, WITNESSES));
 
   function order(rows: readonly Row[], moving: ReadonlySet<Row>): Row[] {
-    const timed = terms.reduce((all, { name }) => withCreationTimes(all, name, witnesses()), rows);
+    const timed = terms.reduce(
+      (all, { name }) => withCreationTimes(all, name, witnesses(), columnsIn(all).dialect.id),
+      rows,
+    );
     const originals = new Map(timed.map((row, i) => [row, rows[i]!]));
     const moved = new Set(timed.filter((row) => moving.has(originals.get(row)!)));
     return sortedIn(timed, moved, terms, columnsIn(timed), isStable).map((row) =>
