@@ -13,9 +13,11 @@ const DIALECTS = ['django', 'feathers', 'json-api', 'json-server', 'json-server-
 const SCRIPTS = {
   rules: 'sw/scripts/rules.ts',
   data: 'sw/scripts/data.ts',
+  precache: 'sw/shell/precache.ts',
+  whoami: 'sw/users/whoami.ts',
   frameworks: 'sw/shell/frameworks/framework.ts',
-  graphql: 'src/core/protocols/graphql/index.ts',
-  trpc: 'src/core/protocols/trpc/index.ts',
+  graphql: 'sw/scripts/graphql.ts',
+  trpc: 'sw/scripts/trpc.ts',
   dialects: 'src/core/dialects/described/index.ts',
   'dialect-postgrest': 'sw/scripts/postgrest.ts',
   ...Object.fromEntries(
@@ -25,7 +27,7 @@ const SCRIPTS = {
 
 /** Files of earlier releases, which a site's worker or server may still list. */
 const RETIRED = [
-  ...['decorators', 'earlier-names', 'whoami', 'workbox'].map((n) => `worker-${n}.js`),
+  ...['decorators', 'earlier-names', 'workbox'].map((n) => `worker-${n}.js`),
   'priming.js',
 ];
 

@@ -120,7 +120,7 @@ function assembleUsers(foundation: Foundation, scripts: Scripts): Users {
   const naming = createNaming(
     sessions,
     presence,
-    whoami && ((namer) => scripts.rules().createWhoami(forWhoami, whoami, namer)),
+    whoami && ((namer) => scripts.whoami().createWhoami(forWhoami, whoami, namer)),
   );
   const unexplainedWrites = createUnexplainedWrites(platform, userSettings, sessions);
   return { sessions, identity, signings, expiry, presence, naming, unexplainedWrites };
@@ -215,7 +215,7 @@ export function assemble(
         invalidation,
         outbox,
         plainRule,
-        protocolNamed: scripts.protocol,
+        protocolReads: (name) => scripts.protocol(name).reads,
       })
     : () => plainRule;
 

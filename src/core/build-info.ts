@@ -33,6 +33,5 @@ export const FOLDER_PARAMETER = 'larder-folder';
  */
 export function scriptFiles(name: string): string[] {
   if (name === 'data') return ['worker.lazy-resources.js', 'worker.lazy-outbox.js'];
-  if (name === 'rules') return ['worker-rules.js', 'worker-precache.js'];
   return [`worker${name.startsWith('dialect-') ? '.lazy' : ''}-${name}.js`];
 }

@@ -4,11 +4,10 @@ import { once } from '../../src/core/once.js';
 import { matcher } from '../../src/core/patterns.js';
 import { PAST_THE_WORKER } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
-import type { Protocol } from '../../src/core/protocols/protocol.js';
 import { queued, withRealKeys, withUnapplied } from '../outbox/deferred.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import { withStrategy } from '../repositories/cached.js';
-import { callByCall } from '../repositories/call-by-call.js';
+import type { BatchReads } from '../repositories/call-by-call.js';
 import { marking } from '../repositories/marking.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { kindOfPost } from '../repositories/post-kinds.js';
@@ -35,7 +34,7 @@ interface Neighbours {
   outbox: OutboxOnDemand;
   /** For a request that no route or resource names. */
   plainRule: Rule;
-  protocolNamed(name: ProtocolName): Protocol;
+  protocolReads(name: ProtocolName): BatchReads;
 }
 
 /** What in the configuration a request falls under. */
@@ -71,7 +70,7 @@ export function createRules(
   routes: RouteConfig[],
   neighbours: Neighbours,
 ): RuleFor {
-  const { catalog, records, writeThrough, outbox, invalidation, plainRule, protocolNamed } =
+  const { catalog, records, writeThrough, outbox, invalidation, plainRule, protocolReads } =
     neighbours;
   const { platform, bodies } = parts;
   const matchers = routes.map(({ match }) => matcher([match], location.origin));
@@ -126,13 +125,7 @@ export function createRules(
     const protocol = route && protocolOf(route);
     if (!protocol) return cached(source);
     return described(
-      once(() =>
-        callByCall(
-          protocolNamed(protocol),
-          { platform, bodies, local, cachedReads: cached },
-          source,
-        ),
-      ),
+      once(() => protocolReads(protocol)({ platform, bodies, local, cachedReads: cached }, source)),
     );
   }
 

@@ -60,6 +60,8 @@ export function createUnapplied(parts: Parts): CountUnapplied {
     };
   }
 
+  const reaches = new WeakMap<Write, Group['mayChange']>();
+
   /** Thousands of writes make a few groups, so that a read need not ask of each. */
   const groups = perRevision(queue, () => {
     const found = new Map<string, Group>();
@@ -73,8 +75,11 @@ export function createUnapplied(parts: Parts): CountUnapplied {
       const isShown = !!(change ?? statement ?? hasEffects);
       const where = isShown && place ? place.collection : placeOf(url);
       const name = `${write.user.text} ${write.method} ${where} ${isShown}`;
-      if (!found.get(name)?.writes.push(write))
-        found.set(name, { writes: [write], mayChange: reachOf(write, url, isShown) });
+      if (found.get(name)?.writes.push(write)) continue;
+      // Its URL changes when an id in it does.
+      if (write.mentions.length || !reaches.has(write))
+        reaches.set(write, reachOf(write, url, isShown));
+      found.set(name, { writes: [write], mayChange: reaches.get(write)! });
     }
     return [...found.values()];
   });
@@ -84,11 +89,10 @@ export function createUnapplied(parts: Parts): CountUnapplied {
     !!order.presenceFor(write) &&
     (user.kind === 'cookie' || isSameUser(sessions.ownerOf(write.user), sessions.ownerOf(user)));
 
-  return (user, url) =>
-    groups()
-      .filter(
-        ({ writes, mayChange }) =>
-          isReaders(writes[0]!, user) && mayChange(user, url, catalog.locate(url)),
-      )
+  return (user, url) => {
+    const place = catalog.locate(url);
+    return groups()
+      .filter(({ writes, mayChange }) => mayChange(user, url, place) && isReaders(writes[0]!, user))
       .reduce((count, { writes }) => count + writes.length, 0);
+  };
 }

@@ -16,6 +16,9 @@ interface BatchParts extends Pick<RepositoryParts, 'platform' | 'bodies'> {
   cachedReads(source: Repository, local?: Repository): Repository;
 }
 
+/** A route's reads in one protocol. */
+export type BatchReads = (parts: BatchParts, source: Repository) => Repository;
+
 const queriesFor = (query: Query, { list }: Calls): Promise<Query[]> =>
   Promise.all(
     list.map(async ({ alone }) => {

@@ -1,11 +1,14 @@
 /** A bundled worker holds its code, but of the built-in dialects only those that it is given. */
 import * as described from '../../src/core/dialects/described/index.js';
-import { PROTOCOLS } from '../../src/core/protocols/built-in.js';
 import { frameworkOver } from '../shell/frameworks/framework.js';
-import * as data from './data.js';
+import { createPrecache } from '../shell/precache.js';
+import { createWhoami } from '../users/whoami.js';
 import type { BundledDialect } from './dialects.js';
-import * as rules from './rules.js';
 import { missingScript, type Scripts } from './scripts.js';
+import * as data from './data.js';
+import * as graphql from './graphql.js';
+import * as trpc from './trpc.js';
+import * as rules from './rules.js';
 
 const exportName = (name: string) =>
   name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
@@ -13,9 +16,11 @@ const exportName = (name: string) =>
 export const bundledScripts = (dialects: BundledDialect[]): Scripts => ({
   rules: () => rules,
   data: () => data,
+  precache: () => ({ createPrecache }),
+  whoami: () => ({ createWhoami }),
   frameworks: () => ({ frameworkOver }),
   described: () => described,
-  protocol: (name) => PROTOCOLS[name],
+  protocol: (name) => ({ graphql, trpc })[name],
   dialect(name) {
     const given = dialects.find((dialect) => dialect?.name === name);
     if (given) return given.compiled;

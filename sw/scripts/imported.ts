@@ -1,7 +1,6 @@
 /** The drop-in worker's other scripts, which build.config.js writes. */
 import { FOLDER_PARAMETER, SCRIPT_TABLE, scriptFiles } from '../../src/core/build-info.js';
 import type { CompiledDialect } from '../../src/core/dialects/plan.js';
-import type { Protocol } from '../../src/core/protocols/protocol.js';
 import { missingScript, type Scripts } from './scripts.js';
 
 /** By build and name. A script only enters itself there, so a site may import any of them by itself. */
@@ -51,9 +50,11 @@ export function importedScripts(build: string): Scripts {
   return {
     rules: () => load('rules'),
     data: () => load('data'),
+    precache: () => load('precache'),
+    whoami: () => load('whoami'),
     frameworks: () => load('frameworks'),
     described: () => load('dialects'),
     dialect: (name) => load<{ dialect: CompiledDialect }>(`dialect-${name}`).dialect,
-    protocol: (name) => load<Record<typeof name, Protocol>>(name)[name],
+    protocol: load,
   };
 }

@@ -1,16 +1,18 @@
 /** The code that only some sites need. The drop-in worker imports it, and a bundled one holds it. */
 import { baseNameOf } from '../../src/core/dialects/base-name.js';
-import type * as described from '../../src/core/dialects/described/index.js';
 import type { DialectName } from '../../src/core/dialects/dialect.js';
 import type { EngineName } from '../../src/core/dialects/engine-name.js';
 import type { CompiledDialect } from '../../src/core/dialects/plan.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { storageName, type Broadcast } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
-import type { Protocol } from '../../src/core/protocols/protocol.js';
 import type { Config } from '../gateway/config.js';
+import type { BatchReads } from '../repositories/call-by-call.js';
 import { queuesWrites } from '../resources/rule.js';
 import type { frameworkOver } from '../shell/frameworks/framework.js';
+import type { createPrecache } from '../shell/precache.js';
+import type { createWhoami } from '../users/whoami.js';
+import type * as described from '../../src/core/dialects/described/index.js';
 import type * as data from './data.js';
 import type * as rules from './rules.js';
 
@@ -20,11 +22,13 @@ declare const self: ServiceWorkerGlobalScope;
 export interface Scripts {
   rules(): typeof rules;
   data(): typeof data;
+  precache(): { createPrecache: typeof createPrecache };
+  whoami(): { createWhoami: typeof createWhoami };
   frameworks(): { frameworkOver: typeof frameworkOver };
   /** Reads a dialect that the configuration describes. */
   described(): typeof described;
   dialect(name: DialectName | EngineName): CompiledDialect;
-  protocol(name: ProtocolName): Protocol;
+  protocol(name: ProtocolName): { reads: BatchReads };
 }
 
 /** It fails the install, of which a page would learn no more than that. So the pages are told too. */
@@ -39,7 +43,11 @@ export const isMissingScript = (error: unknown): boolean =>
   error instanceof Error && 'isMissingScript' in error;
 
 /** Once installed, a worker can import only the scripts that it has imported before. */
-export function importNeeded(scripts: Scripts, { routes = [], resources = {} }: Config): void {
+export function importNeeded(
+  scripts: Scripts,
+  { routes = [], resources = {}, user }: Config,
+): void {
+  if (typeof user === 'object' && user.whoami) scripts.whoami();
   if ([...routes, ...Object.values(resources)].some(queuesWrites)) scripts.data();
   for (const name of routes.map(protocolOf)) if (name) scripts.protocol(name);
   for (const { dialect } of Object.values(resources)) {

@@ -28,7 +28,7 @@ export interface Shell extends Purge {
 }
 
 interface ShellScripts {
-  rules(): { createPrecache: typeof createPrecache };
+  precache(): { createPrecache: typeof createPrecache };
   frameworks(): { frameworkOver: typeof frameworkOver };
 }
 
@@ -65,7 +65,7 @@ export function createShell(
   const parts = { ...neighbours, files };
   const precache =
     config && (built ?? config.precache ?? config.fallback)
-      ? scripts.rules().createPrecache(parts, config, built)
+      ? scripts.precache().createPrecache(parts, config, built)
       : NO_PRECACHE;
   const loadedPages = createPages(parts, precache, !!rendered);
   const framework = rendered?.join(parts, precache, loadedPages, store);

@@ -30,7 +30,11 @@ test.for([
     { resources: { posts: { url: '/posts/', dialect: { extends: 'django' } } } },
     ['worker-dialects.js', RULES, 'worker.lazy-dialect-django.js', DATA],
   ],
-  ['whoami', { user: { whoami: { url: '/api/config', field: 'theme' } } }, [RULES]],
+  [
+    'whoami',
+    { user: { whoami: { url: '/api/config', field: 'theme' } } },
+    [RULES, 'worker-whoami.js'],
+  ],
   [
     'A decorator',
     `{ routes: [{ match: '/api/*', repository: (inner) => larder.logged(inner) }] }`,
@@ -76,7 +80,6 @@ test('a larder-sw.js may import every file of the last release, from any folder'
 test.for([
   ['a route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, DATA],
   ['a resource', { resources: { todos } }, 'worker.lazy-outbox.js'],
-  ['an earlier name of the rules', { resources: { todos } }, RULES],
 ])(
   'a server that lists only some files serves %s',
   async ([, config, unlisted], { serve, open }) => {

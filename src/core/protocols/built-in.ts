@@ -3,7 +3,7 @@ import type { ProtocolName } from './options.js';
 import type { Calls, Protocol, Sent } from './protocol.js';
 import { trpc } from './trpc/index.js';
 
-export const PROTOCOLS: Record<ProtocolName, Protocol> = { graphql, trpc };
+const PROTOCOLS: Record<ProtocolName, Protocol> = { graphql, trpc };
 
 /** tRPC is asked first, since a procedure's input may look like GraphQL. */
 export const callsIn = (sent: Sent, declared?: ProtocolName): Calls | undefined =>

@@ -122,7 +122,7 @@ export function listView(
   const outOf = (scope?: Plan) =>
     plan && fromTable(known.table(scope), plan, own, pending, known, sample);
   let view = outOf() ?? (own && patchedOwn(plan, own, pending, known));
-  for (const { plan: wider } of view || !plan ? [] : known.lists.toReversed())
+  for (const { plan: wider } of view || !plan ? [] : [...known.lists].reverse())
     if (wider?.where.length && repeats(plan!.where, wider.where)) view ??= outOf(wider);
   return view;
 }

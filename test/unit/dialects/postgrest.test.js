@@ -242,3 +242,18 @@ test('only an engine takes a URL that ends in a name', () => {
   expect(check({ extends: 'postgrest' })).not.toThrow();
   expect(check('json-server')).toThrow('names an item');
 });
+
+test('a foreign key that one row does not prove is named in the advice, and then followed', () => {
+  const todos = [1, 2].map((id) => ({ id, list_id: id, other_id: 1 }));
+  const replies = [
+    ['todos', todos],
+    ['lists', rowsOf('name', ['At home', 'At work'])],
+    ['todos?select=id,lists(name)&id=eq.1', [{ id: 1, lists: { name: 'At home' } }]],
+  ];
+  const asked = 'todos?select=id,lists(name)';
+  expect(device(replies).answer(asked).advice).toContain(
+    "references: { 'todos.list_id': 'lists' }",
+  );
+  const declared = device(replies, [], { references: { 'todos.list_id': 'lists' } });
+  expect(declared.read(asked).map(({ lists }) => lists.name)).toEqual(['At home', 'At work']);
+});
