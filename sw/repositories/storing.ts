@@ -3,13 +3,14 @@ import { skimJson } from '../../src/core/json.js';
 import { variantOf, varyingHeaders } from '../../src/core/keys.js';
 import type { Events, Why } from '../../src/core/protocol.js';
 import type { NewEntry, Replacement, Ticket } from '../storage/cache.js';
+import { keyFor } from '../storage/key.js';
 import type { Asked, Entry, Store } from '../storage/store.js';
 import type { approver, Whole } from './approval.js';
-import { contextOf, keyOf, note } from './query.js';
-import { isOwnRequest } from './request-context.js';
 import type { Ignored } from './options.js';
 import type { RepositoryParts } from './parts.js';
+import { contextOf, keyOf, note } from './query.js';
 import type { Answer, Query, Repository } from './repository.js';
+import { isOwnRequest } from './request-context.js';
 import { storedHeaders } from './responses.js';
 import { supersedes, whyNotStored, type StoragePolicy } from './storable.js';
 import { ANY_VALUE } from './variants.js';
@@ -122,7 +123,9 @@ export function storing(
 
   async function read(query: Query): Promise<Answer | undefined> {
     const { tickets } = cache();
-    const key = contextOf(query).hooks?.storeKey ?? keyOf(query);
+    const asked = contextOf(query).hooks?.storeKey ?? keyOf(query);
+    // From here on the ticket follows its user to a name.
+    const key = keyFor(identity.ownerOf(asked.user), asked);
     const ticket = { key, url: query.url.href, time: platform.stamp(), request: query.request };
     tickets.add(ticket);
     let kept: Promise<Kept | undefined> | undefined;

@@ -16,6 +16,8 @@ const REMEMBERED_SHARED = 10;
 export interface Identity {
   /** Rejects if the session cannot be read, or if the configuration's function throws. */
   identify(request: Request): Promise<User>;
+  /** Whom the entries of a user belong to by now, who was identified a moment ago. */
+  ownerOf(user: User): User;
   /** The headers that say who is asking. */
   tokensIn(request: Request): HeaderList;
   /** Whether it may be the cookie, for all that its headers say, that tells the server who asks. */
@@ -125,6 +127,7 @@ export function createIdentity(
 
   return {
     identify,
+    ownerOf: sessions.ownerOf,
     tokensIn,
     restsOnCookie,
     distrustTokenOf,

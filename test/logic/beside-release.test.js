@@ -26,8 +26,8 @@ function withCountedIds(transcript) {
   return JSON.parse(JSON.stringify(transcript).replace(/8\d{15}/g, (id) => 1000 + placeOf(id)));
 }
 
-/** What the app was answered at each step, and what the server and the outbox hold in the end. */
-async function play(start, { dialect, posts, online, offline }, options) {
+/** What the app was answered at each step, and what the server and the outbox hold in the end. With `lastly`, it is the server's own answer to that query then. */
+async function play(start, { dialect, posts, online, offline }, options, lastly) {
   const { site, tab } = await start({
     config: { resources: { posts: { url: '/api/posts', dialect, writes: 'queue' } } },
     data: { posts: posts.map((post, i) => ({ id: i + 1, ...post })) },
@@ -50,23 +50,41 @@ async function play(start, { dialect, posts, online, offline }, options) {
   outage.release();
   const app = appIn(tab);
   await until(async () => !/pending/.test(await app.flush().then(app.states)));
+  if (lastly) return (await tab.fetch(`/api/posts${lastly}`)).json;
   return withCountedIds({ answers, server: site.data, left: await app.states() });
 }
 
 test(
-  'it answers and sends what the last release does',
+  'it sends what the last release does, and answers all that it does',
   { timeout: histories.length * 5000 },
   async ({ start, browser }) => {
     const sources = new Set();
+    let gained = 0;
     for (const history of histories) {
       const [released, present] = await Promise.all([
         play(start, history, { dropIn }),
         play(start, history),
       ]);
+      // A list that the release refused may be answered now, if the server agrees once the writes before it are sent.
+      for (const [i, { list }] of history.offline.entries()) {
+        if (list === undefined || !released.answers[i].error || present.answers[i].error) continue;
+        const real = await play(
+          start,
+          { ...history, offline: history.offline.slice(0, i) },
+          {},
+          list || '?',
+        );
+        const known = (rows) =>
+          rows.map((row) => ({ ...row, id: row.id > history.posts.length ? 'new' : row.id }));
+        expect(known(present.answers[i].json), JSON.stringify(history)).toEqual(known(real));
+        released.answers[i] = present.answers[i];
+        gained++;
+      }
       expect(present, JSON.stringify(history)).toEqual(released);
       for (const { source, error } of present.answers) sources.add(source ?? error);
       await browser.reset();
     }
+    console.log(`${gained} lists are answered that the release refused`);
     expect([...sources].sort()).toEqual(['TypeError', 'cache', 'derived', 'queued']);
   },
 );

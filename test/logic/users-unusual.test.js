@@ -88,3 +88,22 @@ test('a write that is taken as the app changes organisation shows in its own', a
   site.down();
   expect(titles(await tab.fetch('/api/todos', first))).toContain('For one');
 });
+
+test('a read that began just before its user was named is stored under that name', async ({
+  startShared,
+}) => {
+  const { site, tab, device } = await startShared(`{
+    routes: [{ match: '/api/private', repository: (inner) => ({
+      write: (query) => inner.write(query),
+      read: (query) => fetch('/api/config').then(() => inner.read(query)),
+    }) }],
+  }`);
+  await device.signIn('A');
+  const gate = site.hold('/api/config');
+  const read = tab.fetch('/api/private');
+  await expect.poll(() => site.requests('GET /api/config')).toHaveLength(1);
+  await device.setUser('A');
+  gate.release();
+  const { json } = await read;
+  await expect.poll(async () => (await device.readOffline()).json).toBe(json);
+});
