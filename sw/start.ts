@@ -214,6 +214,7 @@ export function assemble(
         writeThrough,
         invalidation,
         outbox,
+        queuesAnywhere,
         plainRule,
         protocolReads: (name) => scripts.protocol(name).reads,
       })

@@ -32,6 +32,8 @@ interface Neighbours {
   writeThrough: WriteThrough;
   invalidation: Invalidation;
   outbox: OutboxOnDemand;
+  /** Some route or resource queues its writes. */
+  queuesAnywhere: boolean;
   /** For a request that no route or resource names. */
   plainRule: Rule;
   protocolReads(name: ProtocolName): BatchReads;
@@ -80,11 +82,12 @@ export function createRules(
   const forKeys = { platform, outbox, catalog };
   const forWrites = { platform, invalidation, writeThrough };
   const forStandIns = { platform, ...users };
-  const queuesAnywhere = [...routes, ...catalog.resources.map(({ config }) => config)].some(
-    queuesWrites,
-  );
   const overOutbox = (inner: Repository, queues: boolean) =>
-    withRealKeys(forKeys, queuesAnywhere ? withUnapplied(forKeys, inner) : inner, queues);
+    withRealKeys(
+      forKeys,
+      neighbours.queuesAnywhere ? withUnapplied(forKeys, inner) : inner,
+      queues,
+    );
   const plain = overOutbox(writeThrough.over(plainRule.reads), false);
   const unnamed = {
     ...plainRule,

@@ -124,8 +124,10 @@ async function withParameters(
     if (known.includes(name) || name.startsWith('$')) continue;
     const lookups =
       dialect.extends === 'django' && (await withLookup(study, dialect, name, values));
-    if (lookups) dialect.lookups = lookups;
-    if (lookups) continue;
+    if (lookups) {
+      dialect.lookups = lookups;
+      continue;
+    }
     if (++searches > MAX_FILTERS) {
       doubts.push(`The parameter ${name} was not tested, since the list has so many.`);
       continue;

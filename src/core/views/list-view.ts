@@ -121,8 +121,11 @@ export function listView(
 ): View | undefined {
   const outOf = (scope?: Plan) =>
     plan && fromTable(known.table(scope), plan, own, pending, known, sample);
-  let view = outOf() ?? (own && patchedOwn(plan, own, pending, known));
-  for (const { plan: wider } of view || !plan ? [] : [...known.lists].reverse())
-    if (wider?.where.length && repeats(plan!.where, wider.where)) view ??= outOf(wider);
-  return view;
+  const view = outOf() ?? (own && patchedOwn(plan, own, pending, known));
+  if (view || !plan) return view;
+  for (const { plan: wider } of [...known.lists].reverse()) {
+    const narrowed = wider?.where.length && repeats(plan.where, wider.where) && outOf(wider);
+    if (narrowed) return narrowed;
+  }
+  return undefined;
 }

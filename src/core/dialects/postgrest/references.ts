@@ -28,6 +28,13 @@ export const targetOf = (parent: string, { name }: Embed, options: PostgrestOpti
   referencesIn(options).find((one) => one.table === parent && isNamedBy(name, parent, one.column))
     ?.target ?? name;
 
+/** Whether either table has a foreign key to the other. */
+const areJoined = (references: Reference[], one: string, other: string): boolean =>
+  references.some(
+    ({ table, target }) =>
+      (table === one && target === other) || (table === other && target === one),
+  );
+
 /** The two foreign keys of the one table that joins an embed to its parent, unless they have one of their own. */
 export function junctionOf(
   parent: string,
@@ -35,8 +42,6 @@ export function junctionOf(
   options: PostgrestOptions,
 ): [toParent: Reference, toTarget: Reference] | undefined {
   const all = referencesIn(options);
-  const joins = (from: string, to: string) =>
-    all.some(({ table, target }) => table === from && target === to);
   const pairs = all
     .filter(({ table, target }) => target === parent && (hint ?? table) === table)
     .flatMap((first) =>
@@ -46,7 +51,7 @@ export function junctionOf(
         )
         .map((second): [Reference, Reference] => [first, second]),
     );
-  const isDirect = !hint && (joins(parent, name) || joins(name, parent));
+  const isDirect = !hint && areJoined(all, parent, name);
   return pairs.length === 1 && !isDirect ? pairs[0] : undefined;
 }
 
@@ -79,8 +84,6 @@ export function mayDrawOnOthers(
   isWritten: (table: string) => boolean,
 ): boolean {
   const references = referencesIn(options);
-  const links = (one: string, other: string) =>
-    references.some(({ table, target }) => table === one && target === other);
   const isKnown = (name: string) =>
     baseOf(name, options) !== name ||
     isWritten(name) ||
@@ -89,8 +92,7 @@ export function mayDrawOnOthers(
     !isKnown(table) ||
     embeds.some((embed) => {
       const target = targetOf(table, embed, options);
-      const isExplained =
-        links(table, target) || links(target, table) || junctionOf(table, embed, options);
+      const isExplained = areJoined(references, table, target) || junctionOf(table, embed, options);
       return !isExplained || isOpen(target, embed.selection);
     });
   return ifSure(() => isOpen(tableIn(url), parseSelection(new URL(url)))) ?? true;
