@@ -18,10 +18,10 @@ const SCRIPTS = {
   frameworks: 'sw/shell/frameworks/framework.ts',
   graphql: 'sw/scripts/graphql.ts',
   trpc: 'sw/scripts/trpc.ts',
-  dialects: 'src/core/dialects/described/index.ts',
+  dialects: 'src/backends/dialects/described/index.ts',
   'dialect-postgrest': 'sw/scripts/postgrest.ts',
   ...Object.fromEntries(
-    DIALECTS.map((name) => [`dialect-${name}`, `src/core/dialects/${name}/index.ts`]),
+    DIALECTS.map((name) => [`dialect-${name}`, `src/backends/dialects/${name}/index.ts`]),
   ),
 };
 
@@ -35,7 +35,7 @@ const RETIRED = [
 async function buildId() {
   const hash = createHash('sha256');
   const paths = ['build.config.js', 'package.json'];
-  for (const folder of ['sw', 'src/core', 'src/model'])
+  for (const folder of ['sw', 'src/backends', 'src/core', 'src/model'])
     for (const name of await readdir(folder, { recursive: true }))
       if (name.endsWith('.ts')) paths.push(join(folder, name));
   for (const path of paths.sort()) hash.update(await readFile(path));

@@ -32,7 +32,7 @@ const upwardImports = [
   })),
 ];
 
-/** The three runtimes share `src/core` and `src/model`, and nothing else. */
+/** The three runtimes share `src/core`, `src/model` and `src/backends`, and nothing else. */
 const mayNotImport = (files, ...group) => ({
   files,
   rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
@@ -89,7 +89,7 @@ export default defineConfig(
     },
     rules: { 'no-unused-vars': ['error', { ignoreRestSiblings: true }] },
   },
-  forbid(['sw/**', 'src/core/**', 'src/model/**'], MODULE_STATE, BLIND_CAST),
+  forbid(['sw/**', 'src/core/**', 'src/model/**', 'src/backends/**'], MODULE_STATE, BLIND_CAST),
   forbid(['sw/**'], MODULE_STATE, BLIND_CAST, SILENT_FAILURE),
   // The one module that holds the running worker.
   forbid(['sw/running.ts'], BLIND_CAST, SILENT_FAILURE),
@@ -111,11 +111,11 @@ export default defineConfig(
   },
   mayNotImport(['src/page/**'], '**/sw/*', '**/tools/*'),
   mayNotImport(['src/tools/**'], '**/sw/*', '**/page/*'),
-  mayNotImport(['src/core/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),
+  mayNotImport(['src/core/**', 'src/backends/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),
   // The model knows no back end.
-  mayNotImport(['src/model/**'], '../**', '!../core', '!../core/json.js', 'node:*'),
+  mayNotImport(['src/model/**'], '../**', '!../core', '!../core/{json,shapes,once}.js', 'node:*'),
   {
-    files: ['src/core/**', 'src/model/**'],
+    files: ['src/core/**', 'src/model/**', 'src/backends/**'],
     rules: {
       'no-restricted-globals': [
         'error',

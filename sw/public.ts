@@ -11,7 +11,7 @@ export {
 } from './running.js';
 export { memoryStore } from './storage/memory-store.js';
 
-export type { Dialect } from '../src/core/dialects/dialect.js';
+export type { Dialect } from '../src/backends/dialects/dialect.js';
 export type { Conflict } from '../src/core/protocol.js';
 export type { Config } from './gateway/config.js';
 export type { CustomSource } from './repositories/decorators/custom-source.js';

@@ -1,5 +1,5 @@
 /** The ways of paging that only resources follow: a dialect's, offsets, cursors and rarer links. */
-import type { CompiledDialect, ListReply } from './dialects/plan.js';
+import type { CompiledDialect, ListReply } from '../backends/dialects/plan.js';
 import type { Json } from './json.js';
 import { nextPage } from './paging.js';
 import { valueAt } from './shapes.js';

@@ -1,5 +1,5 @@
 /** Finds the next page of a list reply, without knowing its dialect. */
-import type { ListReply } from './dialects/plan.js';
+import type { ListReply } from '../backends/dialects/plan.js';
 import { field } from './json.js';
 import { valueAt } from './shapes.js';
 

@@ -1,5 +1,5 @@
 /** The number in a list reply that counts its rows. A basket's `total` is a price, so a name is not enough. */
-import type { ListReply } from './dialects/plan.js';
+import type { ListReply } from '../backends/dialects/plan.js';
 import { Digits, isRow, type Row } from './json.js';
 import { valueAt, withValueAt } from './shapes.js';
 

@@ -5,7 +5,7 @@ import { at, leavesOf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import { idFieldOf } from '../../src/core/shapes.js';
 import { isBlank, isRespelling } from '../../src/core/spelling.js';
-import { resembles } from '../../src/core/views/twins.js';
+import { resembles } from '../../src/backends/rest/twins.js';
 import type { OutboxContext } from './context.js';
 import type { Sender } from './sender.js';
 import { writesAfter } from './subject.js';

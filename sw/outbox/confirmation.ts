@@ -1,9 +1,9 @@
 /** What becomes of a write that the server has taken. */
-import type { Miss } from '../../src/core/dialects/engine.js';
+import type { Miss } from '../../src/backends/engine.js';
 import { field, parseJson, printJson, type Json, type Row } from '../../src/core/json.js';
 import { keyGiven } from '../../src/core/replay/new-key.js';
 import { idFieldOf, idOf } from '../../src/core/shapes.js';
-import type { ConfirmedChange } from '../../src/core/views/changes.js';
+import type { ConfirmedChange } from '../../src/backends/rest/changes.js';
 import type { OutboxEdit } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser } from '../storage/user.js';

@@ -1,5 +1,5 @@
 /** What the page can see of the outbox, and do to it. */
-import { statementEdit } from '../../src/core/dialects/statements.js';
+import { statementEdit } from '../../src/backends/statements.js';
 import { larderError } from '../../src/core/errors.js';
 import { utf8 } from '../../src/core/hashes.js';
 import { field, isRow, parseJson, printJson, type Row } from '../../src/core/json.js';

@@ -1,7 +1,7 @@
 /** Keeps a create from making its record twice, when an earlier attempt may have arrived. */
 import type { Row } from '../../src/core/json.js';
 import { idFieldOf, idOf } from '../../src/core/shapes.js';
-import { knownLookAlikes, mayResemble, resembles } from '../../src/core/views/twins.js';
+import { knownLookAlikes, mayResemble, resembles } from '../../src/backends/rest/twins.js';
 import { itemUrl, type Place } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { Write } from '../storage/stored-write.js';

@@ -1,6 +1,6 @@
 /** What rules and reads use of the outbox, without making it before there is a write. */
 import { within } from '../../src/core/clock.js';
-import type { PendingChange } from '../../src/core/views/changes.js';
+import type { PendingChange } from '../../src/backends/rest/changes.js';
 import type { Platform } from '../platform/platform.js';
 import { contextOf, turnOf, userOf } from '../repositories/query.js';
 import { chosenBy, type Answer, type Query, type Repository } from '../repositories/repository.js';

@@ -1,7 +1,7 @@
 /** Large bodies wait on disk, apart from their writes, so that a queue of photos or documents does not fill memory. */
 import { utf8 } from '../../src/core/hashes.js';
 import { field, isRow, parseJson, printJson, type Json, type Row } from '../../src/core/json.js';
-import { parseEdit } from '../../src/core/views/changes.js';
+import { parseEdit } from '../../src/backends/rest/changes.js';
 import { heavyFieldsKey, type OutboxTables } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 

@@ -2,9 +2,9 @@
 import { within } from '../../src/core/clock.js';
 import { field } from '../../src/core/json.js';
 import { idOf } from '../../src/core/shapes.js';
-import type { PendingChange } from '../../src/core/views/changes.js';
-import type { Knowledge } from '../../src/core/views/knowledge.js';
-import { knownLookAlikes, renamedBy } from '../../src/core/views/twins.js';
+import type { PendingChange } from '../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../src/backends/rest/knowledge.js';
+import { knownLookAlikes, renamedBy } from '../../src/backends/rest/twins.js';
 import type { Place } from '../resources/catalog.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
 import type { Write } from '../storage/stored-write.js';

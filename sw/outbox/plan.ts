@@ -28,8 +28,8 @@ import {
 } from '../../src/core/replay/rebase.js';
 import { isSameRecord } from '../../src/core/replay/identity.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
-import { changed } from '../../src/core/views/changes.js';
-import { recordState } from '../../src/core/views/item-view.js';
+import { changed } from '../../src/backends/rest/changes.js';
+import { recordState } from '../../src/backends/rest/item-view.js';
 import type { ConflictResolver } from '../resources/options.js';
 import type { OutboxContext } from './context.js';
 import { reread } from './reread.js';

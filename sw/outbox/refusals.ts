@@ -1,5 +1,5 @@
 /** Looks behind a refusal, which may only mean that the write is there already, or that its body was outdated. */
-import type { Miss } from '../../src/core/dialects/engine.js';
+import type { Miss } from '../../src/backends/engine.js';
 import { isServerTrouble } from '../../src/core/http.js';
 import { printJson } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';

@@ -1,8 +1,8 @@
-import { isStatement, type StatementEdit } from '../../src/core/dialects/statements.js';
+import { isStatement, type StatementEdit } from '../../src/backends/statements.js';
 import { isRow, parseJson } from '../../src/core/json.js';
 import { idOf } from '../../src/core/shapes.js';
 import { possibleIds } from '../../src/core/temporary-ids.js';
-import { parseEdit, type Edit, type PendingChange } from '../../src/core/views/changes.js';
+import { parseEdit, type Edit, type PendingChange } from '../../src/backends/rest/changes.js';
 import type { Catalog, Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import type { RealIds } from './real-ids.js';

@@ -1,4 +1,4 @@
-import type { Exchange } from '../../src/core/dialects/engine.js';
+import type { Exchange } from '../../src/backends/engine.js';
 import type { Source } from '../../src/core/protocol.js';
 import type { Envelope } from '../../src/core/shapes.js';
 import type { RequestContext } from './request-context.js';

@@ -1,5 +1,5 @@
-import type { Dialect, DialectName } from '../../src/core/dialects/dialect.js';
-import type { EngineDialect } from '../../src/core/dialects/engine-name.js';
+import type { Dialect, DialectName } from '../../src/backends/dialects/dialect.js';
+import type { EngineDialect } from '../../src/backends/engine-name.js';
 import type { Pattern } from '../../src/core/patterns.js';
 import type { Conflict } from '../../src/core/protocol.js';
 import type { ProtocolOptions } from '../../src/core/protocols/options.js';

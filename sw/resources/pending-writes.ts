@@ -1,5 +1,5 @@
-import type { PendingChange } from '../../src/core/views/changes.js';
-import type { Knowledge } from '../../src/core/views/knowledge.js';
+import type { PendingChange } from '../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../src/backends/rest/knowledge.js';
 import type { User } from '../storage/user.js';
 import type { Place } from './catalog.js';
 

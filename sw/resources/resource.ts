@@ -1,14 +1,14 @@
 /** Makes resources of their configuration. */
 import { fail } from '../../src/core/checks.js';
-import { baseNameOf } from '../../src/core/dialects/base-name.js';
-import type { Dialect, DialectName } from '../../src/core/dialects/dialect.js';
-import { engineNameOf, type EngineName } from '../../src/core/dialects/engine-name.js';
-import type { Engine } from '../../src/core/dialects/engine.js';
-import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { baseNameOf } from '../../src/backends/base-name.js';
+import type { Dialect, DialectName } from '../../src/backends/dialects/dialect.js';
+import { engineNameOf, type EngineName } from '../../src/backends/engine-name.js';
+import type { Engine } from '../../src/backends/engine.js';
+import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { once } from '../../src/core/once.js';
 import { itemsOf, placeExpression, placeOf } from '../../src/core/patterns.js';
 import type { HeaderList } from '../../src/core/protocol.js';
-import type { Format } from '../../src/core/views/copies.js';
+import type { Format } from '../../src/backends/rest/copies.js';
 import type { Cache } from '../storage/cache.js';
 import type { ResourceConfig } from './options.js';
 import type { Membership } from './record-options.js';

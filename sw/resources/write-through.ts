@@ -1,6 +1,6 @@
 /** Keeps what is stored in step with the writes that reach the server. */
 import { within } from '../../src/core/clock.js';
-import type { ConfirmedChange } from '../../src/core/views/changes.js';
+import type { ConfirmedChange } from '../../src/backends/rest/changes.js';
 import { userOf } from '../repositories/query.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';

@@ -1,5 +1,5 @@
 /** A bundled worker holds its code, but of the built-in dialects only those that it is given. */
-import * as described from '../../src/core/dialects/described/index.js';
+import * as described from '../../src/backends/dialects/described/index.js';
 import { frameworkOver } from '../shell/frameworks/framework.js';
 import { createPrecache } from '../shell/precache.js';
 import { createWhoami } from '../users/whoami.js';

@@ -1,10 +1,10 @@
 /** The built-in dialects, each an export of its own, so that a bundler can leave out the rest. */
-import { dialect as djangoDialect } from '../../src/core/dialects/django/index.js';
-import { dialect as feathersDialect } from '../../src/core/dialects/feathers/index.js';
-import { dialect as jsonApiDialect } from '../../src/core/dialects/json-api/index.js';
-import { dialect as jsonServerDialect } from '../../src/core/dialects/json-server/index.js';
-import { dialect as jsonServer1Dialect } from '../../src/core/dialects/json-server-1/index.js';
-import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { dialect as djangoDialect } from '../../src/backends/dialects/django/index.js';
+import { dialect as feathersDialect } from '../../src/backends/dialects/feathers/index.js';
+import { dialect as jsonApiDialect } from '../../src/backends/dialects/json-api/index.js';
+import { dialect as jsonServerDialect } from '../../src/backends/dialects/json-server/index.js';
+import { dialect as jsonServer1Dialect } from '../../src/backends/dialects/json-server-1/index.js';
+import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { dialect as postgrestDialect } from './postgrest.js';
 
 /** The code of the dialect that a configuration calls `name`. */

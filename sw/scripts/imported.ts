@@ -1,6 +1,6 @@
 /** The drop-in worker's other scripts, which build.config.js writes. */
 import { FOLDER_PARAMETER, SCRIPT_TABLE, scriptFiles } from '../../src/core/build-info.js';
-import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { missingScript, type Scripts } from './scripts.js';
 
 /** By build and name. A script only enters itself there, so a site may import any of them by itself. */

@@ -1,8 +1,8 @@
 /** The code that only some sites need. The drop-in worker imports it, and a bundled one holds it. */
-import { baseNameOf } from '../../src/core/dialects/base-name.js';
-import type { DialectName } from '../../src/core/dialects/dialect.js';
-import type { EngineName } from '../../src/core/dialects/engine-name.js';
-import type { CompiledDialect } from '../../src/core/dialects/plan.js';
+import { baseNameOf } from '../../src/backends/base-name.js';
+import type { DialectName } from '../../src/backends/dialects/dialect.js';
+import type { EngineName } from '../../src/backends/engine-name.js';
+import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { storageName, type Broadcast } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
@@ -12,7 +12,7 @@ import { queuesWrites } from '../resources/rule.js';
 import type { frameworkOver } from '../shell/frameworks/framework.js';
 import type { createPrecache } from '../shell/precache.js';
 import type { createWhoami } from '../users/whoami.js';
-import type * as described from '../../src/core/dialects/described/index.js';
+import type * as described from '../../src/backends/dialects/described/index.js';
 import type * as data from './data.js';
 import type * as rules from './rules.js';
 

@@ -24,7 +24,7 @@ test.for([
   ['sw/storage/user.ts', "export type { Key } from './key.js';", 'larder/no-cycle'],
   [
     'src/model/table.ts',
-    "export { engine } from '../core/dialects/postgrest/engine.js';",
+    "export { engine } from '../backends/postgrest/engine.js';",
     'no-restricted-imports',
   ],
   ['sw/shell/html.ts', "void caches.open('pages');", 'no-restricted-globals'],

@@ -12,8 +12,8 @@ import {
   when,
   type Check,
 } from '../checks.js';
-import { engineNameOf } from '../dialects/engine-name.js';
-import { DIALECT_NAMES, ENGINE_NAMES } from '../dialects/names.js';
+import { engineNameOf } from '../../backends/engine-name.js';
+import { DIALECT_NAMES, ENGINE_NAMES } from '../../backends/names.js';
 import { FRAMEWORK_NAMES } from '../frameworks.js';
 import { isUrlPattern } from '../patterns.js';
 import { PROTOCOL_NAMES } from '../protocols/options.js';

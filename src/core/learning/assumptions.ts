@@ -1,5 +1,5 @@
 /** What a resource's options say of its rows, which the rows themselves can contradict. */
-import type { Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
 import type { Json, Row } from '../json.js';
 import { valueAt } from '../shapes.js';
 import { namedFilters } from './queries.js';

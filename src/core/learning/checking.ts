@@ -1,5 +1,5 @@
 /** Compares what a resource's configuration would answer with what its server does. */
-import type { Dialect, DialectName } from '../dialects/dialect.js';
+import type { Dialect, DialectName } from '../../backends/dialects/dialect.js';
 import { sameJson } from '../json.js';
 import { itemsOf } from '../patterns.js';
 import { findRecord, idFieldOf, idOf, type Envelope } from '../shapes.js';

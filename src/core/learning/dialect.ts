@@ -1,5 +1,5 @@
 /** Finds the dialect of one collection: by name from its replies, and in detail by asking the server. */
-import type { Dialect, DialectName } from '../dialects/dialect.js';
+import type { Dialect, DialectName } from '../../backends/dialects/dialect.js';
 import { pageAfter } from '../further-pages.js';
 import { isRow } from '../json.js';
 import { withLookup, withPlainNumbers } from './django.js';

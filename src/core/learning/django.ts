@@ -1,6 +1,6 @@
 /** What the names of Django's parameters suggest, and its replies must bear out. */
-import type { Dialect } from '../dialects/dialect.js';
-import { LOOKUP } from '../dialects/django/lookup-names.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
+import { LOOKUP } from '../../backends/dialects/django/lookup-names.js';
 import { sameJson } from '../json.js';
 import { plainFields, sortQuery, tellingValues } from './queries.js';
 import { gather, rowsFor, rowsIn, tally, type Query, type Study } from './study.js';

@@ -1,5 +1,5 @@
 /** Explains a wrong answer: what differed, and the option that would make it right. */
-import type { Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
 import { isRow, printJson, sameJson, type Json } from '../json.js';
 import { findPaging } from './paging.js';
 import { asFilter, findFilter } from './parameters.js';

@@ -1,5 +1,5 @@
 /** Finds how a server pages by what its parameters do, whatever they are called. */
-import type { Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { valueAt } from '../shapes.js';
 import { rowsFor, urlFor, type Query, type Subject } from './study.js';

@@ -1,5 +1,5 @@
 /** Finds what one parameter does, by making the requests that tell its possible meanings apart. */
-import type { Dialect, Operator } from '../dialects/dialect.js';
+import type { Dialect, Operator } from '../../backends/dialects/dialect.js';
 import { sameJson, type Row } from '../json.js';
 import {
   isText,

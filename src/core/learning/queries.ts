@@ -1,6 +1,6 @@
 /** Queries that put a dialect to the test, made from the rows themselves. The same rows give the same ones. */
-import type { Dialect } from '../dialects/dialect.js';
-import type { CompiledDialect } from '../dialects/plan.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
+import type { CompiledDialect } from '../../backends/dialects/plan.js';
 import type { Row } from '../json.js';
 import type { Query } from './study.js';
 

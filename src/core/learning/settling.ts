@@ -1,5 +1,5 @@
 /** Settles what a description leaves open, and takes out of it whatever a reply contradicts. */
-import type { Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
 import { valuesOf } from './queries.js';
 import { smallest, tally, type Evidence, type Study } from './study.js';
 

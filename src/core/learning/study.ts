@@ -1,8 +1,8 @@
 /** One collection on a real server, and how a dialect's answers compare with the server's. */
-import { BUILT_IN } from '../dialects/built-in.js';
-import { compile } from '../dialects/described/index.js';
-import type { Dialect, DialectName } from '../dialects/dialect.js';
-import type { CompiledDialect, ListReply, SeenList } from '../dialects/plan.js';
+import { BUILT_IN } from '../../backends/dialects/built-in.js';
+import { compile } from '../../backends/dialects/described/index.js';
+import type { Dialect, DialectName } from '../../backends/dialects/dialect.js';
+import type { CompiledDialect, ListReply, SeenList } from '../../backends/dialects/plan.js';
 import { pageAfter, type Page } from '../further-pages.js';
 import { sameJson, type Row } from '../json.js';
 import { findRows } from '../shapes.js';

@@ -1,5 +1,5 @@
 /** Works out the `list` and `headers` of a description from replies. */
-import type { Dialect } from '../dialects/dialect.js';
+import type { Dialect } from '../../backends/dialects/dialect.js';
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { findRows, valueAt, withValueAt } from '../shapes.js';
 import { answerTo, compiled, urlFor, type Evidence, type Study } from './study.js';

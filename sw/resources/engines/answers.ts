@@ -1,6 +1,6 @@
 /** What an engine can answer from stored replies and the writes since. */
-import type { Holdings } from '../../../src/core/dialects/engine.js';
-import { isStatement } from '../../../src/core/dialects/statements.js';
+import type { Holdings } from '../../../src/backends/engine.js';
+import { isStatement } from '../../../src/backends/statements.js';
 import { parentOf } from '../../../src/core/patterns.js';
 import { keyOf, note, userOf, withKey } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';

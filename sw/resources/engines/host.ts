@@ -1,8 +1,8 @@
 /** Joins a dialect's engine to the cache and the outbox. */
 import type { Check } from '../../../src/core/checks.js';
 import { nothing } from '../../../src/core/clock.js';
-import type { Engine } from '../../../src/core/dialects/engine.js';
-import type { CompiledDialect } from '../../../src/core/dialects/plan.js';
+import type { Engine } from '../../../src/backends/engine.js';
+import type { CompiledDialect } from '../../../src/backends/dialects/plan.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import type { User } from '../../storage/user.js';

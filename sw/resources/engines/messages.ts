@@ -1,5 +1,5 @@
 /** Requests and replies as an engine's plain data, and back. */
-import type { Call, Engine, Result, Statement } from '../../../src/core/dialects/engine.js';
+import type { Call, Engine, Result, Statement } from '../../../src/backends/engine.js';
 import { utf8 } from '../../../src/core/hashes.js';
 import { parseJson } from '../../../src/core/json.js';
 import { forNewBody, type Reply } from '../../repositories/responses.js';

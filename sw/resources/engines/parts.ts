@@ -1,4 +1,4 @@
-import type { Engine } from '../../../src/core/dialects/engine.js';
+import type { Engine } from '../../../src/backends/engine.js';
 import type { Row } from '../../../src/core/json.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';

@@ -1,6 +1,6 @@
 /** An engine's reads: a strategy over what it can work out, with writes shown over the network's replies. */
 import { LATE, within } from '../../../src/core/clock.js';
-import type { Snapshot } from '../../../src/core/dialects/engine.js';
+import type { Snapshot } from '../../../src/backends/engine.js';
 import { isRefusal } from '../../../src/core/http.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import { isOwnRequest, refreshes } from '../../repositories/request-context.js';

@@ -1,15 +1,9 @@
 /** Gathers what an engine works from: stored replies, confirmed writes and pending ones. */
-import type {
-  Engine,
-  Holding,
-  Holdings,
-  Snapshot,
-  Stated,
-} from '../../../src/core/dialects/engine.js';
-import { engineNameOf } from '../../../src/core/dialects/engine-name.js';
-import { isStatement } from '../../../src/core/dialects/statements.js';
+import type { Engine, Holding, Holdings, Snapshot, Stated } from '../../../src/backends/engine.js';
+import { engineNameOf } from '../../../src/backends/engine-name.js';
+import { isStatement } from '../../../src/backends/statements.js';
 import { parentOf } from '../../../src/core/patterns.js';
-import type { Change } from '../../../src/core/views/changes.js';
+import type { Change } from '../../../src/backends/rest/changes.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { parseKey, placePrefix } from '../../storage/key.js';

@@ -1,5 +1,5 @@
 /** Asks the server for what the engine needs beside what the app does, and gives the app its own part. */
-import type { Call, Result, Statement } from '../../../src/core/dialects/engine.js';
+import type { Call, Result, Statement } from '../../../src/backends/engine.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { requestBody, reshaped } from '../../repositories/requests.js';

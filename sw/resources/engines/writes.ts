@@ -1,8 +1,8 @@
 /** An engine's writes: what is kept of one that waits, and of one that the server has taken. */
-import type { Miss, Statement } from '../../../src/core/dialects/engine.js';
-import { statementEdit, type StatementEdit } from '../../../src/core/dialects/statements.js';
+import type { Miss, Statement } from '../../../src/backends/engine.js';
+import { statementEdit, type StatementEdit } from '../../../src/backends/statements.js';
 import type { Json } from '../../../src/core/json.js';
-import type { ConfirmedChange } from '../../../src/core/views/changes.js';
+import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Reply } from '../../repositories/responses.js';
 import type { Place } from '../catalog.js';

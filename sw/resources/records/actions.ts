@@ -2,8 +2,8 @@
 import { field, isRow, parseJson, plainJson, type Json, type Row } from '../../../src/core/json.js';
 import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js';
 import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
-import type { ConfirmedChange, Edit } from '../../../src/core/views/changes.js';
-import { inShapeOf } from '../../../src/core/views/relations.js';
+import type { ConfirmedChange, Edit } from '../../../src/backends/rest/changes.js';
+import { inShapeOf } from '../../../src/backends/rest/relations.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { User } from '../../storage/user.js';
 import { declaredAction, type Place } from '../catalog.js';

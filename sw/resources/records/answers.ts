@@ -1,8 +1,8 @@
 /** Answers a resource's reads from a snapshot, the rest of its collection, and the writes since. */
 import { Lru } from '../../../src/core/lru.js';
 import type { Why } from '../../../src/core/protocol.js';
-import type { Changes } from '../../../src/core/views/changes.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
+import type { Changes } from '../../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { keyOf, note, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import { madeAnswer, PENDING, UNAPPLIED, withWrites } from '../../repositories/responses.js';

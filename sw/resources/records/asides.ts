@@ -1,20 +1,20 @@
 /** Lists of a collection's records at other URLs than its own, such as `/posts/feed`. */
-import type { Plan } from '../../../src/core/dialects/plan.js';
+import type { Plan } from '../../../src/backends/dialects/plan.js';
 import { plainJson, sameJson, type Row } from '../../../src/core/json.js';
 import { idFieldOf, idOf, withValueAt } from '../../../src/core/shapes.js';
-import { changesTo, isPending, Records, type Change } from '../../../src/core/views/changes.js';
+import { changesTo, isPending, Records, type Change } from '../../../src/backends/rest/changes.js';
 import {
   itemCopy,
   listCopy,
   type ListCopy,
   type Snapshot,
-} from '../../../src/core/views/copies.js';
-import type { Knowledge, View } from '../../../src/core/views/knowledge.js';
-import { listView } from '../../../src/core/views/list-view.js';
-import { compareRows, orderingsOf } from '../../../src/core/views/orderings.js';
-import { patchList } from '../../../src/core/views/patch-list.js';
-import { copiesIn, withLinkedChanges } from '../../../src/core/views/relations.js';
-import { applyChange } from '../../../src/core/views/table.js';
+} from '../../../src/backends/rest/copies.js';
+import type { Knowledge, View } from '../../../src/backends/rest/knowledge.js';
+import { listView } from '../../../src/backends/rest/list-view.js';
+import { compareRows, orderingsOf } from '../../../src/backends/rest/orderings.js';
+import { patchList } from '../../../src/backends/rest/patch-list.js';
+import { copiesIn, withLinkedChanges } from '../../../src/backends/rest/relations.js';
+import { applyChange } from '../../../src/backends/rest/table.js';
 import { ifSure, orGiveUp } from '../../../src/model/doubt.js';
 import { opaque } from '../../../src/model/filter.js';
 import type { Place } from '../catalog.js';

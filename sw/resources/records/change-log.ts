@@ -1,5 +1,5 @@
 /** The confirmed changes to one collection, as its store holds them. */
-import { parseEdit, type ConfirmedChange } from '../../../src/core/views/changes.js';
+import { parseEdit, type ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import type { EntryInfo } from '../../storage/store.js';
 
 export const byTime = (a: { time: number }, b: { time: number }): number => a.time - b.time;

@@ -1,14 +1,14 @@
 /** The index of one user's collection: built from stored replies when first needed, then kept up. */
 import { printJson } from '../../../src/core/json.js';
 import { placeOf } from '../../../src/core/patterns.js';
-import type { ConfirmedChange } from '../../../src/core/views/changes.js';
+import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import {
   itemCopy,
   listCopy,
   type ItemCopy,
   type ListCopy,
-} from '../../../src/core/views/copies.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
+} from '../../../src/backends/rest/copies.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import type { Platform } from '../../platform/platform.js';
 import { changeKey, parseKey, placePrefix, type Key } from '../../storage/key.js';
 import { OVERHEAD_BYTES } from '../../storage/memory.js';

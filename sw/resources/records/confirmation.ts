@@ -9,7 +9,7 @@ import {
   withFieldsOf,
   type ConfirmedChange,
   type Edit,
-} from '../../../src/core/views/changes.js';
+} from '../../../src/backends/rest/changes.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';

@@ -1,5 +1,5 @@
 /** The worker's half of the page's `repository(name)`. */
-import { baseNameOf } from '../../../src/core/dialects/base-name.js';
+import { baseNameOf } from '../../../src/backends/base-name.js';
 import { crudRequest, crudResult } from '../../../src/core/crud.js';
 import type { Json } from '../../../src/core/json.js';
 import type { Calls, CrudCall } from '../../../src/core/protocol.js';

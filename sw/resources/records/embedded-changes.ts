@@ -1,8 +1,8 @@
 /** Embeds related records in the changes themselves, for a list that picks or sorts its rows by them. */
-import type { Plan } from '../../../src/core/dialects/plan.js';
+import type { Plan } from '../../../src/backends/dialects/plan.js';
 import { plainJson, type Row } from '../../../src/core/json.js';
-import { isPending, shownAfter, type Change } from '../../../src/core/views/changes.js';
-import { dueAt } from '../../../src/core/views/relations.js';
+import { isPending, shownAfter, type Change } from '../../../src/backends/rest/changes.js';
+import { dueAt } from '../../../src/backends/rest/relations.js';
 import { orDoubt, orGiveUp } from '../../../src/model/doubt.js';
 import { hintAtRelation, withDueRecords } from './embedding.js';
 import { knowledgeOf } from './knowledge.js';

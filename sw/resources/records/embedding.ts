@@ -2,16 +2,16 @@
 import { field, isRow, type Json, type Row } from '../../../src/core/json.js';
 import { idOf, valueAt, withValueAt } from '../../../src/core/shapes.js';
 import { isScalar } from '../../../src/core/spelling.js';
-import { changesTo, isPending, type Change } from '../../../src/core/views/changes.js';
-import { itemCopy } from '../../../src/core/views/copies.js';
-import { recordState } from '../../../src/core/views/item-view.js';
+import { changesTo, isPending, type Change } from '../../../src/backends/rest/changes.js';
+import { itemCopy } from '../../../src/backends/rest/copies.js';
+import { recordState } from '../../../src/backends/rest/item-view.js';
 import {
   copiesIn,
   dueAt,
   hasKey,
   inShapeOf,
   withLinkedChanges,
-} from '../../../src/core/views/relations.js';
+} from '../../../src/backends/rest/relations.js';
 import { makeKey } from '../../storage/key.js';
 import { itemUrl } from '../catalog.js';
 import { readingOf } from './knowledge.js';

@@ -1,8 +1,8 @@
 /** The record that the server would answer a write with. */
 import type { Row } from '../../../src/core/json.js';
 import { idFieldOf } from '../../../src/core/shapes.js';
-import { shownAfter } from '../../../src/core/views/changes.js';
-import { withLinkedChanges } from '../../../src/core/views/relations.js';
+import { shownAfter } from '../../../src/backends/rest/changes.js';
+import { withLinkedChanges } from '../../../src/backends/rest/relations.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';

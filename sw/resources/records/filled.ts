@@ -12,7 +12,7 @@ import {
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { claimsIn } from '../../../src/core/tokens.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { userOf, withKey } from '../../repositories/query.js';
 import { jsonOf } from '../../repositories/records.js';
 import type { Query } from '../../repositories/repository.js';

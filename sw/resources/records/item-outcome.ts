@@ -1,8 +1,8 @@
 import type { Why } from '../../../src/core/protocol.js';
 import { idOf, withValueAt } from '../../../src/core/shapes.js';
-import { isPending } from '../../../src/core/views/changes.js';
-import { isPlain, itemCopy, type ItemCopy } from '../../../src/core/views/copies.js';
-import { recordState, type RecordState } from '../../../src/core/views/item-view.js';
+import { isPending } from '../../../src/backends/rest/changes.js';
+import { isPlain, itemCopy, type ItemCopy } from '../../../src/backends/rest/copies.js';
+import { recordState, type RecordState } from '../../../src/backends/rest/item-view.js';
 import { embeddedCopy } from './links.js';
 import { JSON_TYPE, unreadable, type Finding, type Question } from './outcome.js';
 import type { RecordParts } from './parts.js';

@@ -1,7 +1,7 @@
-import type { ConfirmedChange } from '../../../src/core/views/changes.js';
-import type { ItemCopy, ListCopy, Snapshot } from '../../../src/core/views/copies.js';
-import type { Knowledge, Table } from '../../../src/core/views/knowledge.js';
-import { buildTable } from '../../../src/core/views/table.js';
+import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
+import type { ItemCopy, ListCopy, Snapshot } from '../../../src/backends/rest/copies.js';
+import type { Knowledge, Table } from '../../../src/backends/rest/knowledge.js';
+import { buildTable } from '../../../src/backends/rest/table.js';
 import { filtersText } from '../../../src/model/filter.js';
 import { parseKey } from '../../storage/key.js';
 import type { Entry } from '../../storage/store.js';

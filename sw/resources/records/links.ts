@@ -1,7 +1,7 @@
 /** A resource's relations, declared or observed, with what has happened at their other ends. */
 import { parseJson, type Row } from '../../../src/core/json.js';
 import { findRecord, findRows, idOf, singular } from '../../../src/core/shapes.js';
-import { copiesIn, withLinkedChanges } from '../../../src/core/views/relations.js';
+import { copiesIn, withLinkedChanges } from '../../../src/backends/rest/relations.js';
 import type { User } from '../../storage/user.js';
 import { collectionFor, type Place } from '../catalog.js';
 import type { Resource } from '../resource.js';

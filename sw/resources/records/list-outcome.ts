@@ -1,11 +1,11 @@
-import type { Plan } from '../../../src/core/dialects/plan.js';
+import type { Plan } from '../../../src/backends/dialects/plan.js';
 import { utf8 } from '../../../src/core/hashes.js';
 import { printJson, type Row } from '../../../src/core/json.js';
 import { parentOf } from '../../../src/core/patterns.js';
 import type { Why } from '../../../src/core/protocol.js';
 import { findRows, withValueAt } from '../../../src/core/shapes.js';
-import { listCopy, planFor, type ListCopy } from '../../../src/core/views/copies.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
+import { listCopy, planFor, type ListCopy } from '../../../src/backends/rest/copies.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
 import { listUrl, type Place } from '../catalog.js';

@@ -2,9 +2,9 @@
 import { utf8 } from '../../../src/core/hashes.js';
 import { printJson, type Row } from '../../../src/core/json.js';
 import type { Why } from '../../../src/core/protocol.js';
-import type { PendingChange } from '../../../src/core/views/changes.js';
-import type { Knowledge, View } from '../../../src/core/views/knowledge.js';
-import type { Link } from '../../../src/core/views/relations.js';
+import type { PendingChange } from '../../../src/backends/rest/changes.js';
+import type { Knowledge, View } from '../../../src/backends/rest/knowledge.js';
+import type { Link } from '../../../src/backends/rest/relations.js';
 import { forNewBody, type Reply } from '../../repositories/responses.js';
 import type { Key } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';

@@ -1,7 +1,7 @@
 /** The part of resources that looks inside replies. */
 import type { Row } from '../../../src/core/json.js';
 import type { Calls, CrudCall, Observation } from '../../../src/core/protocol.js';
-import type { ConfirmedChange, Edit, PendingChange } from '../../../src/core/views/changes.js';
+import type { ConfirmedChange, Edit, PendingChange } from '../../../src/backends/rest/changes.js';
 import type { CacheOptions } from '../../repositories/options.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';

@@ -1,7 +1,7 @@
 /** What a reply to a read says about the rest of its collection. */
 import { isGone, isRefusal } from '../../../src/core/http.js';
 import { idOf } from '../../../src/core/shapes.js';
-import { isPlain, itemCopy, listCopy, type ListCopy } from '../../../src/core/views/copies.js';
+import { isPlain, itemCopy, listCopy, type ListCopy } from '../../../src/backends/rest/copies.js';
 import { keyOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Kept } from '../../repositories/storing.js';

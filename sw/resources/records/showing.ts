@@ -1,6 +1,6 @@
 /** Shows a write that has reached the server in what is stored. */
 import { once } from '../../../src/core/once.js';
-import type { ConfirmedChange } from '../../../src/core/views/changes.js';
+import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import { afterWrite, markStale } from '../../repositories/invalidation.js';
 import { isSameUser, type User } from '../../storage/user.js';
 import { declaredAction, type Place } from '../catalog.js';

@@ -1,9 +1,9 @@
 /** Now and then compares a list from the server with the one that Larder would have worked out. */
 import { sameJson, type Row } from '../../../src/core/json.js';
 import { findRows, idOf } from '../../../src/core/shapes.js';
-import { listCopy, planFor, type ListCopy } from '../../../src/core/views/copies.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
-import { listView } from '../../../src/core/views/list-view.js';
+import { listCopy, planFor, type ListCopy } from '../../../src/backends/rest/copies.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import { listView } from '../../../src/backends/rest/list-view.js';
 import { contextOf, keyOf, userOf, withKey } from '../../repositories/query.js';
 import type { Query, Repository } from '../../repositories/repository.js';
 import { reshaped } from '../../repositories/requests.js';

@@ -1,10 +1,10 @@
 /** The record that a write is about, as the app last saw it. */
 import type { Row } from '../../../src/core/json.js';
 import { idOf } from '../../../src/core/shapes.js';
-import type { PendingChange } from '../../../src/core/views/changes.js';
-import { itemCopy } from '../../../src/core/views/copies.js';
-import { recordState } from '../../../src/core/views/item-view.js';
-import type { Knowledge } from '../../../src/core/views/knowledge.js';
+import type { PendingChange } from '../../../src/backends/rest/changes.js';
+import { itemCopy } from '../../../src/backends/rest/copies.js';
+import { recordState } from '../../../src/backends/rest/item-view.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
 import { itemUrl, type Place } from '../catalog.js';

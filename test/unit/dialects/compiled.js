@@ -1,5 +1,5 @@
-import { BUILT_IN } from '../../../src/core/dialects/built-in.js';
-import { compile } from '../../../src/core/dialects/described/index.js';
+import { BUILT_IN } from '../../../src/backends/dialects/built-in.js';
+import { compile } from '../../../src/backends/dialects/described/index.js';
 
 /** A dialect by its name or its description, ready to read queries. */
 export const compiled = (dialect) =>

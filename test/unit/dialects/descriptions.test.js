@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { dialectCheck } from '../../../src/core/config/check.js';
-import { BUILT_IN } from '../../../src/core/dialects/built-in.js';
-import { checkDescription } from '../../../src/core/dialects/described/index.js';
+import { BUILT_IN } from '../../../src/backends/dialects/built-in.js';
+import { checkDescription } from '../../../src/backends/dialects/described/index.js';
 
 const check = dialectCheck(checkDescription);
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { checkConfig } from '../../../src/core/config/check.js';
-import { checkDescription } from '../../../src/core/dialects/described/index.js';
+import { checkDescription } from '../../../src/backends/dialects/described/index.js';
 
 test.each(['django', 'feathers', 'graphql', 'trpc'])(
   'the configurations in docs/%s.md are valid',

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { compileWith } from '../../../src/core/dialects/compile.js';
+import { compileWith } from '../../../src/backends/dialects/compile.js';
 import { Doubt, giveUp } from '../../../src/model/doubt.js';
 import { notebook } from '../views/notebook.js';
 

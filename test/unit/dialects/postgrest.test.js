@@ -2,7 +2,7 @@
 // The comparison with the real server is test/long/postgrest-queries.test.js.
 import { expect, test } from 'vitest';
 import { checkConfig } from '../../../src/core/config/check.js';
-import { engine } from '../../../src/core/dialects/postgrest/engine.js';
+import { engine } from '../../../src/backends/postgrest/engine.js';
 
 const call = (method, path, headers = {}) => ({ method, url: `http://db.test/${path}`, headers });
 const tableIn = (path) => path.split('?')[0];

@@ -3,7 +3,7 @@ import { mayMeanNo, saysNo } from '../../../src/core/acknowledgements.js';
 import { formRecord, formTexts } from '../../../src/core/form-fields.js';
 import { withJsonPatch } from '../../../src/core/json-patch.js';
 import { itemPathFor } from '../../../src/core/shapes.js';
-import { mayBeKey } from '../../../src/core/views/segments.js';
+import { mayBeKey } from '../../../src/backends/rest/segments.js';
 import { notebook } from './notebook.js';
 
 const lines = [

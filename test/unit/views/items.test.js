@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { patched } from '../../../src/core/views/changes.js';
-import { lookAlikes } from '../../../src/core/views/twins.js';
+import { patched } from '../../../src/backends/rest/changes.js';
+import { lookAlikes } from '../../../src/backends/rest/twins.js';
 import { notebook } from './notebook.js';
 
 const [one, two] = [1, 2].map((id) => ({ id, title: `Post ${id}` }));

@@ -1,7 +1,7 @@
-import { itemCopy, listCopy, planFor } from '../../../src/core/views/copies.js';
-import { recordState } from '../../../src/core/views/item-view.js';
-import { listView } from '../../../src/core/views/list-view.js';
-import { buildTable } from '../../../src/core/views/table.js';
+import { itemCopy, listCopy, planFor } from '../../../src/backends/rest/copies.js';
+import { recordState } from '../../../src/backends/rest/item-view.js';
+import { listView } from '../../../src/backends/rest/list-view.js';
+import { buildTable } from '../../../src/backends/rest/table.js';
 import { makeKey } from '../../../sw/storage/key.js';
 import { makeUser } from '../../../sw/storage/user.js';
 import { compiled } from '../dialects/compiled.js';

@@ -1,6 +1,6 @@
 /** Compares what the engine would answer for one table with what PostgREST does. */
-import type { PostgrestOptions } from '../../dialects/postgrest/options.js';
-import { referencesIn } from '../../dialects/postgrest/references.js';
+import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
+import { referencesIn } from '../../../backends/postgrest/references.js';
 import { field, isRow, sameJson } from '../../json.js';
 import { plainFields } from '../queries.js';
 import { notChecked, pathOf, untilSteady, type Report } from '../reports.js';

@@ -1,7 +1,7 @@
 /** The resources for a PostgREST API: its tables to prime, and what its replies cannot say of the database. */
-import { tableIn } from '../../dialects/postgrest/calls.js';
-import type { PostgrestOptions } from '../../dialects/postgrest/options.js';
-import { tablesInUrl } from '../../dialects/postgrest/references.js';
+import { tableIn } from '../../../backends/postgrest/calls.js';
+import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
+import { tablesInUrl } from '../../../backends/postgrest/references.js';
 import { plainFields, valuesOf } from '../queries.js';
 import { NOTES, type Commented } from '../source.js';
 import type { Subject } from '../study.js';

@@ -1,8 +1,8 @@
 /** Tables on a real PostgREST, and how the engine's answers compare with its own. */
-import type { Call, Holdings, Snapshot } from '../../dialects/engine.js';
-import { engine } from '../../dialects/postgrest/engine.js';
-import type { PostgrestOptions } from '../../dialects/postgrest/options.js';
-import { totalIn } from '../../dialects/postgrest/sightings.js';
+import type { Call, Holdings, Snapshot } from '../../../backends/engine.js';
+import { engine } from '../../../backends/postgrest/engine.js';
+import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
+import { totalIn } from '../../../backends/postgrest/sightings.js';
 import { isRow, parseJson, printJson, sameJson, type Json, type Row } from '../../json.js';
 import { findRows, idOf } from '../../shapes.js';
 import {

@@ -1,6 +1,6 @@
 /** The queries that put a description of a database to the test, and the other descriptions to try. */
-import type { PostgrestOptions } from '../../dialects/postgrest/options.js';
-import { kindOf } from '../../dialects/postgrest/values.js';
+import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
+import { kindOf } from '../../../backends/postgrest/values.js';
 import { field, printJson } from '../../json.js';
 import { plainFields, tellingValues, valuesOf } from '../queries.js';
 import { sourceOf } from '../source.js';

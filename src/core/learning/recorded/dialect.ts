@@ -1,6 +1,6 @@
 /** A description from a recording alone. It has only what the recording leaves no other reading of. */
 import { nothing } from '../../clock.js';
-import type { Dialect } from '../../dialects/dialect.js';
+import type { Dialect } from '../../../backends/dialects/dialect.js';
 import { printJson, type Row } from '../../json.js';
 import { findRows } from '../../shapes.js';
 import { totalOf } from '../../totals.js';

@@ -1,5 +1,5 @@
 /** How a server pages, where only one way makes a recording's pages join up. */
-import type { Dialect } from '../../dialects/dialect.js';
+import type { Dialect } from '../../../backends/dialects/dialect.js';
 import { saysMore } from '../../further-pages.js';
 import { printJson, sameJson, type Row } from '../../json.js';
 import { groupedBy } from '../groups.js';

@@ -1,5 +1,5 @@
 /** What a recording's lists show of the parameters that filter and sort. */
-import type { Dialect } from '../../dialects/dialect.js';
+import type { Dialect } from '../../../backends/dialects/dialect.js';
 import { printJson, sameJson, type Row } from '../../json.js';
 import { findSort, isKey, meaningsOf, type Meaning } from '../parameters.js';
 import { plainFields, valuesOf } from '../queries.js';

@@ -1,0 +1,145 @@
+/**
+ * A dialect for a back end that no description fits, such as one whose writes go by a filter. It
+ * reads requests and writes replies itself. The worker keeps what it works from, and sends its writes.
+ */
+import type { Maybe } from '../model/doubt.js';
+import type { Check } from '../core/checks.js';
+import type { Json, Row } from '../core/json.js';
+
+/** A request as data, with those of its headers that the engine names. */
+export type Call = { method: string; url: string; headers: Record<string, string> };
+
+export interface Result {
+  status: number;
+  headers: Record<string, string>;
+  text: string;
+}
+
+/** What the server was really asked, and all that it said. */
+export interface Exchange {
+  sent: Call;
+  result: Result;
+}
+
+/** A stored reply. The same object for as long as it is in memory. */
+export interface Snapshot extends Result {
+  call: Call;
+  time: number;
+  stale?: boolean;
+}
+
+/** A write, as it is stored. `body` is `null` unless it is JSON; `notes` are the engine's own. */
+export type Statement = Call & { body: Json; notes?: Json };
+
+export interface Stated {
+  statement: Statement;
+  /** When the server took it. Absent while it waits in the outbox. */
+  time?: number;
+  stale?: boolean;
+}
+
+/** What the device has of one collection, for one user. */
+export interface Holding {
+  /** The options of its resource. */
+  id?: string;
+  idType?: 'number' | 'string';
+  order?: string;
+  snapshots: Snapshot[];
+  /** The confirmed ones, oldest first, and then the pending ones. */
+  writes: Stated[];
+}
+
+export interface Holdings<Options> {
+  options: Options;
+  /** For the names that `collectionsIn` gave. */
+  of(name: string): Holding;
+  /** Whether `text` names a record that the server has not created. */
+  isUnsent(text: string): boolean;
+}
+
+export interface Worked {
+  result: Result;
+  /** It comes from the reply to this very call. */
+  isOwn: boolean;
+  time: number;
+  stale?: boolean;
+  /** How many pending writes it shows. */
+  pending: number;
+  advice?: string;
+}
+
+/** The values that the server would choose for a new row. */
+export interface Filler {
+  newId(): number;
+  defaults(row: Row): Promise<Row>;
+  /** Those that it sets at every write, whatever the app sent. */
+  stamps(row: Row): Promise<Row>;
+}
+
+export interface Drafted {
+  notes: Json;
+  /** The keys of the rows that it makes. Those from `newId` are temporary. */
+  creates: (string | number)[];
+  /** What the server would answer. */
+  reply: Maybe<Result>;
+  advice?: string;
+}
+
+/** A call that makes the server say more than the app asked for, such as the keys of new rows. */
+export interface Widening {
+  call: Call;
+  /** The reply that the app's own call would have had; nothing if that must be sent after all. */
+  narrow(result: Result): Result | undefined;
+}
+
+/** A write that the app was told would change rows, and that changed none. */
+export interface Miss {
+  /** Asks for those rows. */
+  read: Call;
+  /** Why the write has failed, by the reply to that. Nothing if the rows are as it would leave them. */
+  reasonIn(text: string): 'deleted' | 'refused' | undefined;
+}
+
+export interface Confirmed {
+  notes: Json;
+  miss?: Miss;
+  /** Each temporary key, with the server's. */
+  keys: [temporary: string | number, real: Json][];
+}
+
+export interface NextPage {
+  url: string;
+  /** It is a first page, in the place of the one just loaded. */
+  startsAgain: boolean;
+}
+
+export interface Engine<Options = object> {
+  /** For `{ extends: name, ...options }`, without `extends`. */
+  checkOptions: Check;
+  /** The request headers that change what a call means, in lower case. */
+  headers: string[];
+  /** Those that the back end's client adds, and that change nothing. */
+  idleHeaders: string[];
+  /** The last segments of the collections that a call involves. Its own comes first. */
+  collectionsIn(url: string, options: Options): string[];
+  /** Whether a read may draw on other collections than those. `isWritten`: the app has written to that one. */
+  mayDrawOnOthers(url: string, options: Options, isWritten: (name: string) => boolean): boolean;
+  answer(call: Call, holdings: Holdings<Options>): Maybe<Worked>;
+  draft(write: Statement, holdings: Holdings<Options>, filler: Filler): Promise<Drafted>;
+  widen(
+    call: Call | Statement,
+    table: Pick<Holding, 'id'> & { isStored: boolean },
+    options: Options,
+  ): Widening | undefined;
+  /** `sent` is what the server was asked, and `result` its reply: a success, or a repeat's refusal. */
+  confirm(write: Statement, sent: Call, result: Result, table: Pick<Holding, 'id'>): Confirmed;
+  /** Whether the server has refused a write only because an earlier attempt had arrived. */
+  isRepeat(write: Statement, refusal: Result, table: Pick<Holding, 'id'>): boolean;
+  /** What priming loads after this reply, whose text is left out. */
+  nextPage(
+    call: Call,
+    result: Result,
+    table: Pick<Holding, 'id'>,
+    options: Options,
+  ): NextPage | undefined;
+}

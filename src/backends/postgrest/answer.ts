@@ -1,0 +1,120 @@
+/** Works out the reply to a read. */
+import { firstOf, giveUp } from '../../model/doubt.js';
+import type { Test } from '../../model/filter.js';
+import type { Match } from '../../model/matcher.js';
+import { matchIn } from '../../model/matching.js';
+import { inUsualOrder, type Selection } from '../../model/selection.js';
+import { Table } from '../../model/table.js';
+import type { Call, Holdings, Result, Worked } from '../engine.js';
+import {
+  callText,
+  formOf,
+  hasPlainPreferences,
+  preferred,
+  schemaOf,
+  selectionOf,
+  tableIn,
+  type Form,
+} from './calls.js';
+import { toDeclare, type PostgrestOptions } from './options.js';
+import { projectOf } from './project.js';
+import { tablesInUrl } from './references.js';
+import { contentRange, errorResult, notOneRow, rowsResult, withRange } from './replies.js';
+import { isCount } from './selection.js';
+import { Shaper } from './shaping.js';
+
+function resultOf(
+  call: Call,
+  form: Form,
+  selection: Selection,
+  match: Match,
+  shaper: Shaper,
+): Result {
+  const { offset, limit } = selection;
+  const entries = shaper.use(match);
+  const { exactly = Infinity } = shaper.project.rowLimit;
+  // A HEAD shows no rows, so their count is all that it needs.
+  const length =
+    call.method === 'HEAD'
+      ? Math.max(0, Math.min(match.total! - offset, limit, exactly))
+      : entries.length;
+  if (form.isObject && length !== 1) return notOneRow(length);
+  const total = preferred(call, 'count') ? match.total : undefined;
+  const range = contentRange(offset, length, total);
+  if (total !== undefined && offset > total) {
+    const details = `An offset of ${offset} was requested, but there are only ${total} rows.`;
+    return withRange(
+      errorResult(416, 'PGRST103', details, 'Requested range not satisfiable'),
+      range,
+    );
+  }
+  const { table } = match.table.schema;
+  const rows = entries.map((entry) => shaper.row(table, selection, entry));
+  return withRange(rowsResult(call, form, length < (total ?? 0) ? 206 : 200, rows), range);
+}
+
+export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked {
+  const [name, form] = [tableIn(call.url), formOf(call)];
+  const { id, order } = holdings.of(encodeURIComponent(name));
+  const selection = inUsualOrder(selectionOf(call), order, id);
+  if (!form || !hasPlainPreferences(call) || isCount(selection)) giveUp();
+  const project = projectOf(holdings, schemaOf(call), tablesInUrl(call.url, holdings.options));
+  const { main, keyless } = project.views(name);
+  const named = [
+    ...selection.filters.flatMap(({ columns }) => columns),
+    ...selection.order.map(({ column }) => column),
+  ];
+  if (named.some((column) => main.schema.has(column) === false)) giveUp();
+  const doubt = main.schema.doubtOf(selection.filters);
+  if (doubt) giveUp(doubt);
+  const asked = callText(call);
+  const isHead = call.method === 'HEAD';
+  const namingNewRows = selection.filters.filter(
+    (one): one is Test =>
+      'column' in one &&
+      !one.isNegated &&
+      /^(eq|in)$/.test(one.operator) &&
+      one.operands.every((text) => holdings.isUnsent(text)),
+  );
+  // Under its own key, or as its one row, this may be a view of the table that has the new row.
+  const mayBeView =
+    (form.isObject || namingNewRows.some(({ column }) => column === main.schema.key)) &&
+    namingNewRows.length > 0 &&
+    !main.writes.some(({ time }) => !time);
+  if (mayBeView)
+    giveUp(
+      toDeclare(
+        `${name} may be a view that shows a queued row.`,
+        `views: { ${name}: 'its table' }`,
+      ),
+    );
+
+  function from(table: Table): Worked {
+    const shaper = new Shaper(project);
+    const [own] = table.pages
+      .filter(({ request }) => request === asked)
+      .sort((a, b) => b.time - a.time);
+    const match = matchIn(table, {
+      selection: isHead ? { ...selection, offset: 0, limit: 0 } : selection,
+      needsTotal: isHead || !!preferred(call, 'count'),
+      rowLimit: project.rowLimit,
+      own,
+      emptyUntil: namingNewRows.length ? 0 : undefined,
+      keeps: shaper.keeps(name, selection),
+    });
+    const result = resultOf(call, form!, selection, match, shaper);
+    return {
+      result: isHead ? { ...result, text: '' } : result,
+      isOwn: !!own && match.time === own.time,
+      time: Math.min(shaper.time, Date.now()),
+      stale: shaper.stale,
+      advice: shaper.advice,
+      pending: [...shaper.writes].filter(({ time }) => !time).length,
+    };
+  }
+
+  // The one with the newest reply goes first.
+  const newest = ({ pages }: Table) => Math.max(...pages.map(({ time }) => time));
+  const ways = [main, ...keyless()].sort((a, b) => newest(b) - newest(a));
+  return firstOf(ways.map((table) => () => from(table)));
+}

@@ -1,0 +1,25 @@
+/** PostgREST, and so Supabase. See docs/supabase.md. */
+import { ifSure, orDoubt } from '../../model/doubt.js';
+import type { Engine } from '../engine.js';
+import { answer } from './answer.js';
+import { HEADERS } from './calls.js';
+import { confirm, isRepeat } from './confirm.js';
+import { draft } from './draft.js';
+import { nextPage } from './next-page.js';
+import { checkOptions, type PostgrestOptions } from './options.js';
+import { mayDrawOnOthers, tablesInUrl } from './references.js';
+import { widen } from './widen.js';
+
+export const engine: Engine<PostgrestOptions> = {
+  checkOptions,
+  headers: HEADERS,
+  idleHeaders: ['x-client-info', 'x-retry-count'],
+  collectionsIn: (url, options) => tablesInUrl(url, options).map(encodeURIComponent),
+  mayDrawOnOthers,
+  answer: (call, holdings) => orDoubt(() => answer(call, holdings)),
+  draft,
+  confirm,
+  isRepeat,
+  nextPage,
+  widen: (call, table, options) => ifSure(() => widen(call, table, options)),
+};

@@ -1,0 +1,95 @@
+/** Whether a list's rows are the records as their own URLs would give them. */
+import { pageAfter } from '../../core/further-pages.js';
+import { field, isRow, sameJson, type Json, type Row } from '../../core/json.js';
+import { idOf } from '../../core/shapes.js';
+import type { ListCopy } from './copies.js';
+import type { Knowledge } from './knowledge.js';
+
+/** Some servers use these to choose fields or a language, so no reply vouches for them. */
+const RESHAPING =
+  /^[_$]?(fields?|select|include|embed|expand|populate|only|omit|exclude|attributes|projection|view(?!s)|lang|locale)/i;
+/** Wherever these are taken, they choose rows and leave them as they are. */
+const CHOOSING =
+  /^[_$]?(page|per_?page|page_?size|size|limit|offset|skip|start|end|cursor|sort(_?by)?|order(_?by|ing)?|q|search|(page|pagination|sort)\[\w*\])$/i;
+
+function holds(value: Json | undefined, text: string): boolean {
+  if (Array.isArray(value)) return value.some((item) => holds(item, text));
+  if (isRow(value)) return Object.values(value).some((item) => holds(item, text));
+  return value !== undefined && `${value as string}` === text;
+}
+
+/** Every row has the parameter's value, or the field that it compares. */
+function isSeenToFilter([name, value]: [string, string], rows: Row[]): boolean {
+  const [, fieldName = '', operator] =
+    /^(?:filter\[)?(.*?)\]?(__?(?:[gl]te?|ne|in|like|i?contains)|\[\$?\w+\])?$/.exec(name) ?? [];
+  const isWord = !/^(true|false|\d*)$/.test(value);
+  return rows.every((row) => {
+    const own = field(row, fieldName) ?? field(row.attributes, fieldName);
+    if (own !== undefined) return !!operator || holds(own, value);
+    return isWord && Object.values(row).some((item) => Array.isArray(item) && holds(item, value));
+  });
+}
+
+/** The parameters in which a list's link to its next page differs from its own query. */
+function pagingIn({ body, headers, params, rows }: ListCopy): string[] {
+  const url = new URL(`http://localhost/?${new URLSearchParams(params)}`);
+  const next = pageAfter({ body, headers, url, length: rows.length });
+  return [...(next?.searchParams ?? [])]
+    .filter(([name, value]) => url.searchParams.get(name) !== value)
+    .map(([name]) => name);
+}
+
+const isPlainlyFaithful = (
+  { params, rows, isUnderstood }: ListCopy,
+  { lists }: Knowledge,
+): boolean =>
+  isUnderstood ||
+  params.every(
+    (param) =>
+      CHOOSING.test(param[0]) ||
+      isSeenToFilter(param, rows) ||
+      lists.some((list) => pagingIn(list).includes(param[0])),
+  );
+
+/** Some of its rows are in replies that are beyond doubt, and all of those are equal there. */
+function isVouchedFor(list: ListCopy, { lists, format }: Knowledge): boolean {
+  const witnesses = lists.filter(({ plain, plan }) => plain || plan);
+  const pairs = list.rows.flatMap((row) => {
+    const id = idOf(row, format.id)!;
+    const other = witnesses.findLast((witness) => witness.find(id))?.find(id);
+    return other ? [[row, other]] : [];
+  });
+  return pairs.length > 0 && pairs.every(([row, other]) => sameJson(row, other));
+}
+
+/** A list at another URL may leave out fields that the collection's own rows all have. */
+function lacksFields(list: ListCopy, { lists }: Knowledge): boolean {
+  const { rows = [] } = lists.findLast(({ plain, plan, rows }) => (plain || plan) && rows[0]) ?? {};
+  return Object.keys(rows[0] ?? {}).some(
+    (name) => !list.fields().has(name) && rows.every((row) => name in row),
+  );
+}
+
+type Trust = 'known' | 'vouched' | 'none';
+
+function trustIn(list: ListCopy, known: Knowledge): Trust {
+  if (!list.isUnderstood && list.params.some(([name]) => RESHAPING.test(name))) return 'none';
+  if (list.isAside && lacksFields(list, known)) return 'none';
+  if (isPlainlyFaithful(list, known)) return 'known';
+  return isVouchedFor(list, known) ? 'vouched' : 'none';
+}
+
+const trusts = new WeakMap<Knowledge, Map<ListCopy, Trust>>();
+
+/** `item` is the stored reply for one of its records, which a row in any doubt does not replace. */
+export function isFaithful(list: ListCopy, known: Knowledge, item?: Row): boolean {
+  if (list.plain || list.plan) return true;
+  const all = trusts.get(known) ?? new Map<ListCopy, Trust>();
+  if (!all.has(list)) trusts.set(known, all.set(list, trustIn(list, known)));
+  if (!item) return all.get(list) !== 'none';
+  // `?draft=true` may pick another version of a record, and say so in a field of that name.
+  const isOtherVersion = list.params.some(
+    ([name, value]) => /^(true|1)$/.test(value) && `${field(item, name) as string}` === 'false',
+  );
+  return all.get(list) === 'known' && (list.isUnderstood || !isOtherVersion);
+}
