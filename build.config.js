@@ -75,12 +75,16 @@ async function sharedNames() {
 
 /**
  * A worker can import only classic scripts, and only those that its configuration needs. So each is a
- * CommonJS chunk, wrapped in a function, that requires worker.js and no other.
+ * CommonJS chunk, wrapped in a function, that requires worker.js, and at most the data script too.
  */
 async function workerScripts() {
   const { SCRIPT_TABLE, scriptFiles } = await sharedNames();
   const [{ moduleIds }] = await bundle({ ...production, input: 'sw/drop-in.ts' }, { dir: '.' });
   const isInMain = (id) => moduleIds.includes(id);
+  const [data] = await bundle({ ...production, input: SCRIPTS.data }, { dir: '.' });
+  /** PostgREST's is run only once the data script has been, and has much in common with it. */
+  const holderOf = (id, script) =>
+    script === 'dialect-postgrest' && data.moduleIds.includes(id) ? 'data' : script;
   const slot = (name) => `(self.${SCRIPT_TABLE} ??= {})["${BUILD_ID} ${name}"]`;
 
   /** A module that worker.js lacks gets an id of its own in each script that needs it. */
@@ -90,7 +94,10 @@ async function workerScripts() {
       const [from, script] = importer?.split('?') ?? [];
       if (!importer && source.includes('?')) return resolve(source);
       const found = script && (await this.resolve(source, from));
-      return found && (isInMain(found.id) ? found : { ...found, id: `${found.id}?${script}` });
+      return (
+        found &&
+        (isInMain(found.id) ? found : { ...found, id: `${found.id}?${holderOf(found.id, script)}` })
+      );
     },
     async load(id) {
       const [path, script] = id.split('?');
@@ -114,12 +121,17 @@ async function workerScripts() {
       esModule: false,
       generatedCode: { symbols: false },
       minifyInternalExports: true,
-      codeSplitting: { groups: [{ name: 'worker', test: (id) => !id.includes('?') }] },
+      codeSplitting: {
+        groups: [
+          { name: 'worker', test: (id) => !id.includes('?') },
+          { name: 'data', test: (id) => id.endsWith('?data') },
+        ],
+      },
       entryFileNames: ({ name }) => (name === 'worker' ? 'worker.js' : scriptFiles(name)[0]),
       banner: ({ name }) =>
         name === 'worker'
           ? `(function (exports) { 'use strict';`
-          : `${slot(name)} = function () { 'use strict'; const exports = {}, require = () => ${slot('worker')};`,
+          : `${slot(name)} = function (load) { 'use strict'; const exports = {}, require = (file) => file.includes('.lazy-') ? load('data') : ${slot('worker')};`,
       footer: ({ name }) => (name === 'worker' ? `})(${slot(name)} = {});` : 'return exports; };'),
     },
   );

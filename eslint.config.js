@@ -113,7 +113,13 @@ export default defineConfig(
   mayNotImport(['src/tools/**'], '**/sw/*', '**/page/*'),
   mayNotImport(['src/core/**', 'src/backends/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),
   // The model knows no back end.
-  mayNotImport(['src/model/**'], '../**', '!../core', '!../core/{json,shapes,once}.js', 'node:*'),
+  mayNotImport(
+    ['src/model/**'],
+    '../**',
+    '!../core',
+    ...['json', 'once', 'shapes'].map((name) => `!../core/${name}.js`),
+    'node:*',
+  ),
   {
     files: ['src/core/**', 'src/model/**', 'src/backends/**'],
     rules: {

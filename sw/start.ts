@@ -1,4 +1,5 @@
 /** The composition root: makes each part once, from the bottom up, and hands it what it uses. */
+import type { CompiledDialect } from '../src/backends/dialects/plan.js';
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
 import { once } from '../src/core/once.js';
 import { createAborts } from './gateway/aborts.js';
@@ -140,10 +141,13 @@ function assembleCatalog(
         caching.storage.cacheOf(
           isCachingOff(caching, own) ? memoryStore() : own.store || undefined,
         ),
-      (dialect) =>
-        typeof dialect === 'string'
-          ? scripts.dialect(dialect)
-          : scripts.described().compile(dialect),
+      {
+        compile: (dialect) =>
+          typeof dialect === 'string'
+            ? (scripts.dialect(dialect) as CompiledDialect)
+            : scripts.described().compile(dialect),
+        postgrest: () => scripts.dialect('postgrest'),
+      },
     ),
   );
 }

@@ -2,9 +2,8 @@
  * A dialect for a back end that no description fits, such as one whose writes go by a filter. It
  * reads requests and writes replies itself. The worker keeps what it works from, and sends its writes.
  */
-import type { Maybe } from '../model/doubt.js';
-import type { Check } from '../core/checks.js';
 import type { Json, Row } from '../core/json.js';
+import type { Maybe } from '../model/doubt.js';
 
 /** A request as data, with those of its headers that the engine names. */
 export type Call = { method: string; url: string; headers: Record<string, string> };
@@ -65,6 +64,8 @@ export interface Worked {
   stale?: boolean;
   /** How many pending writes it shows. */
   pending: number;
+  /** How many more may change it. */
+  unapplied: number;
   advice?: string;
 }
 
@@ -114,8 +115,6 @@ export interface NextPage {
 }
 
 export interface Engine<Options = object> {
-  /** For `{ extends: name, ...options }`, without `extends`. */
-  checkOptions: Check;
   /** The request headers that change what a call means, in lower case. */
   headers: string[];
   /** Those that the back end's client adds, and that change nothing. */
@@ -126,6 +125,16 @@ export interface Engine<Options = object> {
   mayDrawOnOthers(url: string, options: Options, isWritten: (name: string) => boolean): boolean;
   answer(call: Call, holdings: Holdings<Options>): Maybe<Worked>;
   draft(write: Statement, holdings: Holdings<Options>, filler: Filler): Promise<Drafted>;
+  /** The key that a URL's filters name, if they name one alone. */
+  keyIn(url: string, table: Pick<Holding, 'id'>): string | undefined;
+  /** The URL that reads or writes the record with this key, in the collection at `url`. */
+  recordUrl(url: string, key: string, table: Pick<Holding, 'id'>): string;
+  /** The headers of a read that sees what this write does. */
+  readHeaders(write: Statement): Record<string, string>;
+  /** What is known of the one record that a write names, before it. */
+  recordOf(write: Statement, holdings: Holdings<Options>): Row | undefined;
+  /** The notes of a write that has left this as its record. */
+  confirmAs(write: Statement, row: Row): Json;
   widen(
     call: Call | Statement,
     table: Pick<Holding, 'id'> & { isStored: boolean },

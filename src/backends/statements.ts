@@ -8,6 +8,8 @@ export interface StatementEdit extends Edit {
   row: Statement;
   /** The keys of the rows that it makes. */
   creates?: string[];
+  /** The one record that it is to, if a replay is to look for conflicts. */
+  record?: Pick<Edit, 'id' | 'before'>;
 }
 
 export const statementEdit = (row: Statement, creates?: string[]): StatementEdit => ({

@@ -77,18 +77,3 @@ export function findRecord(
 
 export const singular = (name: string): string =>
   name.replace(/ies$/, 'y').replace(/(ss|x|ch|sh)es$|s$/, '$1');
-
-const BESIDE_AN_ITEM =
-  /^(data|meta|links|included|jsonapi|success|ok|status|message|code|errors?)$/;
-
-/** The item envelope that goes with a list envelope, where servers agree on one. */
-export function itemPathFor(list: Json, path: string | null): string | null | undefined {
-  if (!path || /^(results|content|items|docs)$/.test(path)) return null;
-  if (path === 'data') {
-    const others = Object.keys(list as Row).filter((name) => !BESIDE_AN_ITEM.test(name));
-    if (!others.length) return path;
-    // Feathers and json-server 1 wrap a list only to page it. Others who count beside `data` differ.
-    return others.some((name) => /^(skip|items)$/.test(name)) ? null : undefined;
-  }
-  return field(list, `${path}Count`) === undefined ? undefined : singular(path);
-}

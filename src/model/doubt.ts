@@ -1,3 +1,6 @@
+/** Each of the worker's scripts may have its own copy of the class. */
+const MARK = Symbol.for('larder.doubt');
+
 /** What cannot be told. It is a value where many rows may give one, and thrown where one ends the work. */
 export class Doubt {
   constructor(
@@ -5,6 +8,10 @@ export class Doubt {
     /** Names the configuration that would settle it. */
     readonly advice?: string,
   ) {}
+
+  get [MARK](): true {
+    return true;
+  }
 }
 
 export type Maybe<T> = T | Doubt;
@@ -12,7 +19,8 @@ export type Maybe<T> = T | Doubt;
 export const UNKNOWN_QUERY = /* @__PURE__ */ new Doubt('unknown-query');
 export const INCOMPLETE = /* @__PURE__ */ new Doubt('incomplete');
 
-export const isDoubt = (value: unknown): value is Doubt => value instanceof Doubt;
+export const isDoubt = (value: unknown): value is Doubt =>
+  typeof value === 'object' && value !== null && MARK in value;
 
 export function giveUp(doubt = UNKNOWN_QUERY): never {
   throw doubt;
@@ -20,15 +28,19 @@ export function giveUp(doubt = UNKNOWN_QUERY): never {
 
 export const sure = <T>(value: Maybe<T>): T => (isDoubt(value) ? giveUp(value) : value);
 
-/** Anything else that `work` throws is a bug, and is not caught. */
-export function orDoubt<T>(work: () => T): Maybe<T> {
-  try {
-    return work();
-  } catch (thrown) {
-    if (isDoubt(thrown)) return thrown;
-    throw thrown;
-  }
-}
+/** The same function, which gives a doubt where it would give up. Anything else that it throws is a bug. */
+export const withDoubts =
+  <A, T>(step: (argument: A) => T) =>
+  (argument: A): Maybe<T> => {
+    try {
+      return step(argument);
+    } catch (thrown) {
+      if (isDoubt(thrown)) return thrown;
+      throw thrown;
+    }
+  };
+
+export const orDoubt = <T>(work: () => T): Maybe<T> => withDoubts<void, T>(work)();
 
 /** For a caller that has no use for the reason. */
 export function ifSure<T>(work: () => T): T | undefined {
@@ -54,4 +66,16 @@ export function firstOf<T>(ways: (() => T)[]): T {
     if (!doubt.advice) doubt = result;
   }
   return giveUp(doubt);
+}
+
+/** A bug is a doubt too, so that it spoils one query and no more. But it is thrown on, out of the read's way. */
+export function contained<T>(work: () => T): Maybe<T> {
+  try {
+    return orDoubt(work);
+  } catch (bug) {
+    queueMicrotask(() => {
+      throw bug;
+    });
+    return UNKNOWN_QUERY;
+  }
 }

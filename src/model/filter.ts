@@ -1,12 +1,14 @@
 /** Which rows a read or a write is about, and whether a row is one of them. */
 import { field, type Json, type Row } from '../core/json.js';
-import { isDoubt, type Doubt, type Maybe } from './doubt.js';
+import { isDoubt, UNKNOWN_QUERY, type Doubt, type Maybe } from './doubt.js';
 
 interface Common {
   isNegated: boolean;
   /** Equal for filters that are written alike. */
   text: string;
   columns: string[];
+  /** For an opaque one, unless nothing tells what it means. */
+  test?(row: Row, schema: Judge): boolean | Doubt;
 }
 
 export interface Test extends Common {
@@ -22,7 +24,13 @@ export interface Group extends Common {
   parts: Filter[];
 }
 
-export type Filter = Test | Group;
+/** A filter that only its back end can apply. Here it is known to equal one that is written alike. */
+export type Opaque = Common;
+
+export type Filter = Test | Group | Opaque;
+
+/** Among a filter's columns: it may read any. */
+export const ANY = '*';
 
 /** SQL's logic of three values, with doubt as a fourth. */
 export type Truth = boolean | null | Doubt;
@@ -45,8 +53,12 @@ export function testOf(
   return { column, operator, operands, isNegated, text, columns: [column] };
 }
 
-/** A filter that only its dialect can apply. Here it is known to equal one that is written alike. */
-export const opaque = (...spelling: string[]): Filter => testOf('', '', spelling);
+export const opaque = (spelling: string[], columns = [ANY], test?: Opaque['test']): Opaque => ({
+  text: JSON.stringify(spelling),
+  isNegated: false,
+  columns,
+  test,
+});
 
 /** Equal for the same filters in any order. */
 export const filtersText = (filters: Filter[]): string =>
@@ -68,6 +80,7 @@ function unnegated(filter: Filter, row: Row, schema: Judge): Truth {
     if (truths.includes(decisive)) return decisive;
     return truths.find(isDoubt) ?? (truths.includes(null) ? null : !decisive);
   }
+  if (!('column' in filter)) return filter.test?.(row, schema) ?? UNKNOWN_QUERY;
   const value = field(row, filter.column);
   return value === undefined ? schema.missing(filter.column) : schema.judge(filter, value);
 }
@@ -77,18 +90,12 @@ function truthOf(filter: Filter, row: Row, schema: Judge): Truth {
   return filter.isNegated && typeof truth === 'boolean' ? !truth : truth;
 }
 
-/** `isGiven` says of a filter that the server has found the row to pass it. */
-export function passes(
-  filters: Filter[],
-  row: Row,
-  schema: Judge,
-  isGiven?: (filter: Filter) => boolean,
-): Maybe<boolean> {
+export function passes(filters: Filter[], row: Row, schema: Judge): Maybe<boolean> {
   let doubt: Doubt | undefined;
   for (const filter of filters) {
-    const truth = truthOf(filter, row, schema);
+    const truth = filter.test ? filter.test(row, schema) : truthOf(filter, row, schema);
     if (!truth) return false;
-    if (isDoubt(truth) && !isGiven?.(filter)) doubt ??= truth;
+    if (truth !== true) doubt ??= truth;
   }
   return doubt ?? true;
 }

@@ -1,255 +1,225 @@
-/** Works out the rows that a selection gives, from one reply and the writes since. */
-import { giveUp, INCOMPLETE, isDoubt, sure, type Doubt } from './doubt.js';
-import { columnsIn, passes, type Filter } from './filter.js';
-import { timeOf, type Written } from './mutation.js';
-import { comparator, type Sortable } from './order.js';
-import type { Page, RowLimit } from './pages.js';
-import { hasAllColumns, orderText, type Selection } from './selection.js';
-import type { Entry, Table, Touch } from './table.js';
-
-export interface Question {
-  selection: Selection;
-  needsTotal?: boolean;
-  rowLimit: RowLimit;
-  /** The reply to this very selection. It is shown with the writes even if that leaves it short. */
-  own?: Page;
-  /** No row on the server passed the filters until then, as when they name a row made since. */
-  emptyUntil?: number;
-  /** A further test, for an embed that must not be empty. */
-  keeps?(entry: Entry): boolean;
-}
-
-export interface Match {
-  table: Table;
-  entries: Entry[];
-  total?: number;
-  /** The reply that it rests on. */
-  page?: Page;
-  time: number;
-  stale?: boolean;
-  /** The writes that it shows. */
-  writes: Written[];
-}
-
-const since = ({ touches }: Entry, time: number): Touch[] =>
-  touches.filter(({ write }) => timeOf(write) > time);
-
-const isUnchanged = (entry: Entry, time: number, columns: string[]): boolean =>
-  !since(entry, time).some((touch) => touch.columns.some((name) => columns.includes(name)));
+/** Judges each row for one question and one reply, and keeps account of the writes and doubts that it meets. */
+import { Arrangement } from './arrangement.js';
+import type { Baseline } from './baseline.js';
+import { giveUp, ifSure, INCOMPLETE, isDoubt, orDoubt, sure, type Maybe } from './doubt.js';
+import { repliesWith, type Entry, type Touch } from './entry.js';
+import { ANY, passes } from './filter.js';
+import { Membership } from './membership.js';
+import { timeOf } from './mutation.js';
+import type { Match, Question } from './question.js';
+import { hasAllColumns, type Selection } from './selection.js';
+import type { Table } from './table.js';
 
 const hasColumns = (given: Selection, { columns }: Selection): boolean =>
   hasAllColumns(given) ||
   columns.every(({ column }) => given.columns.some((one) => one.column === column));
 
 /** Whether the row has all that the selection shows. Of a new row, what is known must do. */
-function isFull({ values, touches }: Entry, { columns }: Selection, { schema }: Table): boolean {
-  if (touches.some(({ before }) => !before)) return true;
+function isFull({ values, birth }: Entry, { columns }: Selection, { schema }: Table): boolean {
+  if (birth !== undefined) return true;
   const names = columns.flatMap(({ column }) => (column === '*' ? (schema.names ?? '*') : column));
   return names.every((name) => Object.hasOwn(values, name));
 }
 
-/** `time` is that of `page`, or with none, the moment since which writes count. */
+const areSame = (a: Entry[], b: Entry[]): boolean =>
+  a.length === b.length && a.every((entry, i) => entry === b[i]);
+
 export class Matcher {
-  readonly #places: Map<Entry, number>;
-  readonly #shown = new Set<Written>();
-  readonly #compare: ReturnType<typeof comparator>;
+  readonly table: Table;
+  readonly membership: Membership;
+  /** By the likeliest of the usual orders. */
+  readonly arrangement: Arrangement;
+  /** The reply is to this very selection. */
+  readonly isOwn: boolean;
+  readonly isLenient: boolean;
+  /** The rows that have been written since. */
+  readonly written: Entry[];
+  /** The most rows that the answer has. */
+  readonly wanted: number;
+
+  /** Whether each row is selected, of those that have been judged and to which something has happened. */
+  readonly #verdicts = new Map<Entry, boolean>();
+  /** The rows on which the effect of a write cannot be told. */
+  readonly #doubted = new Set<Entry>();
+  #isOutdated = false;
 
   constructor(
-    readonly table: Table,
+    readonly since: Baseline,
     readonly question: Question,
-    readonly time: number,
-    readonly page?: Page,
   ) {
-    this.#places = page ? table.members.get(page)! : new Map();
-    this.#compare = comparator(question.selection.order, table.schema);
+    const { table, page } = since;
+    const { selection, rowLimit } = question;
+    const { usualOrders } = table.schema;
+    this.table = table;
+    this.membership = new Membership(since, selection.filters);
+    this.arrangement = new Arrangement(since, selection, usualOrders && (() => usualOrders()[0]));
+    this.isOwn = !!page && page === question.own;
+    this.isLenient = this.isOwn && !!question.isLenient;
+    const touched = new Set(table.touchedWithin(selection.filters));
+    this.written = [...touched].filter((entry) => since.touchesOf(entry).length);
+    this.wanted = Math.min(selection.limit, rowLimit.exactly ?? Infinity);
   }
 
-  #passes(entry: Entry): boolean | Doubt {
-    const isGiven = ({ text, columns }: Filter) =>
-      this.#places.has(entry) &&
-      this.page!.selection.filters.some((filter) => filter.text === text) &&
-      isUnchanged(entry, this.time, columns);
-    const { filters } = this.question.selection;
-    const truth = !entry.isDeleted && passes(filters, entry.values, this.table.schema, isGiven);
-    return truth && (entry.doubt ?? truth);
+  /** The value. A doubt ends the match; or if that is lenient, it falls on these rows and gives `otherwise`. */
+  told<T>(value: Maybe<T>, entries: Entry[], otherwise: T): T {
+    if (!isDoubt(value) || !this.isLenient) return sure(value);
+    for (const entry of entries) this.#doubted.add(entry);
+    return otherwise;
   }
 
-  /** Whether the row passed the filters when the reply was made. */
-  #passed(entry: Entry): boolean | Doubt {
-    const { before } = since(entry, this.time)[0]!;
-    const { filters } = this.question.selection;
-    return !!before && (this.#places.has(entry) || passes(filters, before, this.table.schema));
-  }
-
-  #passing(candidates: Iterable<Entry>): Entry[] {
-    const { selection, keeps } = this.question;
-    return [...new Set(candidates)].filter((entry) => {
-      const touches = since(entry, this.time);
-      const truth = this.#passes(entry);
+  isSelected = (entry: Entry): boolean => {
+    const { since, question, table } = this;
+    const truth = this.membership.isIn(entry);
+    if (since.isIntact(entry)) return sure(truth) && (question.keeps?.(entry) ?? true);
+    const isMember = since.isMember(entry);
+    if (since.page && !isMember && !since.touchesOf(entry).length) {
       // A newer reply's row is welcome, but the older reply is right without it.
-      const isOptional = this.page && !this.#places.has(entry) && !touches.length;
-      if (isOptional && (isDoubt(truth) || !isFull(entry, selection, this.table))) return false;
-      const { filters } = selection;
-      const wasThere = ({ before }: Touch) => before && passes(filters, before, this.table.schema);
-      if (truth || touches.some(wasThere)) for (const { write } of touches) this.#shown.add(write);
-      return sure(truth) && (keeps?.(entry) ?? true);
-    });
+      if (truth !== true || !isFull(entry, question.selection, table)) return false;
+      // It may not be the only record that came from elsewhere.
+      this.#isOutdated ||= table.schema.isDescribed;
+    }
+    const canShow = truth && entry.isSketch ? INCOMPLETE : truth;
+    const isIn = this.told(canShow, [entry], isMember) && (question.keeps?.(entry) ?? true);
+    this.#verdicts.set(entry, isIn);
+    return isIn;
+  };
+
+  sorted(rows: Entry[], arrangement = this.arrangement): Entry[] {
+    const sorted = orDoubt(() => arrangement.sorted(rows));
+    const moving = isDoubt(sorted) ? rows.filter((entry) => !arrangement.stays(entry)) : [];
+    return this.told(sorted, moving, rows);
   }
 
-  #sortable(entry: Entry): Sortable & { entry: Entry } {
-    const { selection } = this.question;
-    const columns = selection.order.map(({ column }) => column);
-    const isInPlace =
-      this.page &&
-      orderText(this.page.selection) === orderText(selection) &&
-      isUnchanged(entry, this.time, columns) &&
-      this.#isAsSeen(entry, columns);
-    const birth = entry.touches.findLast(({ before }) => !before)?.write;
-    return {
-      entry,
-      values: entry.values,
-      place: isInPlace ? this.#places.get(entry) : undefined,
-      birth: birth && this.table.writes.indexOf(birth),
-    };
+  /** Whether the server's news of these rows leaves their order open. `under` gives what one order makes of them. */
+  isOrderUnsure(rows: Entry[], under: (arrangement: Arrangement) => Maybe<Entry[]>): boolean {
+    const { since, arrangement, question } = this;
+    const { usualOrders } = this.table.schema;
+    if (question.selection.order.length || !usualOrders) return false;
+    const news = rows.filter((entry) => !since.isIntact(entry) && since.hasNews(entry));
+    if (!news.length) return false;
+    if (!news.every((entry) => arrangement.hasUsualPlace(entry, 'declared', 'observed')))
+      return true;
+    const [likeliest, ...others] = usualOrders().map((usual) =>
+      under(new Arrangement(since, question.selection, () => usual)),
+    );
+    return others.some((one) => isDoubt(one) || isDoubt(likeliest) || !areSame(one, likeliest!));
   }
 
-  /** Whether no newer reply has other values in these columns. */
-  #isAsSeen(entry: Entry, columns: string[]): boolean {
-    const seen = this.page!.rows[this.#places.get(entry) ?? -1]?.values ?? {};
-    return columns.every((name) => !Object.hasOwn(seen, name) || seen[name] === entry.values[name]);
+  #checkPair(a: Entry | undefined, b: Entry | undefined): void {
+    const { arrangement } = this;
+    if (!a || !b || !orDoubt(() => arrangement.mayTrade(a, b, this.isOwn))) return;
+    if (!this.isOwn) giveUp();
+    const moving = [a, b].filter((entry) => !arrangement.stays(entry));
+    const isSorted = this.question.selection.order.length > 0;
+    // The server too may give them in any order, unless it is known to keep to one.
+    if (isSorted && this.table.schema.ties === 'usual') this.told(INCOMPLETE, moving, undefined);
+    for (const entry of moving)
+      if (isSorted || !arrangement.hasUsualPlace(entry, 'declared', 'observed', 'guessed'))
+        this.#doubted.add(entry);
   }
 
-  #sorted(entries: Entry[]) {
-    return entries.map((entry) => this.#sortable(entry)).sort(this.#compare);
+  /** Gives up if a tie leaves open which rows lie from `start` to `end`, or in what order. */
+  checkTies(rows: Entry[], start = 0, end = rows.length): void {
+    if (this.table.schema.ties === 'any' || start >= end) return;
+    for (let at = start; at <= Math.min(end, rows.length); at++)
+      this.#checkPair(rows[at - 1], rows[at]);
+    if (!this.arrangement.isUsual) return;
+    // A row that has no place in the usual order could be anywhere among those that it ties with.
+    for (const [entry, isIn] of this.#verdicts) {
+      const at = !isIn || this.arrangement.isPlaced(entry) ? -1 : rows.indexOf(entry);
+      this.#checkPair(rows[at - 1], rows[at]);
+      this.#checkPair(rows[at], rows[at + 1]);
+    }
   }
 
   /** The blind writes since, which may have moved an unknown row into the selection or within it. */
-  #isDisturbed(columns: string[], byDeletes: boolean): boolean {
-    const { table, question } = this;
-    return table.blindWrites.some(({ write, mutation }) => {
-      if (timeOf(write) < this.time) return false;
+  isDisturbed(columns: string[], byDeletes: boolean): boolean {
+    const { schema, blindWrites } = this.table;
+    return blindWrites.some(({ write, mutation }) => {
+      if (timeOf(write) < this.since.time) return false;
       if (mutation.kind !== 'update') return byDeletes || mutation.kind === 'unknown';
-      const values = table.schema.kept(mutation.values);
-      const leaves = passes(question.selection.filters, values, table.schema) === false;
-      return (byDeletes || !leaves) && columns.some((name) => Object.hasOwn(values, name));
+      const values = schema.kept(mutation.values);
+      const testable = this.question.selection.filters.filter(({ test }) => !test);
+      const leaves = passes(testable, values, schema) === false;
+      return (
+        (byDeletes || !leaves) &&
+        columns.some((name) => name === ANY || Object.hasOwn(values, name))
+      );
     });
   }
 
-  #match(entries: Entry[], start: number, total?: number): Match {
-    const { table, question, page } = this;
-    const { selection, rowLimit } = question;
-    const shown = entries.slice(
-      start,
-      start + Math.min(selection.limit, rowLimit.exactly ?? Infinity),
+  /** Whether a row that is not among those shown may have been there, or on their other side. */
+  #hasCrossed(entry: Entry, shown: Entry[]): boolean {
+    const sides = (row: Entry) =>
+      `${[shown[0]!, shown.at(-1)!].map((edge) => Math.sign(this.arrangement.compare(row, edge)))}`;
+    const { before = entry.values } = this.since.touchesOf(entry)[0]!;
+    return (
+      shown.length > 0 &&
+      ifSure(() => sides({ ...entry, values: before }) === sides(entry)) !== true
     );
-    const fromReplies = shown.filter((entry) => !since(entry, this.time).length);
-    if (fromReplies.length > rowLimit.atLeast && !question.keeps) giveUp(INCOMPLETE);
-    const thin = shown.find((entry) => !isFull(entry, selection, table));
+  }
+
+  /** The writes that have moved a row into the selection or out of it, or across the rows that are `shown`. */
+  movesOf(entry: Entry, shown: Entry[]): readonly Touch[] {
+    const { membership, arrangement, since } = this;
+    const isIn = this.#verdicts.get(entry) ?? !!membership.isIn(entry);
+    const { columns } = arrangement;
+    const hasCrossed = since.hasChanged(entry, columns) && this.#hasCrossed(entry, shown);
+    return membership.movesOf(entry, isIn, hasCrossed ? columns : undefined);
+  }
+
+  /** The writes that show in these rows, those that may be missing from them, and whether a confirmed one is. */
+  #writesIn(shown: Entry[]): Pick<Match, 'writes' | 'unapplied' | 'stale'> {
+    const { since, membership, written } = this;
+    const writesOf = (touches: readonly Touch[]) => [...new Set(touches.map(({ write }) => write))];
+    const inWindow = new Set(written.length ? shown : []);
+    const showing = (entry: Entry) =>
+      inWindow.has(entry)
+        ? since.touchesOf(entry)
+        : this.#doubted.has(entry)
+          ? []
+          : this.movesOf(entry, shown);
+    const unshown = [...this.#doubted].filter((entry) => !inWindow.has(entry));
+    // The server has a row that passes, and that its reply did not hold.
+    const isAmiss = (entry: Entry) =>
+      membership.isLeftOut(entry) &&
+      membership.isIn(entry) === false &&
+      membership.seemsIn(entry) === true;
+    return {
+      writes: writesOf(written.flatMap(showing)),
+      unapplied: writesOf(unshown.flatMap((entry) => since.touchesOf(entry))),
+      stale: written.some((one) => since.hasNews(one) && (this.#doubted.has(one) || isAmiss(one))),
+    };
+  }
+
+  match(shown: Entry[], total?: number): Match {
+    const { table, since } = this;
+    const { page } = since;
+    const { selection, rowLimit, keeps } = this.question;
+    const fromReplies = shown.filter((entry) => !this.since.touchesOf(entry).length);
+    if (fromReplies.length > rowLimit.atLeast && !keeps) giveUp(INCOMPLETE);
+    const thin = selection.columns.length && shown.find((one) => !isFull(one, selection, table));
     if (thin) {
       const { column } = selection.columns.find((one) => !Object.hasOwn(thin.values, one.column))!;
       giveUp(column === '*' ? INCOMPLETE : table.schema.missing(column));
     }
+
     // Columns that the reply lacks come from others, which may be older.
-    const sourcesOf = ({ seen }: Entry) => {
-      const pages = seen.map((one) => one.page);
+    const sourcesOf = (entry: Entry) => {
+      const pages = repliesWith(entry).map((one) => one.page);
       return pages.findLast((one) => hasColumns(one.selection, selection)) ?? pages;
     };
     const others = page && hasColumns(page.selection, selection) ? [] : shown.flatMap(sourcesOf);
     const sources = page ? [page, ...others] : others;
+    const { stale, ...writes } = this.#writesIn(shown);
     return {
       table,
       entries: shown,
       total,
       page,
       time: sources.reduce((oldest, { time }) => Math.min(oldest, time), Infinity),
-      stale: sources.some(({ stale }) => stale),
-      writes: [...this.#shown],
+      stale: stale || this.#isOutdated || sources.some((source) => source.stale),
+      ...writes,
     };
-  }
-
-  /** `candidates` hold every row that passes. */
-  fromAll(candidates: Iterable<Entry>, filters: Filter[] = []): Match {
-    if (this.#isDisturbed(columnsIn(filters), false)) giveUp(INCOMPLETE);
-    const { selection } = this.question;
-    const passing = this.#passing(candidates);
-    const { offset, limit, order } = selection;
-    // With no order, nothing tells which rows the server would leave out.
-    const isCut = offset ? offset < passing.length : limit < passing.length;
-    if (isCut && limit && !order.length && !this.#isOwn()) giveUp();
-    const sorted = limit ? this.#sorted(passing).map(({ entry }) => entry) : [];
-    return this.#match(sorted, offset, passing.length);
-  }
-
-  #isOwn(): boolean {
-    return !!this.page && this.page === this.question.own;
-  }
-
-  written(): Entry[] {
-    const touched = new Set(this.table.touchedWithin(this.question.selection.filters));
-    return [...touched].filter((entry) => since(entry, this.time).length);
-  }
-
-  fromWhole(): Match {
-    const { table, question } = this;
-    const { filters } = this.page!.selection;
-    const isNewer = ({ seen }: Entry) => seen.some(({ page }) => page.time > this.time);
-    const placeOf = (entry: Entry) => this.#places.get(entry) ?? this.#places.size;
-    const seen = table
-      .narrowedTo(question.selection.filters)
-      .filter((entry) => this.#places.has(entry) || isNewer(entry));
-    const candidates = [...seen, ...this.written()].sort((a, b) => placeOf(a) - placeOf(b));
-    return this.fromAll(candidates, filters);
-  }
-
-  #totalSince(total: number | undefined, written: Entry[]): number | undefined {
-    const { filters } = this.question.selection;
-    const changes = written.map((entry) => [this.#passes(entry), this.#passed(entry)]);
-    const isKnown = !changes.flat().some(isDoubt) && !this.#isDisturbed(columnsIn(filters), true);
-    return total !== undefined && isKnown
-      ? changes.reduce((sum, [is, was]) => sum + +is! - +was!, total)
-      : undefined;
-  }
-
-  /** From a part of the same rows in the same order. Unless it `mayBeShort`, it must be exact. */
-  fromPart(mayBeShort = false): Match {
-    const { selection, needsTotal } = this.question;
-    const page = this.page!;
-    const written = this.written();
-    const start = selection.offset - page.selection.offset;
-    const total = this.#totalSince(page.total, written);
-    if (this.#isDisturbed([], false) || (needsTotal && total === undefined)) giveUp(INCOMPLETE);
-    const rows = this.#passing([...this.#places.keys(), ...written]);
-    if (!selection.limit) return this.#match([], 0, total);
-
-    const [first, last] = [0, page.rows.length - 1].map((place) => {
-      const entry = [...this.#places.keys()][place];
-      return entry && { values: since(entry, this.time)[0]?.before ?? entry.values, place };
-    });
-    // Without a count, the app's own short list is taken to end where it does.
-    const mayEnd = page.total === undefined && page.rows.length < page.selection.limit;
-    const isLast = page.isLast || (mayBeShort && mayEnd);
-    const within = this.#sorted(rows).filter(
-      (row) =>
-        (!page.selection.offset || (first && this.#compare(row, first) >= 0)) &&
-        (isLast || (last && this.#compare(row, last) <= 0)),
-    );
-    const moving = [...columnsIn(selection.filters), ...selection.order.map((one) => one.column)];
-    const hasShifted = written.some(
-      (entry) =>
-        entry.isDeleted || !isUnchanged(entry, this.time, moving) || !this.#places.has(entry),
-    );
-    const wanted = Math.min(selection.limit, this.question.rowLimit.exactly ?? Infinity);
-    const isExact =
-      start >= 0 &&
-      (page.isLast || start + wanted <= within.length) &&
-      !(page.selection.offset && hasShifted) &&
-      !this.#isDisturbed(moving, !!page.selection.offset);
-    if (!isExact && !mayBeShort) giveUp(INCOMPLETE);
-    const match = this.#match(
-      within.map(({ entry }) => entry),
-      start,
-      total,
-    );
-    return { ...match, stale: match.stale || (!isExact && !!match.writes.length) };
   }
 }

@@ -1,6 +1,6 @@
 /** How much of its selection a reply holds. A reply is the whole of it only on evidence. */
 import { filtersText, opaque, pinned } from './filter.js';
-import { areKeyed, type Schema } from './schema.js';
+import { keyOf, type Schema } from './schema.js';
 import { orderText } from './selection.js';
 import type { SeenRow, Sighting } from './sighting.js';
 
@@ -10,9 +10,13 @@ export interface RowLimit {
   exactly?: number;
 }
 
+export const NO_ROW_LIMIT: RowLimit = { atLeast: Infinity };
+
 export interface Page extends Sighting {
   /** No row comes after its last. */
   isLast: boolean;
+  /** The pages that it was joined from, in order. */
+  parts?: Set<Page>;
 }
 
 export function rowLimitIn(sightings: Sighting[], declared?: number): RowLimit {
@@ -34,9 +38,12 @@ export function pageOf(sighting: Sighting, schema: Schema, { atLeast }: RowLimit
 }
 
 /** No request has this filter, so a page with it gives rows and covers nothing. */
-const UNASKED = [opaque()];
+const UNASKED = [opaque([])];
 
-export const loosePage = ({ selection, time, stale }: Sighting, rows: SeenRow[]): Page => ({
+export const loosePage = (
+  { selection, time, stale }: Omit<Sighting, 'rows'>,
+  rows: SeenRow[],
+): Page => ({
   selection: { ...selection, filters: UNASKED, order: [] },
   rows,
   time,
@@ -44,34 +51,71 @@ export const loosePage = ({ selection, time, stale }: Sighting, rows: SeenRow[])
   isLast: false,
 });
 
-export const isWhole = ({ isLast, selection }: Page): boolean => isLast && !selection.offset;
+export const isWhole = ({ isLast, selection }: Page): boolean =>
+  isLast && !selection.offset && !selection.cursor;
 
-/** Nothing unless the two meet, and show no sign that the rows moved between them. */
-function joined(first: Page, next: Page, schema: Schema): Page | undefined {
-  const { offset } = first.selection;
-  const overlap = offset + first.rows.length - next.selection.offset;
-  if (overlap < 0 || overlap > next.rows.length || first.isLast) return undefined;
-  const rows = [...first.rows, ...next.rows.slice(overlap)];
-  const total = first.total ?? next.total;
-  if (!areKeyed(schema, rows) || total !== (next.total ?? total)) return undefined;
-  return {
-    selection: { ...first.selection, limit: rows.length },
-    rows,
-    total,
-    isLast: next.isLast || offset + rows.length === total,
-    time: Math.min(first.time, next.time),
-    stale: first.stale || next.stale,
-  };
+/** Pages of one list, each of which goes on where those before it end. */
+class Run {
+  readonly #parts: Page[] = [];
+  readonly #rows: SeenRow[] = [];
+  readonly #keys = new Set<string | undefined>();
+  #total?: number;
+
+  constructor(readonly schema: Schema) {}
+
+  get #start(): number {
+    return this.#parts[0]!.selection.offset;
+  }
+
+  /** Adds the page if it meets the run's end, and shows no sign that the rows moved between them. */
+  add(page: Page): boolean {
+    const last = this.#parts.at(-1);
+    const overlap = last ? this.#start + this.#rows.length - page.selection.offset : 0;
+    const total = this.#total ?? page.total;
+    const goesOn = overlap < page.rows.length || (overlap === page.rows.length && page.isLast);
+    if (overlap < 0 || !goesOn || last?.isLast || total !== (page.total ?? total)) return false;
+    const rows = page.rows.slice(overlap);
+    const keys = rows.map(({ values }) => keyOf(this.schema, values));
+    // A record seen twice means that rows moved between the requests, and another was skipped.
+    if (keys.some((key) => key === undefined || this.#keys.has(key))) return false;
+    for (const key of keys) this.#keys.add(key);
+    for (const row of rows) this.#rows.push(row);
+    this.#parts.push(page);
+    this.#total = total;
+    return true;
+  }
+
+  /** As one page; nothing if it has only one. */
+  joined(): Page[] {
+    const [parts, rows, total] = [this.#parts, this.#rows, this.#total];
+    if (parts.length < 2) return [];
+    const page: Page = {
+      selection: { ...parts[0]!.selection, limit: rows.length },
+      rows,
+      total,
+      isLast: parts.at(-1)!.isLast || this.#start + rows.length === total,
+      time: parts.reduce((oldest, { time }) => Math.min(oldest, time), Infinity),
+      stale: parts.some(({ stale }) => stale),
+      parts: new Set(parts),
+    };
+    return [page];
+  }
 }
 
 /** The longer pages that these make together. Pages with a write between them do not fit. */
 export function joinedPages(pages: Page[], schema: Schema, writeTimes: number[]): Page[] {
-  const runs = new Map<string, Page>();
-  for (const page of pages.toSorted((a, b) => a.selection.offset - b.selection.offset)) {
+  const lists = new Map<string, Run[]>();
+  const inOrder = pages
+    .filter((page) => !isWhole(page) && page.selection.cursor === undefined)
+    .sort((a, b) => a.selection.offset - b.selection.offset || b.time - a.time);
+  for (const page of inOrder) {
     const era = writeTimes.filter((time) => time < page.time).length;
     const name = `${era} ${filtersText(page.selection.filters)} ${orderText(page.selection)}`;
-    const run = runs.get(name);
-    runs.set(name, run ? (joined(run, page, schema) ?? run) : page);
+    const runs = lists.get(name) ?? [];
+    lists.set(name, runs);
+    if (runs.filter((run) => run.add(page)).length) continue;
+    const run = new Run(schema);
+    if (run.add(page)) runs.push(run);
   }
-  return [...runs.values()].filter((run) => !pages.includes(run));
+  return [...lists.values()].flat().flatMap((run) => run.joined());
 }

@@ -6,7 +6,7 @@ import type { Schema } from './schema.js';
 /** A row as it is now, and as it was before each write. */
 interface Versions {
   values: Row;
-  touches: { before?: Row }[];
+  touches: readonly { before?: Row }[];
 }
 
 /** The rows that may pass the filters, or may have before a write. */

@@ -4,7 +4,16 @@ import type { Filter } from './filter.js';
 export interface Term {
   column: string;
   isDescending: boolean;
-  nullsFirst: boolean;
+  /** Absent if that is for the back end to tell. */
+  nullsFirst?: boolean;
+  /** The fields of a row that it reads, if that is not `column` itself. */
+  columns?: string[];
+}
+
+/** Some of the selected rows, with the end excluded. */
+export interface Window {
+  start: number;
+  end: number;
 }
 
 export interface Embed {
@@ -25,7 +34,18 @@ export interface Selection {
   order: Term[];
   offset: number;
   limit: number;
+  /** For a page that is not found by its place, and so may grow. Empty for the first. */
+  cursor?: string;
 }
+
+export const everything = (): Selection => ({
+  columns: [],
+  embeds: [],
+  filters: [],
+  order: [],
+  offset: 0,
+  limit: Infinity,
+});
 
 /** With the order that the table's resource declares, as in `-pinned,title`, if it asks for none. */
 export function inUsualOrder(selection: Selection, usual = '', key = 'id'): Selection {

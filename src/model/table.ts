@@ -1,37 +1,12 @@
 /** The known rows of one table: its replies and writes, played through in order of time. */
-import { field, type Row } from '../core/json.js';
-import { INCOMPLETE, isDoubt, type Doubt } from './doubt.js';
-import { columnsIn, implies, passes, pinned, type Filter } from './filter.js';
-import {
-  timeOf,
-  type Insert,
-  type Mutation,
-  type UpdateOrDelete,
-  type Written,
-} from './mutation.js';
+import type { Row } from '../core/json.js';
+import { Doubt, isDoubt } from './doubt.js';
+import { placeIn, type Entry, type Touch } from './entry.js';
+import { columnsIn, passes, pinned, repeats, type Filter } from './filter.js';
+import { differences, timeOf, type Mutation, type Written } from './mutation.js';
 import { isWhole, type Page } from './pages.js';
 import { rowIndex, type Narrow } from './row-index.js';
 import { identity, keyOf, type Schema } from './schema.js';
-import type { SeenRow } from './sighting.js';
-
-/** One write's meeting with one row. */
-export interface Touch {
-  write: Written;
-  /** Absent if the write made the row. */
-  before?: Row;
-  columns: string[];
-}
-
-export interface Entry {
-  /** The columns that are known. */
-  values: Row;
-  isDeleted?: boolean;
-  /** Why it may have been deleted. */
-  doubt?: Doubt;
-  /** Each reply that held it, oldest first. */
-  seen: { page: Page; row: SeenRow }[];
-  touches: Touch[];
-}
 
 /** A write that may have met rows which are not known. */
 export interface BlindWrite {
@@ -39,53 +14,110 @@ export interface BlindWrite {
   mutation: Mutation;
 }
 
-const without = (row: Row, names: string[]): Row =>
-  Object.fromEntries(Object.entries(row).filter(([name]) => !names.includes(name)));
+/** How many results are remembered for one reply. Each may be as long as the table. */
+const MAX_REMEMBERED = 4;
 
-const mentions = (filters: Filter[], columns: string[]): boolean =>
-  columnsIn(filters).some((name) => columns.includes(name));
+const UNTOUCHED: readonly Touch[] = [];
 
-export class Table<S extends Schema = Schema> {
-  readonly entries: Entry[] = [];
-  /** Each page's rows, with their places in it. */
-  readonly members = new Map<Page, Map<Entry, number>>();
+/** A schema, with the way in which its back end's writes find their rows. */
+export interface Rules extends Schema {
+  play(table: Table, write: Written): void;
+}
+
+export class Table<S extends Rules = Rules> {
+  entries: Entry[] = [];
+  writes: Written[] = [];
+  /** Each page's rows, as places in `entries`. */
+  members = new Map<Page, number[]>();
+  /** The whole pages that are not what their description says, by their own rows or by a newer reply. */
+  contradicted = new Set<Page>();
+  blindWrites: BlindWrite[] = [];
   /** The rows that each write met, with a doubt for each that it may have. */
   readonly metBy = new Map<Written, (Entry | Doubt)[]>();
-  readonly blindWrites: BlindWrite[] = [];
-  /** The rows that any write has met. */
-  readonly touched = new Set<Entry>();
-  readonly narrowedTo: Narrow<Entry>;
-  /** The same, among the touched rows. */
-  readonly touchedWithin: Narrow<Entry>;
-  readonly #byKey = new Map<string | undefined, Entry>();
+
+  #touched = new Set<number>();
+  /** Made when a second reply or a write first needs it. */
+  #byKey?: Map<string | undefined, number>;
   /** The pages so far that still hold every row that passes their filters. */
-  #covering: Page[] = [];
+  covering: Page[] = [];
+  #indexes?: { all: Narrow<Entry>; touched: Narrow<Entry> };
+  readonly #remembered = new Map<Page, Map<string, unknown>>();
 
   /** `loose` pages give rows, and cover nothing. */
   constructor(
     readonly schema: S,
-    readonly pages: Page[],
-    readonly writes: Written[],
+    public pages: Page[],
+    writes: Written[],
     loose: Page[] = [],
   ) {
-    const waiting = [...pages, ...loose].sort((a, b) => b.time - a.time);
+    const waiting = [...loose.toReversed(), ...pages.toReversed()].sort((a, b) => b.time - a.time);
     for (const write of writes) {
       while (waiting.length && waiting.at(-1)!.time < timeOf(write)) this.#see(waiting.pop()!);
-      this.metBy.set(write, []);
       this.#apply(write);
     }
     while (waiting.length) this.#see(waiting.pop()!);
-    this.narrowedTo = rowIndex(schema, this.entries);
-    this.touchedWithin = rowIndex(schema, [...this.touched]);
+  }
+
+  /** Another table, with these waiting writes too. It costs far less than playing every reply again. */
+  after(writes: Written[], schema: S): Table<S> {
+    const next = new Table(schema, [], []);
+    const { pages, members, contradicted } = this;
+    Object.assign(next, { pages, members, contradicted });
+    next.entries = [...this.entries];
+    next.writes = [...this.writes];
+    next.blindWrites = [...this.blindWrites];
+    next.#touched = new Set(this.#touched);
+    next.#byKey = new Map(this.#keys());
+    next.covering = this.covering;
+    for (const write of writes) next.#apply(write);
+    return next;
+  }
+
+  #narrowing() {
+    const touched = () => [...this.#touched].map((index) => this.entries[index]!);
+    return (this.#indexes ??= {
+      all: rowIndex(this.schema, this.entries),
+      touched: rowIndex(this.schema, touched()),
+    });
+  }
+
+  /** The rows that may pass the filters, or may have before a write: `entries` itself if any may. */
+  narrowedTo(filters: Filter[]): Entry[] {
+    return this.#narrowing().all(filters);
+  }
+
+  /** The same, among the rows that a write has met. */
+  touchedWithin(filters: Filter[]): Entry[] {
+    return this.#narrowing().touched(filters);
+  }
+
+  /** What `make` gives, kept under this name while that is among the last few used for the page. */
+  remembered<T>(page: Page, name: string, make: () => T): T {
+    const results = this.#remembered.get(page) ?? new Map<string, unknown>();
+    const result = results.has(name) ? (results.get(name) as T) : make();
+    // A Map keeps the order of insertion, so its first key is the least recently used.
+    results.delete(name);
+    this.#remembered.set(page, results.set(name, result));
+    if (results.size > MAX_REMEMBERED) results.delete([...results.keys()][0]!);
+    return result;
+  }
+
+  #keys(): Map<string | undefined, number> {
+    if (!this.#byKey) {
+      this.#byKey = new Map();
+      for (const { values, index } of this.entries)
+        this.#byKey.set(keyOf(this.schema, values), index);
+    }
+    return this.#byKey;
   }
 
   get hasKeys(): boolean {
-    return !this.#byKey.has(undefined);
+    return !this.#keys().has(undefined);
   }
 
   /** Also one that has been deleted. */
   withKey(key: string | undefined): Entry | undefined {
-    return key === undefined ? undefined : this.#byKey.get(key);
+    return key === undefined ? undefined : this.entries[this.#keys().get(key) ?? -1];
   }
 
   /** The rows with the keys that the filters name, if they name any. Unknown ones are `undefined`. */
@@ -95,161 +127,98 @@ export class Table<S extends Schema = Schema> {
     return keys && [...new Set(keys)].map((key) => this.withKey(key));
   }
 
-  #entryFor(values: Row): Entry {
-    const key = keyOf(this.schema, values);
-    let entry = this.withKey(key);
-    if (!entry) this.entries.push((entry = { values: {}, seen: [], touches: [] }));
-    this.#byKey.set(key, entry);
+  add(values: Row): Entry {
+    const entry: Entry = {
+      index: this.entries.length,
+      values,
+      seen: undefined,
+      touches: UNTOUCHED,
+    };
+    this.entries.push(entry);
+    this.#byKey?.set(keyOf(this.schema, values), entry.index);
     return entry;
+  }
+
+  entryFor(values: Row): Entry {
+    return this.withKey(keyOf(this.schema, values)) ?? this.add(values);
   }
 
   #see(page: Page): void {
-    const members = page.rows.map((row) => {
-      const entry = this.#entryFor(row.values);
-      const isKnown = !entry.isDeleted && (entry.seen.length || entry.touches.length);
-      entry.values = isKnown ? { ...entry.values, ...row.values } : row.values;
-      entry.isDeleted = entry.doubt = undefined;
-      entry.seen.push({ page, row });
-      return entry;
+    const { isDescribed } = this.schema;
+    const isFirst = !this.entries.length;
+    const members = page.rows.map(({ values }, place) => {
+      const entry = isFirst ? this.add(values) : this.entryFor(values);
+      if (entry.seen || entry.touches.length) {
+        const isWholeRow = isDescribed || entry.isDeleted;
+        entry.values = isWholeRow ? values : { ...entry.values, ...values };
+        entry.isDeleted = entry.doubt = entry.isSketch = entry.unlisted = undefined;
+      }
+      entry.seen = { page, place, earlier: entry.seen };
+      return entry.index;
     });
-    const places = new Map(members.map((entry, i) => [entry, i]));
-    this.members.set(page, places);
-    if (!isWhole(page)) return;
-    this.#covering.push(page);
-    // Under any other filter, a row that is missing may only have changed.
+    this.members.set(page, members);
+    if (isWhole(page) && !isFirst) this.#noteDeleted(page);
+    if (isDescribed) this.#noteContradictions(page);
+    if (isWhole(page)) this.covering = [...this.covering, page];
+  }
+
+  /** Under any other filter than one of keys, a row that is missing may only have changed. */
+  #noteDeleted(page: Page): void {
     const { filters } = page.selection;
-    if (filters.some(({ columns }) => columns.some((name) => name !== this.schema.key))) return;
+    if (columnsIn(filters).some((name) => name !== this.schema.key)) return;
     for (const entry of this.pinnedBy(filters) ?? this.entries)
-      if (entry && !places.has(entry) && passes(filters, entry.values, this.schema) === true)
+      if (entry && entry.seen?.page !== page && passes(filters, entry.values, this.schema) === true)
         entry.isDeleted = true;
   }
 
-  #touch(entry: Entry, write: Written, values: Row, columns = Object.keys(values)): void {
-    entry.touches.push({ write, before: entry.values, columns });
-    entry.values = { ...without(entry.values, columns), ...values };
-    this.touched.add(entry);
-    const key = keyOf(this.schema, entry.values);
-    const old = keyOf(this.schema, entry.touches.at(-1)!.before!);
-    if (key !== old) this.#byKey.set(key, entry).delete(old);
+  #noteContradictions(page: Page): void {
+    const { filters } = page.selection;
+    const truthOf = ({ values }: Pick<Entry, 'values'>) => passes(filters, values, this.schema);
+    if (isWhole(page) && filters.length && !page.rows.every(truthOf)) this.contradicted.add(page);
+    const total = isWhole(page) ? page.rows.length : page.total;
+    for (const cover of total === undefined ? [] : this.covering) {
+      if (cover.parts?.has(page) || !repeats(filters, cover.selection.filters)) continue;
+      const isCovered = (entry: Entry) =>
+        placeIn(cover, entry) !== undefined ||
+        (entry.seen?.page.time ?? 0) > cover.time ||
+        entry.touches.some(({ write }) => timeOf(write) > cover.time);
+      const truths = this.entries.filter((one) => !one.isDeleted && isCovered(one)).map(truthOf);
+      if (!truths.some(isDoubt) && truths.filter(Boolean).length !== total)
+        this.contradicted.add(cover);
+    }
+  }
+
+  /** Puts a new entry in the place of the old, which another table may share. */
+  touch(entry: Entry, touch: Touch, next: Partial<Entry>): Entry {
+    const touched = { ...entry, ...next, touches: [...entry.touches, touch] };
+    this.entries[entry.index] = touched;
+    this.#touched.add(entry.index);
+    const [old, key] = [keyOf(this.schema, entry.values), keyOf(this.schema, touched.values)];
+    if (key !== old) this.#keys().set(key, entry.index).delete(old);
+    return touched;
   }
 
   #apply(write: Written): void {
-    const { mutation } = write;
-    if (mutation.kind === 'insert') this.#insert(write, mutation);
-    else if (mutation.kind === 'unknown') this.#noteBlind(write, mutation);
-    else if (mutation.met && this.#canFind(mutation.met, mutation))
-      this.#changeRows(write, mutation, mutation.met);
-    else this.#changeByFilter(write, mutation);
+    this.writes.push(write);
+    this.schema.play(this, write);
   }
 
-  #noteBlind(write: Written, mutation: Mutation): void {
-    this.blindWrites.push({ write, mutation });
-    if (mutation.kind === 'update') {
-      const columns = Object.keys(mutation.values);
-      this.#covering = this.#covering.filter((page) => !mentions(page.selection.filters, columns));
-    } else if (mutation.kind === 'unknown') this.#covering = [];
-  }
-
-  #covers(filters: Filter[]): boolean {
-    return (
-      !!this.pinnedBy(filters)?.every(Boolean) ||
-      this.#covering.some((page) => implies(filters, page.selection.filters, this.schema))
-    );
-  }
-
-  #canFind(met: Row[], mutation: Mutation): boolean {
-    const { schema } = this;
-    const movesKey = mutation.kind === 'update' && Object.hasOwn(mutation.values, schema.key);
-    const hasKey = (row: Row) => keyOf(schema, row) !== undefined;
-    return !met.length || (!movesKey && met.every(hasKey) && this.hasKeys);
-  }
-
-  #changeRows(write: Written, mutation: Mutation, met: Row[]): void {
-    const sent = mutation.kind === 'update' ? this.schema.kept(mutation.values) : undefined;
-    for (const row of met) {
-      const entry = this.#entryFor(row);
-      // What a deleted row was is what the server gave back.
-      entry.values = {
-        ...entry.values,
-        ...(sent ? { [this.schema.key]: row[this.schema.key]! } : row),
-      };
-      const changed = sent && Object.keys(row).filter((name) => this.#differs(entry, row, name));
-      this.#touch(entry, write, sent ? { ...sent, ...row } : {}, [
-        ...Object.keys(sent ?? {}),
-        ...(changed ?? []),
-      ]);
-      entry.isDeleted = !sent;
-      entry.doubt = undefined;
-    }
-  }
-
-  #differs({ values }: Entry, row: Row, name: string): boolean {
-    const [before, after] = [values, row].map((one) =>
-      identity(this.schema, name, field(one, name)),
-    );
-    return Object.hasOwn(values, name) && before !== after;
-  }
-
-  #changeByFilter(write: Written, mutation: UpdateOrDelete): void {
-    const { filters } = mutation;
-    const values = mutation.kind === 'update' ? this.schema.kept(mutation.values) : undefined;
-    if (values && !Object.keys(values).length) return;
-    if (!this.#covers(filters)) this.#noteBlind(write, mutation);
-    for (const entry of (this.hasKeys && this.pinnedBy(filters)) || this.entries) {
-      const isMet = entry && !entry.isDeleted && passes(filters, entry.values, this.schema);
-      if (!isMet) continue;
-      this.metBy.get(write)!.push(isDoubt(isMet) ? isMet : (entry.doubt ?? entry));
-      this.#touch(entry, write, isDoubt(isMet) ? {} : (values ?? {}), Object.keys(values ?? {}));
-      if (values) continue;
-      if (isDoubt(isMet)) entry.doubt = isMet;
-      else entry.isDeleted = true;
-    }
-  }
-
-  /** The row that an upsert of this one would meet. */
-  #rival(row: Row, columns: string[]): Entry | Doubt | undefined {
-    const { schema } = this;
-    const identities = (of: Row) => columns.map((name) => identity(schema, name, field(of, name)));
-    const wanted = identities(row);
-    // The table's key may be another than the one that its resource names.
-    if (this.entries.length && columns.some((name) => !schema.has(name))) return INCOMPLETE;
-    if (wanted.includes(undefined)) return undefined;
-    if (`${columns}` === schema.key && this.hasKeys) {
-      const entry = this.withKey(wanted[0]);
-      return entry?.isDeleted ? undefined : entry;
-    }
-    const living = this.entries.filter(({ isDeleted }) => !isDeleted);
-    const found = living.find(({ values }) => identities(values).every((v, i) => v === wanted[i]));
-    const lacking = columns.find((name) => living.some((one) => !Object.hasOwn(one.values, name)));
-    return found ?? (lacking ? schema.missing(lacking) : undefined);
-  }
-
-  #insert(write: Written, mutation: Insert): void {
-    const { schema } = this;
-    const { rows, onConflict, filled = [], made } = mutation;
-    const isBlind = onConflict && !this.#covers([]);
-    for (const [i, row] of rows.entries()) {
-      const given = made?.[i];
-      const values = { ...schema.kept(row), ...given };
-      const rival = onConflict && this.#rival(values, onConflict.columns ?? [schema.key]);
-      if (isDoubt(rival)) return this.#noteBlind(write, { kind: 'unknown' });
-      if (onConflict && !onConflict.merges && !given && (rival || made)) continue;
-      if (rival) this.#touch(rival, write, values);
-      const entry = rival ?? this.#create(write, { ...schema.kept(filled[i] ?? {}), ...values });
-      this.metBy.get(write)!.push(entry);
-      if (isBlind && !rival && this.blindWrites.at(-1)?.write !== write)
-        this.#noteBlind(write, mutation);
-    }
-  }
-
-  #create(write: Written, values: Row): Entry {
-    const entry = this.#entryFor(values);
+  create(write: Written, values: Row): Entry {
+    const entry = this.entryFor(values);
     // A reply that was on its way may have the row already.
-    const before = entry.seen.length && !entry.isDeleted ? entry.values : undefined;
-    entry.touches.push({ write, before, columns: Object.keys(values) });
-    entry.values = { ...before, ...values };
-    entry.isDeleted = entry.doubt = undefined;
-    this.touched.add(entry);
-    return entry;
+    const before = entry.seen && !entry.isDeleted ? entry.values : undefined;
+    const { isDescribed } = this.schema;
+    const columns = before && isDescribed ? differences(before, values) : Object.keys(values);
+    return this.touch(
+      entry,
+      { write, before, columns },
+      {
+        values: isDescribed ? values : { ...before, ...values },
+        birth: before ? entry.birth : this.writes.length,
+        isDeleted: undefined,
+        doubt: undefined,
+        isSketch: undefined,
+      },
+    );
   }
 }

@@ -67,7 +67,7 @@ export function createRoutes(
   return [
     // A HEAD, unless its resource's dialect counts rows by one.
     leftAlone(
-      ({ request, url }) => request.method === 'HEAD' && !catalog.locate(url)?.resource.hasEngine,
+      ({ request, url }) => request.method === 'HEAD' && !catalog.locate(url)?.resource.engine,
     ),
 
     // A request that Larder has redirected: to a stored reply's own URL, or to the browser.

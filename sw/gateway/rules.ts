@@ -144,11 +144,12 @@ export function createRules(
     const queues = queuesWrites(options) && !postReads;
 
     const network = wrapped(plainRule.source, options.source, `${name}.source`);
-    const host = resource?.hasEngine ? () => records().hostOf(resource) : undefined;
-    const source = host ? described(once(() => host().source(network))) : network;
+    const source = resource?.engine
+      ? described(once(() => records().backendOf(resource).source(network)))
+      : network;
     const reads =
       resource && !postReads
-        ? described(once(() => (host ?? records)().reads(source, options)))
+        ? described(once(() => records().reads(resource, source, options)))
         : routeReads(source, options, route);
     const standard = queuesWrites(options)
       ? queued(outbox, reads, options)

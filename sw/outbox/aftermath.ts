@@ -17,6 +17,7 @@ import type { Write } from '../storage/stored-write.js';
 import type { OutboxContext } from './context.js';
 import { movedWrite } from './moves.js';
 import type { Plan } from './plan.js';
+import { changeText } from './resolution.js';
 import type { Result } from './result.js';
 import type { Sender } from './sender.js';
 import { writesAfter } from './subject.js';
@@ -148,16 +149,16 @@ export function afterUndoing(context: OutboxContext, write: Write): Write[] {
   if (!place || !undone?.row || undone.kind === 'create') return [];
   let untaken = leavesOf(undone.row);
   return [...writesAfter(context, write)].flatMap((later) => {
-    const { place: laterPlace, change } = context.resolve(later);
+    const resolved = context.resolve(later);
+    const { place: laterPlace, change } = resolved;
     if (!change?.before || change.id !== undone.id || laterPlace?.collection !== place.collection)
       return [];
-    const { kind, id, row, deep, filled, expected } = change;
     // With fields on disk they cannot be compared, and an edit with no base goes as it was made.
     const before =
       write.heavy || later.heavy ? undefined : withoutUndone(change.before, untaken, undone.before);
     // What this edit sends again will be on the server for those after it.
     if (later.standing.state !== 'failed')
-      untaken = untaken.filter(({ path }) => at(row, path) === undefined);
-    return { ...later, change: printJson({ kind, id, row, deep, filled, expected, before }) };
+      untaken = untaken.filter(({ path }) => at(change.row, path) === undefined);
+    return { ...later, change: changeText(resolved, { before }) };
   });
 }

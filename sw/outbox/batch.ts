@@ -4,7 +4,7 @@ import { field, parseJson, plainJson, printJson } from '../../src/core/json.js';
 import { verdictOf } from '../../src/core/verdict.js';
 import { remote } from '../repositories/remote.js';
 import { responseOf } from '../repositories/responses.js';
-import { itemUrl, recordPlace } from '../resources/catalog.js';
+import { recordPlace } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import { confirm, release, successIn, type Taken } from './confirmation.js';
 import type { OutboxContext } from './context.js';
@@ -14,7 +14,7 @@ import type { BatchConfig, BatchedWrite } from './options.js';
 import { notTaken, stop, type Progress } from './outcomes.js';
 import { planAsMade } from './plan.js';
 import { senderFor, type Reply, type Sender } from './sender.js';
-import { nextEdit, sightingIn, type Sighting } from './subject.js';
+import { nextEdit, readRecord, type Sighting } from './subject.js';
 
 /** The rest of this write's transaction, if the endpoint can take it: JSON, for its own origin. */
 export async function batchOf(
@@ -115,10 +115,9 @@ async function recordBefore(
   const record = recordPlace(place.items, change.id);
   const isAwaited = nextEdit(context, write, (other) => other === record);
   if (!isAwaited || context.ids.isUnsent(change.id)) return undefined;
-  const reply = await sender
-    .reread(itemUrl(place, change.id))
-    .catch(context.platform.tolerate('reread'));
-  return reply && sightingIn(reply, place);
+  return readRecord(context, sender, { place, id: change.id }).catch(
+    context.platform.tolerate('reread'),
+  );
 }
 
 async function settle(

@@ -1,9 +1,8 @@
 /** What becomes of a write that the server has taken. */
-import type { Miss } from '../../src/backends/engine.js';
 import { field, parseJson, printJson, type Json, type Row } from '../../src/core/json.js';
 import { keyGiven } from '../../src/core/replay/new-key.js';
-import { idFieldOf, idOf } from '../../src/core/shapes.js';
-import type { ConfirmedChange } from '../../src/backends/rest/changes.js';
+import { idFieldOf } from '../../src/core/shapes.js';
+import type { Confirmation } from '../resources/backend.js';
 import type { OutboxEdit } from '../storage/outbox-tables.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser } from '../storage/user.js';
@@ -20,13 +19,9 @@ import type { Reply, Sender } from './sender.js';
 const LONG_REPLAY = 20;
 
 /** What is known of the server's doing. */
-export interface Success {
-  change?: ConfirmedChange;
+export interface Success extends Confirmation {
   /** The key of a record that it created. */
   key?: Json;
-  /** For an engine's write: each temporary key, with the server's. */
-  keys?: [string | number, Json][];
-  miss?: Miss;
   result?: Result;
   /** The record could not be read, and a later edit may need it. */
   isUnread?: boolean;
@@ -54,32 +49,23 @@ function keyInReply(
   return keyGiven({ headers: response.headers, body: parseJson(body) }, url, format);
 }
 
-function changeIn(
-  { records }: OutboxContext,
-  { write, change, place }: Sender,
-  reply: Reply,
-): ConfirmedChange | undefined {
-  if (!change || !place) return undefined;
-  // The app made a create without its temporary key.
-  const { [idFieldOf(change.row, place.resource.format.id)]: key, ...row } = change.row ?? {};
-  const intent = write.temporaryId ? { ...change, id: '', row } : change;
-  return records().confirmedChange(intent, place, write.method, reply, reply.body);
-}
-
-async function changeByAction(
+async function confirmationOf(
   { catalog, records }: OutboxContext,
-  { url, user, headers, effects }: Sender,
+  { url, user, write, headers, change, statement, effects }: Sender,
   reply: Reply,
-): Promise<ConfirmedChange | undefined> {
+): Promise<Confirmation> {
   const place = catalog.targetOf(url);
-  if (!place || place.resource.hasEngine) return undefined;
-  return records().changeByAction(place, {
+  if (!place) return {};
+  const taken = {
+    place,
     user,
+    method: write.method,
     headers: new Headers(headers),
-    effect: effects?.changes.find(({ id }) => id === place.id),
-    answer: reply,
-    body: reply.body,
-  });
+    edit: statement ?? change,
+    effect: effects?.changes.find((one) => one.id === (place.id ?? '')),
+    hasTemporaryKey: !!write.temporaryId,
+  };
+  return records().backendOf(place.resource).confirm(taken, reply, reply.body);
 }
 
 export async function successIn(
@@ -93,19 +79,9 @@ export async function successIn(
     const keys = outcome ? keysIn(sender, outcome) : [];
     return { keys, key: keys[0]?.[1] };
   }
-  if (sender.statement) {
-    const { statement, place } = sender;
-    const host = place?.resource.hasEngine ? context.records().hostOf(place.resource) : undefined;
-    const {
-      change,
-      keys = [],
-      miss,
-    } = host?.confirm(statement.row, place!, reply, reply.body) ?? {};
-    return { change, keys, miss, key: keys[0]?.[1] };
-  }
-  const change = sender.change
-    ? changeIn(context, sender, reply)
-    : await changeByAction(context, sender, reply);
+  const { change, keys, miss } = await confirmationOf(context, sender, reply);
+  if (sender.statement && (!sender.change || miss))
+    return { change, keys, miss, key: keys?.[0]?.[1] };
   const created = change?.kind === 'create' ? change.row : undefined;
   const key = created
     ? field(created, idFieldOf(created, sender.place!.resource.format.id))
@@ -123,23 +99,18 @@ export async function successIn(
 
 /** For a write whose reply was lost, or named no record, and whose record has been found. */
 export function successShownBy(
-  { platform }: OutboxContext,
-  { place, change }: Sender,
+  { records }: OutboxContext,
+  { place, change, statement }: Sender,
   row: Row,
   etag?: string,
 ): Success {
-  const idField = idFieldOf(row, place!.resource.format.id);
-  const confirmed = { state: 'confirmed', row, time: platform.stamp() } as const;
-  const result = { row, etag, isLate: true };
-  if (change!.kind !== 'create')
-    return {
-      change: { ...confirmed, kind: 'replace', id: change!.id, before: change!.before },
-      result,
-    };
+  const { resource } = place!;
   return {
-    change: { ...confirmed, kind: 'create', id: idOf(row, idField)! },
-    key: row[idField],
-    result,
+    change: records()
+      .backendOf(resource)
+      .confirmAs(statement ?? change!, place!, row),
+    key: change!.kind === 'create' ? row[idFieldOf(row, resource.format.id)] : undefined,
+    result: { row, etag, isLate: true },
   };
 }
 
@@ -196,7 +167,7 @@ export async function confirm(
     );
     // Each record of a bulk write stays as it was shown, until it is read again.
     for (const edit of sender.effects?.changes.filter(
-      ({ id }) => id !== sender.effects!.place.id,
+      ({ id }) => id !== (sender.effects!.place.id ?? ''),
     ) ?? [])
       await writeThrough.show(
         url,

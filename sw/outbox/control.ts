@@ -1,18 +1,18 @@
 /** What the page can see of the outbox, and do to it. */
-import { statementEdit } from '../../src/backends/statements.js';
 import { larderError } from '../../src/core/errors.js';
 import { utf8 } from '../../src/core/hashes.js';
-import { field, isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
+import { field, isRow, parseJson, type Row } from '../../src/core/json.js';
 import type { OutboxEntry, Status } from '../../src/core/protocol.js';
 import { valueAt } from '../../src/core/shapes.js';
 import type { Write } from '../storage/stored-write.js';
-import { successorOf } from './authors.js';
 import { afterUndoing } from './aftermath.js';
+import { successorOf } from './authors.js';
 import type { OutboxContext } from './context.js';
 import { announceUpdate, entryOf } from './entries.js';
 import { noSuchWrite } from './errors.js';
 import { withBody, withFields } from './files.js';
 import { credentialsMark } from './outcomes.js';
+import { changeText } from './resolution.js';
 
 export type Counts = Pick<Status, 'pending' | 'held' | 'failed' | 'others'>;
 
@@ -47,7 +47,8 @@ async function rewritten(
   write: Write,
   text: string,
 ): Promise<Partial<Write>> {
-  const { place, change, statement } = resolve(write);
+  const resolved = resolve(write);
+  const { place, change, statement } = resolved;
   const body = parseJson(text);
   const headers = new Headers(write.headers);
   if (!/json/i.test(headers.get('content-type') ?? ''))
@@ -59,16 +60,16 @@ async function rewritten(
     headers: [...headers],
     mentions: await ids.load(`${write.url} ${text}`),
   };
+  const before = (field(parseJson(write.conflict), 'theirs') as Row | undefined) ?? change?.before;
   if (statement && body !== undefined)
-    return {
-      ...fields,
-      change: printJson(statementEdit({ ...statement.row, body }, statement.creates)),
-    };
+    return { ...fields, change: changeText(resolved, { row: body as Row, before }) };
   if (!place || !change?.row || !isRow(body)) return { ...fields, change: undefined };
-  const sent = valueAt(body, records().pathInBody(body, place.resource)) as Row;
+  const sent = valueAt(
+    body,
+    records().backendOf(place.resource).pathInBody(body, place.resource),
+  ) as Row;
   const row = records().withKey(sent, change.id, place.resource);
-  const before = field(parseJson(write.conflict), 'theirs') ?? change.before;
-  return { ...fields, change: printJson({ ...change, row, before, state: undefined }) };
+  return { ...fields, change: changeText(resolved, { row, before }) };
 }
 
 export async function retry(context: OutboxContext, id: string, body?: string): Promise<void> {

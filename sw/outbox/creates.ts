@@ -1,8 +1,8 @@
 /** Keeps a create from making its record twice, when an earlier attempt may have arrived. */
+import { knownLookAlikes, mayResemble, resembles } from '../../src/backends/rest/twins.js';
 import type { Row } from '../../src/core/json.js';
 import { idFieldOf, idOf } from '../../src/core/shapes.js';
-import { knownLookAlikes, mayResemble, resembles } from '../../src/backends/rest/twins.js';
-import { itemUrl, type Place } from '../resources/catalog.js';
+import type { Place } from '../resources/catalog.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { Write } from '../storage/stored-write.js';
 import { mayAdopt } from './adoption.js';
@@ -10,7 +10,7 @@ import type { OutboxContext } from './context.js';
 import { knowsAll, newLookAlikes, readCollection, type Look } from './look-first.js';
 import { olderLookAlikes } from './pending.js';
 import type { Sender } from './sender.js';
-import { sightingIn } from './subject.js';
+import { readRecord } from './subject.js';
 
 export interface CreateWatch {
   /** The keys of the records that cannot be this create's. */
@@ -76,7 +76,7 @@ export async function watchCreate(
   async function findRecord(): Promise<Row | undefined> {
     const item = write.temporaryId
       ? undefined
-      : sightingIn(await sender.reread(itemUrl(place, change!.id)), place);
+      : await readRecord(context, sender, { place, id: change!.id });
     return item && isOwn(item.row)
       ? item.row
       : matchIn(await readCollection(context, sender, place));

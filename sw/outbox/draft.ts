@@ -1,17 +1,13 @@
 /** Turns the app's request into a write that can wait. */
+import type { Edit } from '../../src/backends/rest/changes.js';
 import { byteText } from '../../src/core/hashes.js';
 import { printJson } from '../../src/core/json.js';
-import { isPlaceholder } from '../../src/core/replay/new-key.js';
-import { idFieldOf } from '../../src/core/shapes.js';
-import type { Edit } from '../../src/backends/rest/changes.js';
-import { knownLookAlikes } from '../../src/backends/rest/twins.js';
 import { stagingOf, userOf } from '../repositories/query.js';
 import type { Query } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
+import type { Draft } from '../resources/backend.js';
 import type { Place } from '../resources/catalog.js';
-import type { StatementDraft } from '../resources/engines/writes.js';
 import type { RuleOptions } from '../resources/options.js';
-import type { Intent } from '../resources/records/intent.js';
 import type { Write } from '../storage/stored-write.js';
 import { draftCalls, type CallsDraft } from './calls/drafts.js';
 import type { OutboxContext } from './context.js';
@@ -21,12 +17,10 @@ import { changesAt } from './resolution.js';
 
 const MAX_EFFECT_LENGTH = 16_384;
 
-export interface Draft {
+export interface Drafted {
   write: Write;
-  place?: Place;
-  intent?: Intent;
-  /** In the place of `intent`, for a write that its dialect's engine reads. */
-  stated?: StatementDraft;
+  /** For a write that its resource's back end understands. */
+  draft?: Draft;
   /** For GraphQL and tRPC mutations. */
   called?: CallsDraft;
 }
@@ -42,56 +36,32 @@ async function mentionsIn(
   return [...new Set([...(await ids.load(text)), ...staged.filter((id) => text.includes(id))])];
 }
 
-function intentIn(
+function draftFor(
   { records, resolve }: OutboxContext,
   query: Query,
   place: Place,
   body: ArrayBuffer | undefined,
-): Promise<Intent | undefined> | undefined {
-  if (place.resource.hasEngine) return undefined;
-  const staged = stagingOf(query)?.writes.flatMap((other) =>
-    changesAt(place.collection, resolve(other)),
-  );
-  return records().intentOf(query, place, body, staged);
-}
-
-function statementIn(
-  { records }: OutboxContext,
-  query: Query,
-  place: Place,
-  body: ArrayBuffer | undefined,
   newId: () => number,
-): Promise<StatementDraft> | undefined {
-  if (!place.resource.hasEngine || place.id !== undefined) return undefined;
-  const staged = [stagingOf(query)?.temporaryId];
-  const nextId = () => Number(staged.pop() ?? newId());
-  return records().hostOf(place.resource).draft(query, place, body, nextId);
+): Promise<Draft | undefined> {
+  const staging = stagingOf(query);
+  const staged = staging?.writes.flatMap((other) => changesAt(place.collection, resolve(other)));
+  const promised = [staging?.temporaryId];
+  return records()
+    .backendOf(place.resource)
+    .draft(query, place, body, { staged: staged ?? [], newId: () => promised.pop() ?? newId() });
 }
 
-const statementFields = ({ edit, temporaryIds }: StatementDraft): Partial<Write> => ({
-  change: printJson(edit),
-  temporaryId: temporaryIds[0],
-  moreIds: temporaryIds.slice(1),
-});
-
-/** Puts the record's key in the intent's row. Returns it, if it is a new temporary one. */
-function giveKey(
-  { records }: OutboxContext,
-  { resource }: Place,
-  { change, isEffect }: Intent,
-  newId: () => string | number,
-): string | number | undefined {
-  if (!change.row || isEffect) return undefined;
-  const isNew = change.kind === 'create' && isPlaceholder(change.id);
-  if (isNew) {
-    const { [idFieldOf(change.row, resource.format.id)]: placeholder, ...row } = change.row;
-    Object.assign(change, { id: `${newId()}`, row });
-  }
-  if (change.kind !== 'patch' || !change.before)
-    change.row = records().withKey(change.row, change.id, resource);
-  const idField =
-    resource.format.id ?? records().habits.of(resource).idField ?? idFieldOf(change.row);
-  return isNew ? (change.row[idField] as string | number) : undefined;
+function draftFields(
+  { edit, isEffect, temporaryIds, lookAlikes }: Draft,
+  options: RuleOptions,
+): Partial<Write> {
+  const [temporaryId, ...moreIds] = temporaryIds;
+  return {
+    ...(isEffect ? { effect: effectText(edit) } : { change: printJson(edit) }),
+    temporaryId,
+    ...(moreIds.length && { moreIds }),
+    lookAlikes: lookAlikes?.(likenessUnder(options)),
+  };
 }
 
 /** An effect stays in memory, so it does without a large record. */
@@ -125,17 +95,13 @@ export async function draft(
   query: Query,
   options: RuleOptions,
   newTemporaryId: () => number,
-): Promise<Draft> {
+): Promise<Drafted> {
   const { request, url } = query;
   const body = await requestBody(request);
   const place = context.catalog.targetOf(url);
   const [mentions] = await Promise.all([mentionsIn(context, query, body), context.queue.load()]);
-  const intent = place && (await intentIn(context, query, place, body));
-  const stated = place && (await statementIn(context, query, place, body, newTemporaryId));
+  const drafted = place && (await draftFor(context, query, place, body, newTemporaryId));
   const called = place ? undefined : draftCalls(context, query, body, options, newTemporaryId);
-  const temporaryId =
-    intent &&
-    giveKey(context, place, intent, () => stagingOf(query)?.temporaryId ?? newTemporaryId());
   const id = crypto.randomUUID();
   const write: Write = {
     id,
@@ -147,19 +113,12 @@ export async function draft(
     csrf: await csrfOf(context, request),
     credentials: request.credentials,
     body,
-    ...(intent?.isEffect
-      ? { effect: effectText(intent.change) }
-      : { change: intent && printJson(intent.change) }),
     resource: place && { name: place.resource.name, collection: place.collection },
-    temporaryId,
-    lookAlikes: temporaryId
-      ? knownLookAlikes(intent.change.row!, intent.known, likenessUnder(options))
-      : undefined,
     mentions,
     standing: { state: 'pending' },
     tries: 0,
-    ...(stated && statementFields(stated)),
+    ...(drafted && draftFields(drafted, options)),
     ...called?.fields,
   };
-  return { write, place, intent, stated, called };
+  return { write, draft: drafted, called };
 }

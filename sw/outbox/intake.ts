@@ -161,9 +161,8 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       turnOf(query)?.end();
       return withRealIds(context, replayer, direct(), false).write(query);
     }
-    if (drafted.stated && !drafted.stated.reply && !options.queuedReply && !staging)
-      return sendUnqueued(drafted.write, query, direct());
-    const reply = await queuedReply(context, query, options, drafted);
+    const reply = await queuedReply(query, options, drafted);
+    if (!reply) return sendUnqueued(drafted.write, query, direct());
     if (staging) {
       staging.writes.push(drafted.write);
       return reply;
@@ -171,7 +170,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
     const answer = await storeAndSend(drafted.write, query, options);
     if (answer) return answer;
     acknowledge(drafted.write);
-    if (drafted.intent) context.records().adviseOn(drafted.place!, drafted.intent);
+    drafted.draft?.advise?.();
     if (drafted.called && !options.queuedReply) hintAtResults(context, drafted.called);
     note(query, 'queued');
     return reply;

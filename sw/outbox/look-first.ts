@@ -1,10 +1,11 @@
 /** Finds the record that a write made, by reading its collection again. */
+import { wholeCollection } from '../../src/backends/rest/derived-list.js';
+import type { Knowledge } from '../../src/backends/rest/knowledge.js';
+import { resembles, type Likeness } from '../../src/backends/rest/twins.js';
 import { isServerTrouble } from '../../src/core/http.js';
 import { parseJson, type Row } from '../../src/core/json.js';
 import { nextPage, totalOf } from '../../src/core/paging.js';
 import { findRows, idFieldOf, idOf } from '../../src/core/shapes.js';
-import type { Knowledge } from '../../src/backends/rest/knowledge.js';
-import { resembles, type Likeness } from '../../src/backends/rest/twins.js';
 import { listUrl, type Place } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
 import type { Sender } from './sender.js';
@@ -16,7 +17,7 @@ export interface Look {
 
 /** Whether stored lists hold the whole collection. */
 export const knowsAll = (known: Knowledge): boolean =>
-  known.lists.some((list) => list.plain && !list.partial) || !!known.table().rows;
+  known.lists.some((list) => list.plain && !list.partial) || !!wholeCollection(known);
 
 /** Rejects if the server cannot be asked now. */
 export async function readCollection(

@@ -1,5 +1,5 @@
 /** Takes writes and reads along when the server gives their record another key. */
-import { field, printJson, type Row } from '../../src/core/json.js';
+import { field, type Row } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
 import { findRecord, idFieldOf, idOf } from '../../src/core/shapes.js';
 import { userOf } from '../repositories/query.js';
@@ -9,6 +9,7 @@ import { itemUrl, recordPlace, type Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import type { OutboxContext } from './context.js';
 import type { Move } from './lineages.js';
+import { changeText } from './resolution.js';
 import type { Subject } from './subject.js';
 
 const ASK_MS = 2000;
@@ -33,7 +34,8 @@ export function movedWrite(
   write: Write,
   move: Rekeying,
 ): Write | undefined {
-  const { url, place, change } = resolve(write);
+  const resolved = resolve(write);
+  const { url, place, change } = resolved;
   const moved = movedUrl(url, move);
   if (!moved) return undefined;
   if (!change || place?.items !== move.lineage.collection) return { ...write, url: moved.href };
@@ -46,20 +48,8 @@ export function movedWrite(
       [name]: typeof field(row, name) === 'number' && /^\d+$/.test(id) ? Number(id) : id,
     };
   }
-  const { kind, deep, row, before, filled, expected } = change;
-  return {
-    ...write,
-    url: moved.href,
-    change: printJson({
-      kind,
-      deep,
-      filled,
-      expected,
-      id,
-      row: rekeyed(row),
-      before: rekeyed(before),
-    }),
-  };
+  const parts = { id, row: rekeyed(change.row), before: rekeyed(change.before) };
+  return { ...write, url: moved.href, change: changeText(resolved, parts) };
 }
 
 /** Takes one write to a record that somebody else has renamed. */

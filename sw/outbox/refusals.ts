@@ -35,11 +35,9 @@ export async function findEarlierSuccess(
 ): Promise<Success | 'unsure' | undefined> {
   if (!context.attempts.mayHaveArrived(sender.write)) return undefined;
   const { statement, place } = sender;
-  if (statement && place?.resource.hasEngine) {
-    const host = context.records().hostOf(place.resource);
-    const isRepeat = host.isRepeat(statement.row, place, reply, reply.body);
-    return isRepeat ? successIn(context, sender, plan, reply) : undefined;
-  }
+  const backend = place && context.records().backendOf(place.resource);
+  if (statement && backend?.isRepeat?.(statement, place!, reply, reply.body))
+    return successIn(context, sender, plan, reply);
   if (hasArrived(context, sender, plan))
     return successShownBy(context, sender, plan.theirs!.row, plan.theirs!.etag);
   const row = [400, 409, 412, 422].includes(reply.response.status) && (await create?.findRecord());

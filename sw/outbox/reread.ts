@@ -3,12 +3,11 @@ import { isGone, isServerTrouble } from '../../src/core/http.js';
 import type { Row } from '../../src/core/json.js';
 import { isAnotherRecord, isSameRecord } from '../../src/core/replay/identity.js';
 import { idOf } from '../../src/core/shapes.js';
-import { itemUrl } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
 import { readCollection } from './look-first.js';
 import { othersGetThrough } from './probe.js';
 import type { Reply, Sender } from './sender.js';
-import { sightingIn, type Sighting, type Subject } from './subject.js';
+import { askFor, readRecord, sightingIn, type Sighting, type Subject } from './subject.js';
 
 /** A server that takes writes but answers no read must get them, so an edit goes blind this often. */
 const BLIND_EVERY = 5;
@@ -33,7 +32,7 @@ async function hasVanished(
   const ids = rows.map((row) => idOf(row, place.resource.format.id));
   if (!isWhole || ids.includes(id)) return false;
   if (lists.some((list) => list.plain && list.find(id))) return true;
-  return !!ids[0] && !!sightingIn(await sender.reread(itemUrl(place, ids[0])), place);
+  return !!ids[0] && !!(await readRecord(context, sender, { place, id: ids[0] }));
 }
 
 /** The record under the key that it has been given since. */
@@ -55,11 +54,8 @@ export async function reread(
   subject: Subject,
 ): Promise<Reread> {
   const { platform, attempts } = context;
-  const { write, url, change } = sender;
-  const read = () =>
-    sender
-      .reread(change ? url.origin + url.pathname : itemUrl(subject.place, subject.id))
-      .catch(platform.tolerate('reread'));
+  const { write, change } = sender;
+  const read = () => askFor(context, sender, subject, true).catch(platform.tolerate('reread'));
   const hasFailed = (reply?: Reply) => !reply || isServerTrouble(reply.response.status);
 
   let reply = await read();
@@ -71,7 +67,7 @@ export async function reread(
   attempts.blindRereads = 0;
   if (!reply) return undefined;
   const { place, edit } = subject;
-  const found = sightingIn(reply, place);
+  const found = sightingIn(context, reply, place);
   const isKeyedByName = !!change && !!place.resource.format.id;
   const isTakenOver =
     found && isKeyedByName && isAnotherRecord(subject.seen!, found.row, edit.keyField);

@@ -1,8 +1,8 @@
-import { isStatement, type StatementEdit } from '../../src/backends/statements.js';
-import { isRow, parseJson } from '../../src/core/json.js';
+import { parseEdit, type Edit, type PendingChange } from '../../src/backends/rest/changes.js';
+import { isStatement, statementEdit, type StatementEdit } from '../../src/backends/statements.js';
+import { isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
 import { idOf } from '../../src/core/shapes.js';
 import { possibleIds } from '../../src/core/temporary-ids.js';
-import { parseEdit, type Edit, type PendingChange } from '../../src/backends/rest/changes.js';
 import type { Catalog, Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import type { RealIds } from './real-ids.js';
@@ -12,7 +12,7 @@ export interface Resolved {
   url: URL;
   place?: Place;
   change?: PendingChange;
-  /** In the place of `change`, for a write that its dialect's engine reads. */
+  /** For a write that goes by a filter. Reads show this, and it has a `change` only to look for conflicts. */
   statement?: PendingChange & StatementEdit;
   /** What reads show of a write that has no `change`. A replay sends such a write as it is. */
   effects?: { place: Place; changes: PendingChange[] };
@@ -22,18 +22,38 @@ export type Resolve = (write: Write) => Resolved;
 
 /** A PUT or a PATCH of an array of records edits each of them. At a record's own URL they would be its parts. */
 function bulkEdits(
-  { method, body }: Write,
-  { resource, id: segment }: Place,
+  { method, body, effect }: Write,
+  { resource, action }: Place,
   ids: RealIds,
 ): Edit[] | undefined {
-  const isToMany = segment === undefined || /^(bulk|batch)/.test(segment);
-  if (!/^(PUT|PATCH)$/.test(method) || !isToMany || resource.hasEngine) return undefined;
+  // A write to a URL that may be a record's has an effect on that record.
+  if (!/^(PUT|PATCH)$/.test(method) || effect || action !== undefined) return undefined;
   const rows = parseJson(ids.inBody(body, ''));
   const edits = (Array.isArray(rows) ? rows : []).map((row) => {
     const id = isRow(row) ? idOf(row, resource.format.id) : undefined;
     return id === undefined ? undefined : ({ kind: 'patch', id, row } as Edit);
   });
   return edits.length && edits.every((edit) => !!edit) ? edits : undefined;
+}
+
+function recordEdit({
+  record,
+  row,
+  write,
+}: PendingChange & StatementEdit): PendingChange | undefined {
+  const edit =
+    row.method === 'DELETE'
+      ? { kind: 'delete' as const }
+      : { kind: 'patch' as const, row: row.body as Row };
+  return record && { ...record, ...edit, state: 'pending', write };
+}
+
+/** The stored text of a write's edit, with these parts changed. */
+export function changeText({ statement, change }: Resolved, parts: Partial<Edit>): string {
+  const { kind, id, row, deep, filled, expected, before } = { ...change!, ...parts };
+  if (!statement) return printJson({ kind, id, row, deep, filled, expected, before });
+  const call = parts.row ? { ...statement.row, body: parts.row } : statement.row;
+  return printJson({ ...statementEdit(call, statement.creates), record: change && { id, before } });
 }
 
 export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
@@ -55,7 +75,7 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
     const edit = parseEdit(ids.inJson(write.effect ?? ''));
     // The URL follows the record to any new key.
     const declared = edit && place.id !== undefined ? [{ ...edit, id: place.id }] : undefined;
-    const edits = bulkEdits(write, place, ids) ?? declared;
+    const edits = isStatement(edit) ? [edit] : (bulkEdits(write, place, ids) ?? declared);
     return (
       edits && {
         place,
@@ -80,7 +100,7 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
     const resolved = {
       url,
       place,
-      ...(isStatement(change) ? { statement: change } : { change }),
+      ...(isStatement(change) ? { statement: change, change: recordEdit(change) } : { change }),
       effects: effectsOf(write, url),
       open: possibleIds(
         `${href} ${text} ${write.effect ?? ''} ${write.change ? '' : write.mentions}`,
@@ -94,8 +114,8 @@ export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
 /** What the reads of a collection show of a write. */
 export function changesAt(
   collection: string,
-  { place, statement, change = statement, effects }: Resolved,
+  { place, statement, change, effects }: Resolved,
 ): PendingChange[] {
   if ((effects?.place ?? place)?.collection !== collection) return [];
-  return effects?.changes ?? (change ? [change] : []);
+  return effects?.changes ?? [statement ?? change ?? []].flat();
 }

@@ -5,13 +5,13 @@ import { leavesOf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import { isRenamedBy } from '../../src/core/replay/renamed.js';
 import { idOf } from '../../src/core/shapes.js';
-import { itemUrl, recordPlace } from '../resources/catalog.js';
+import { recordPlace } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
 import { readCollection } from './look-first.js';
 import type { Plan } from './plan.js';
 import { othersGetThrough } from './probe.js';
 import type { Reply, Sender } from './sender.js';
-import { nextEdit, sightingIn, type Sighting, type Subject } from './subject.js';
+import { nextEdit, readRecord, sightingIn, type Sighting, type Subject } from './subject.js';
 
 export interface Result extends Sighting {
   /** It was read a while later, so somebody else may have written since. */
@@ -61,7 +61,7 @@ async function readResult(
   subject: Subject,
   mayUseList: boolean,
 ): Promise<Result | undefined> {
-  const item = sightingIn(await sender.reread(itemUrl(subject.place, subject.id)), subject.place);
+  const item = await readRecord(context, sender, subject);
   const row = item?.row ?? (mayUseList && (await findInList(context, sender, subject)));
   return row ? { ...item, row, isReread: true } : undefined;
 }
@@ -76,7 +76,7 @@ export async function resultOf(
   const { write, change } = sender;
   if (!subject || change?.kind === 'delete') return undefined;
   const { place, id } = subject;
-  const found = sightingIn(reply, place);
+  const found = sightingIn(context, reply, place);
   // An action may answer with some other record.
   const given =
     change || (found && idOf(found.row, place.resource.format.id) === id) ? found : undefined;

@@ -2,7 +2,7 @@
 import { isRow, parseJson, type Row } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
-import { findRecord, idFieldOf, valueAt } from '../../src/core/shapes.js';
+import { idFieldOf, valueAt } from '../../src/core/shapes.js';
 import { recordPlace, type Place } from '../resources/catalog.js';
 import type { Lineage } from '../storage/stored-lineage.js';
 import type { Write } from '../storage/stored-write.js';
@@ -66,7 +66,9 @@ export function subjectOf(
   const { place, change } = sender.change ? sender : (editedAfterAction(context, sender) ?? {});
   if (!place || !change) return undefined;
   const json = sender.change && parseJson(body);
-  const path = isRow(json) ? context.records().pathInBody(json, place.resource) : undefined;
+  const path = isRow(json)
+    ? context.records().backendOf(place.resource).pathInBody(json, place.resource)
+    : undefined;
   const lineage = context.lineages.of(write.user, place.items, change.id);
   const sent = path === undefined ? {} : (valueAt(json, path) as Row);
   const edit: Replayed = {
@@ -89,9 +91,33 @@ export function subjectOf(
 }
 
 export function sightingIn(
-  { response, body }: Reply,
-  { resource: { format } }: Place,
+  { records }: OutboxContext,
+  reply: Reply,
+  place: Place,
 ): Sighting | undefined {
-  const row = response.ok && findRecord(parseJson(body), format.id, format.envelope.item)?.row;
+  const { response, body } = reply;
+  const row = response.ok && records().backendOf(place.resource).recordIn(place, reply, body);
   return row ? { row, etag: response.headers.get('etag') ?? undefined } : undefined;
 }
+
+/** Asks the server for one record. `isTarget`: it is the one that the write itself is to. */
+export function askFor(
+  { records }: OutboxContext,
+  sender: Sender,
+  { place, id }: Pick<Subject, 'place' | 'id'>,
+  isTarget = false,
+): Promise<Reply> {
+  const edit = sender.statement ?? (isTarget ? sender.change : undefined);
+  const { url, headers } = records()
+    .backendOf(place.resource)
+    .rereadOf(sender.url, place, id, edit);
+  return sender.reread(url, undefined, headers);
+}
+
+/** The server's record now. Rejects if it cannot be asked. */
+export const readRecord = async (
+  context: OutboxContext,
+  sender: Sender,
+  record: Pick<Subject, 'place' | 'id'>,
+): Promise<Sighting | undefined> =>
+  sightingIn(context, await askFor(context, sender, record), record.place);

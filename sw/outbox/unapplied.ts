@@ -54,8 +54,9 @@ export function createUnapplied(parts: Parts): CountUnapplied {
           target.action !== undefined && place.id !== target.id && /\d/.test(place.id ?? '');
         return !isShown && (isDeclared || !isOtherRecord);
       }
-      if (target?.resource.hasEngine && place?.resource.hasEngine)
-        return isDeclared || parts.records().hostOf(place.resource).mayHide(user, url, target);
+      const backend = place && parts.records().backendOf(place.resource);
+      if (target && backend?.mayHide && backend === parts.records().backendOf(target.resource))
+        return isDeclared || backend.mayHide(user, url, target);
       return isDeclared || (!isShown && isAround(placeOf(url)));
     };
   }

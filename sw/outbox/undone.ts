@@ -8,12 +8,11 @@ import { at, nameOf, withLeaves, type Leaf } from '../../src/core/replay/leaves.
 import { isEcho } from '../../src/core/replay/rebase.js';
 import { unseenOmitted, unseenRemoved } from '../../src/core/replay/unseen.js';
 import { isBlank } from '../../src/core/spelling.js';
-import { itemUrl } from '../resources/catalog.js';
 import type { OutboxContext } from './context.js';
 import { conflictIn, type Plan } from './plan.js';
 import type { Result } from './result.js';
 import type { Sender } from './sender.js';
-import { sightingIn } from './subject.js';
+import { readRecord } from './subject.js';
 
 /** The server's values, with `null` for a field that it lacks. */
 const risksIn = ({ queue }: OutboxContext, { write }: Sender): Leaf[] =>
@@ -56,10 +55,8 @@ export async function undoneBy(
   // A reply may hold less than the record does, or only repeat the body.
   const again =
     !result?.isReread &&
-    (await sender
-      .reread(itemUrl(subject.place, subject.id))
-      .catch(context.platform.tolerate('reread')));
-  const after = (again && sightingIn(again, subject.place)) || result;
+    (await readRecord(context, sender, subject).catch(context.platform.tolerate('reread')));
+  const after = again || result;
   const undone = after ? undoneIn(after.row) : [];
   if (!undone.length) return undefined;
   const row = withLeaves((theirs ?? after!).row, undone);

@@ -1,12 +1,13 @@
 /** An edit of a record that was made offline lacks the lock that the create's reply would have given the app. */
 import { utf8 } from '../../src/core/hashes.js';
-import { isRow, parseJson, printJson, type Row } from '../../src/core/json.js';
+import { parseJson, printJson, type Row } from '../../src/core/json.js';
 import { stampedLocks } from '../../src/core/replay/drift.js';
 import { at, leavesOf, withLeaves, type Leaf } from '../../src/core/replay/leaves.js';
 import { isNamedAsLock } from '../../src/core/replay/locks.js';
 import type { Replayed } from '../../src/core/replay/replayed.js';
 import { timeIn } from '../../src/core/spelling.js';
 import type { Write } from '../storage/stored-write.js';
+import { changeText } from './resolution.js';
 import type { Reply, Sender } from './sender.js';
 import type { Subject } from './subject.js';
 
@@ -24,21 +25,21 @@ const asksFor = ({ response: { status }, text }: Reply, { path }: Leaf): boolean
 
 /** The write as the app would have made it online, if the server has refused it for want of a lock. */
 export function withUnseenLocks(
-  { write, headers }: Sender,
+  sender: Sender,
   { edit, path }: Subject,
   reply: Reply,
 ): Partial<Write> | undefined {
+  const { write, headers, change } = sender;
   const isEdit = /^(PUT|PATCH)$/.test(write.method) && path !== undefined;
   if (!isEdit || new Headers(headers).has('if-match')) return undefined;
   const locks = missingLocks(edit).filter((lock) => asksFor(reply, lock));
   if (!locks.length) return undefined;
   const envelope = path?.split('.') ?? [];
   const inBody = locks.map((lock) => ({ ...lock, path: [...envelope, ...lock.path] }));
-  const change = parseJson(write.change) as Row;
-  const before = isRow(change.before) ? withLeaves(change.before, locks) : undefined;
+  const before = change!.before && withLeaves(change!.before, locks);
   return {
     body: utf8(printJson(withLeaves(parseJson(write.body) as Row, inBody))),
-    change: printJson({ ...change, before }),
+    change: changeText(sender, { before }),
     heavy: write.heavy,
     // The app's copy may lack other fields too, so only the lock can tell what a merge would undo.
     unmerged: true,

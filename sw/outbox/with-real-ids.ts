@@ -2,8 +2,8 @@
 import { within } from '../../src/core/clock.js';
 import { byteText } from '../../src/core/hashes.js';
 import { typeOf } from '../../src/core/http.js';
-import type { Json } from '../../src/core/json.js';
-import { findRecord, idFieldOf, withValueAt } from '../../src/core/shapes.js';
+import { parseJson, type Json } from '../../src/core/json.js';
+import { findRecord, idFieldOf, idOf, withValueAt } from '../../src/core/shapes.js';
 import { extraKey, userOf, withKey } from '../repositories/query.js';
 import { jsonOf, jsonResponse } from '../repositories/records.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
@@ -49,26 +49,26 @@ export function withRealIds(
 
   /** For an app that insists that a record has the id that it asked for. */
   async function underAskedId<T extends Answer | undefined>(answer: T, { url }: Query): Promise<T> {
-    const { id: inPath, resource } = catalog.locate(url) ?? {};
-    if (!answer || !resource?.config.keepTemporaryIds) return answer;
-    const { id: key = 'id', envelope } = resource.format;
-    const id = resource.hasEngine ? url.searchParams.get(key)?.replace(/^eq\./, '') : inPath;
+    const place = catalog.locate(url);
+    if (!answer || !place?.resource.config.keepTemporaryIds) return answer;
+    const { id: keyField, envelope } = place.resource.format;
+    const id = context.records().backendOf(place.resource).keyIn(url, place);
     if (!id || !ids.realOf(id)) return answer;
-    function asAsked(item: Json): Json {
-      const found = findRecord(item, resource!.format.id, envelope.item);
-      if (!found) return item;
-      const name = idFieldOf(found.row, resource!.format.id);
+
+    function asAsked(item: Json, isListed = false): Json {
+      const found = findRecord(item, keyField, envelope.item);
+      const isOther =
+        isListed && found && idOf(found.row, keyField) !== `${parseJson(ids.realOf(id!))}`;
+      if (!found || isOther) return item;
+      const name = idFieldOf(found.row, keyField);
       const asked = typeof found.row[name] === 'string' ? id! : Number(id);
       return withValueAt(item, found.path, { ...found.row, [name]: asked });
     }
     const body = await jsonOf(answer.response);
     if (body === undefined) return answer;
     const { status, headers } = answer.response;
-    const response = jsonResponse(
-      status,
-      resource.hasEngine && Array.isArray(body) ? body.map(asAsked) : asAsked(body),
-      headers,
-    );
+    const shown = Array.isArray(body) ? body.map((item) => asAsked(item, true)) : asAsked(body);
+    const response = jsonResponse(status, shown, headers);
     return { ...answer, response, source: answer.source === 'network' ? 'derived' : answer.source };
   }
 

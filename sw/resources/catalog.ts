@@ -73,7 +73,7 @@ export const itemUrl = ({ resource, items }: Place, id: string): string =>
 /** Whether this is a create, an update or a delete of one record, or of an engine's rows. */
 export function isRecordWrite(method: string, { resource, id, aside, action }: Place): boolean {
   if (aside || action !== undefined) return false;
-  if (resource.hasEngine) return id === undefined;
+  if (resource.engine) return id === undefined;
   return id === undefined ? method === 'POST' : /^(PUT|PATCH|DELETE)$/.test(method);
 }
 

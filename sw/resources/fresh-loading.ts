@@ -14,7 +14,7 @@ export type FreshLoadingParts = Pick<RepositoryParts, 'platform' | 'identity'> &
 
 /** The app's own headers for this resource; or, until it has read that, for another on its server. */
 export const headersFor = ({ resources }: Catalog, resource: Resource): HeaderList =>
-  resource.hasEngine
+  resource.engine
     ? []
     : (resource.readWith ??
       resources.find(({ url, readWith }) => readWith && url.origin === resource.url.origin)

@@ -106,9 +106,20 @@ export function createCatalog(resources: Resource[]): Catalog {
     for (let place = parentOf(whole); place.length > url.origin.length; place = parentOf(place)) {
       const item = itemAt(place);
       if (item)
-        return item.resource.hasEngine
+        return item.resource.engine
           ? undefined
           : { ...item, action: whole.slice(place.length + 1) };
+    }
+    return undefined;
+  }
+
+  /** A procedure that a table declares as one of its `actions`. */
+  function procedureAt(url: URL): Place | undefined {
+    for (const { url: table, config } of resources.filter(({ engine }) => engine)) {
+      const urlOf = (path: string) => `${parentOf(placeOf(table))}/${path.split('/:')[0]!}`;
+      const paths = Object.keys(config.actions ?? {}).map((name) => name.split(' ')[1]!);
+      const action = paths.find((path) => urlOf(path) === placeOf(url));
+      if (action) return { ...collectionAt(placeOf(table))!, action };
     }
     return undefined;
   }
@@ -147,6 +158,8 @@ export function createCatalog(resources: Resource[]): Catalog {
     locate,
     // A create may go to where the records are.
     targetOf: (url) =>
-      resources.length ? (locate(url) ?? itemsAt(placeOf(url)) ?? recordAbove(url)) : undefined,
+      resources.length
+        ? (procedureAt(url) ?? locate(url) ?? itemsAt(placeOf(url)) ?? recordAbove(url))
+        : undefined,
   };
 }

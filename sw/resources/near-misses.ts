@@ -43,7 +43,7 @@ export function watchForNearMisses(
   catalog: Catalog,
   records: () => Records,
 ): NoteRequest {
-  const unmatched = new Set(catalog.resources.filter(({ hasEngine }) => !hasEngine));
+  const unmatched = new Set(catalog.resources.filter(({ engine }) => !engine));
 
   // Most requests are far from any name, and are spared the rest. A plural may end in other letters.
   const stems = [...unmatched].flatMap(wordsFor).map((word) => word.slice(0, -1));

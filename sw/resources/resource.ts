@@ -1,14 +1,12 @@
 /** Makes resources of their configuration. */
-import { fail } from '../../src/core/checks.js';
 import { baseNameOf } from '../../src/backends/base-name.js';
 import type { Dialect, DialectName } from '../../src/backends/dialects/dialect.js';
-import { engineNameOf, type EngineName } from '../../src/backends/engine-name.js';
-import type { Engine } from '../../src/backends/engine.js';
 import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
+import { engineNameOf } from '../../src/backends/engine-name.js';
+import type { Format } from '../../src/backends/rest/copies.js';
 import { once } from '../../src/core/once.js';
 import { itemsOf, placeExpression, placeOf } from '../../src/core/patterns.js';
 import type { HeaderList } from '../../src/core/protocol.js';
-import type { Format } from '../../src/backends/rest/copies.js';
 import type { Cache } from '../storage/cache.js';
 import type { ResourceConfig } from './options.js';
 import type { Membership } from './record-options.js';
@@ -29,11 +27,15 @@ export interface Resource {
   cache: Cache;
   /** The headers that the app last read it with, but for its credentials. */
   readWith?: HeaderList;
-  /** Its dialect reads requests and writes replies itself: see `engines/`. */
-  hasEngine: boolean;
+  /** Set if its records have no URLs, and are found by filters. `load` gives what makes its back end. */
+  engine?: { load(): unknown };
 }
 
-type CompileDialect = (dialect: DialectName | EngineName | Dialect) => CompiledDialect;
+/** The code that a configuration's dialects need. */
+export interface DialectCode {
+  compile(dialect: DialectName | Dialect): CompiledDialect;
+  postgrest(): unknown;
+}
 
 const patternOf = (url: string) => ({
   url: new URL(url, location.origin),
@@ -52,14 +54,15 @@ function listsOf({ url: own, lists = {} }: ResourceConfig): Pick<Resource, 'list
 
 function formatOf(
   { id, envelope = {}, dialect, order }: ResourceConfig,
-  compile: CompileDialect,
+  { compile }: DialectCode,
 ): Format {
   const compiled =
     dialect &&
+    !engineNameOf(dialect) &&
     once(() => {
       const base = baseNameOf(dialect);
-      if (!base || engineNameOf(dialect)) return compile(base ?? (dialect as Dialect));
-      return compile(base).extend!({
+      if (!base) return compile(dialect as Dialect);
+      return compile(base).extend({
         ...(typeof dialect === 'object' && (dialect as Dialect)),
         id,
       });
@@ -70,51 +73,37 @@ function formatOf(
     order,
     // Its script is loaded when a reply is first looked into.
     get dialect() {
-      return compiled?.();
+      return compiled ? compiled() : undefined;
     },
   };
 }
 
-/** They speak of URLs and bodies of single records, which an engine reads in its own way. */
-const NOT_FOR_ENGINES = [
-  'actions',
-  'conflicts',
-  'envelope',
-  'ifMatch',
-  'itemUrl',
-  'lists',
-  'put',
-  'relations',
-] as const;
-
-function checkEngineOptions({ name, config, format, hasEngine }: Resource): void {
-  const { dialect } = config;
-  const unfit = hasEngine && NOT_FOR_ENGINES.find((option) => config[option] !== undefined);
-  if (unfit)
-    fail(`resources.${name}.${unfit}`, `does not apply to "${engineNameOf(dialect)}". Remove it.`);
-  if (!hasEngine || typeof dialect !== 'object') return;
-  const { extends: engine, ...options } = dialect as { extends?: string };
-  (format.dialect as CompiledDialect & Pick<Engine, 'checkOptions'>).checkOptions(
-    options,
-    `resources.${name}.dialect`,
-  );
+/** A view that a table's `lists` names is read as a table of its own, with the same options. */
+function viewsOf(name: string, { lists = {}, url, ...config }: ResourceConfig) {
+  const { actions, relations, defaults, stamps, writes, prime, ...read } = config;
+  return Object.keys(engineNameOf(config.dialect) ? lists : {})
+    .filter((list) => list !== url)
+    .map((list): [string, ResourceConfig] => [`${name} ${list}`, { ...read, url: list }]);
 }
 
 export function makeResources(
   configs: Record<string, ResourceConfig>,
   cacheFor: (config: ResourceConfig) => Cache,
-  compile: CompileDialect,
+  code: DialectCode,
 ): Resource[] {
-  const resources = Object.entries(configs).map(([name, config]): Resource => ({
-    name,
-    config,
-    ...patternOf(config.url),
-    items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : config.url),
-    ...listsOf(config),
-    format: formatOf(config, compile),
-    cache: cacheFor(config),
-    hasEngine: !!engineNameOf(config.dialect),
-  }));
-  resources.forEach(checkEngineOptions);
-  return resources;
+  const postgrest = { load: code.postgrest };
+  const given = Object.entries(configs);
+  return [...given, ...given.flatMap((entry) => viewsOf(...entry))].map(([name, config]) => {
+    const engine = engineNameOf(config.dialect) && postgrest;
+    return {
+      name,
+      config,
+      ...patternOf(config.url),
+      items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : config.url),
+      ...(engine ? { lists: [] } : listsOf(config)),
+      format: formatOf(config, code),
+      cache: cacheFor(config),
+      engine,
+    };
+  });
 }

@@ -2,16 +2,17 @@
 import { dialect as djangoDialect } from '../../src/backends/dialects/django/index.js';
 import { dialect as feathersDialect } from '../../src/backends/dialects/feathers/index.js';
 import { dialect as jsonApiDialect } from '../../src/backends/dialects/json-api/index.js';
-import { dialect as jsonServerDialect } from '../../src/backends/dialects/json-server/index.js';
 import { dialect as jsonServer1Dialect } from '../../src/backends/dialects/json-server-1/index.js';
+import { dialect as jsonServerDialect } from '../../src/backends/dialects/json-server/index.js';
 import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
+import type { MakeBackend } from '../resources/records/parts.js';
 import { dialect as postgrestDialect } from './postgrest.js';
 
 /** The code of the dialect that a configuration calls `name`. */
 export interface BundledDialect {
   readonly name: string;
   /** @internal */
-  readonly compiled: CompiledDialect;
+  readonly compiled: CompiledDialect | MakeBackend;
 }
 
 export const django: BundledDialect = { name: 'django', compiled: djangoDialect };

@@ -4,7 +4,7 @@ import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { missingScript, type Scripts } from './scripts.js';
 
 /** By build and name. A script only enters itself there, so a site may import any of them by itself. */
-type ScriptTable = Record<string, (() => unknown) | undefined>;
+type ScriptTable = Record<string, ((load: (name: string) => unknown) => unknown) | undefined>;
 
 /** An imported script is not told its own URL. If it is not in the usual place, the page says where. */
 function folder(): URL {
@@ -34,7 +34,7 @@ export function importedScripts(build: string): Scripts {
     const urls = scriptFiles(name).map((file) => new URL(`${file}?v=${build}`, folder()));
     const imported = urls.filter((url) => !entryOf(name) && tryImport(url));
     const script = entryOf(name);
-    if (script) return script();
+    if (script) return script(load);
     const [url = urls[0]!] = imported;
     const why = imported.length ? 'is of another version than worker.js' : 'could not be loaded';
     throw missingScript(

@@ -1,4 +1,5 @@
 import { engine } from '../../src/backends/postgrest/engine.js';
-import { hosted } from '../resources/engines/host.js';
+import { engineBackend } from '../resources/engines/backend.js';
+import type { MakeBackend } from '../resources/records/parts.js';
 
-export const dialect = /* @__PURE__ */ hosted(engine);
+export const dialect: MakeBackend = (parts) => engineBackend(parts, engine);

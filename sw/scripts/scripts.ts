@@ -1,13 +1,14 @@
 /** The code that only some sites need. The drop-in worker imports it, and a bundled one holds it. */
 import { baseNameOf } from '../../src/backends/base-name.js';
 import type { DialectName } from '../../src/backends/dialects/dialect.js';
-import type { EngineName } from '../../src/backends/engine-name.js';
 import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
+import type { EngineName } from '../../src/backends/engine-name.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { storageName, type Broadcast } from '../../src/core/protocol.js';
 import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
 import type { Config } from '../gateway/config.js';
 import type { BatchReads } from '../repositories/call-by-call.js';
+import type { MakeBackend } from '../resources/records/parts.js';
 import { queuesWrites } from '../resources/rule.js';
 import type { frameworkOver } from '../shell/frameworks/framework.js';
 import type { createPrecache } from '../shell/precache.js';
@@ -27,7 +28,7 @@ export interface Scripts {
   frameworks(): { frameworkOver: typeof frameworkOver };
   /** Reads a dialect that the configuration describes. */
   described(): typeof described;
-  dialect(name: DialectName | EngineName): CompiledDialect;
+  dialect(name: DialectName | EngineName): CompiledDialect | MakeBackend;
   protocol(name: ProtocolName): { reads: BatchReads };
 }
 

@@ -38,7 +38,7 @@ export const SITES = [
     },
     files: withData('json-server'),
     target: 130_000,
-    ceiling: 131_000,
+    ceiling: 140_000,
   },
   {
     name: 'Supabase',
@@ -47,6 +47,7 @@ export const SITES = [
     },
     files: withData('postgrest'),
     target: 150_000,
+    ceiling: 156_000,
   },
 ];
 

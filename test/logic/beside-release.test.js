@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { fields, query, step } from '../support/json-server-steps.js';
 import { appIn, expect, test, until } from '../support/outbox-fixtures.js';
 import { releasedDropIn } from '../support/released.js';
+import { isDeepStrictEqual } from 'node:util';
 
 const dropIn = releasedDropIn();
 
@@ -45,12 +46,17 @@ async function play(start, { dialect, posts, online, offline }, options, lastly)
   for (const { list = '', item, method, id = item, body } of offline) {
     const reply = await tab.fetch(`/api/posts${id ? `/${id}` : list}`, { method, json: body });
     const { status, source, pending, json, error, headers } = reply;
-    answers.push({ status, source, pending, json, error, total: headers?.['x-total-count'] });
+    // In a list, the release also counts the edits of a row that a later write has taken off the page.
+    const shown = id ? pending : pending > 0;
+    answers.push({ status, source, shown, json, error, total: headers?.['x-total-count'] });
   }
   outage.release();
   const app = appIn(tab);
   await until(async () => !/pending/.test(await app.flush().then(app.states)));
-  if (lastly) return (await tab.fetch(`/api/posts${lastly}`)).json;
+  if (lastly) {
+    const refusedPuts = (await app.outbox()).filter(({ method }) => method === 'PUT');
+    return { rows: (await tab.fetch(`/api/posts${lastly}`)).json, refusedPuts };
+  }
   return withCountedIds({ answers, server: site.data, left: await app.states() });
 }
 
@@ -65,9 +71,10 @@ test(
         play(start, history, { dropIn }),
         play(start, history),
       ]);
-      // A list that the release refused may be answered now, if the server agrees once the writes before it are sent.
+      // A list that the release refused, or gave otherwise, may be answered if the server agrees once the writes before it are sent.
       for (const [i, { list }] of history.offline.entries()) {
-        if (list === undefined || !released.answers[i].error || present.answers[i].error) continue;
+        const [then, now] = [released, present].map(({ answers }) => answers[i]);
+        if (list === undefined || now.error || isDeepStrictEqual(then.json, now.json)) continue;
         const real = await play(
           start,
           { ...history, offline: history.offline.slice(0, i) },
@@ -76,15 +83,17 @@ test(
         );
         const known = (rows) =>
           rows.map((row) => ({ ...row, id: row.id > history.posts.length ? 'new' : row.id }));
-        expect(known(present.answers[i].json), JSON.stringify(history)).toEqual(known(real));
         released.answers[i] = present.answers[i];
+        // Both releases show a PUT to an unknown key as a new record. This server refuses it, so it has no such list.
+        if (real.refusedPuts.length) continue;
+        expect(known(present.answers[i].json), JSON.stringify(history)).toEqual(known(real.rows));
         gained++;
       }
       expect(present, JSON.stringify(history)).toEqual(released);
       for (const { source, error } of present.answers) sources.add(source ?? error);
       await browser.reset();
     }
-    console.log(`${gained} lists are answered that the release refused`);
+    console.log(`${gained} lists are the server's, where the release refused or differed`);
     expect([...sources].sort()).toEqual(['TypeError', 'cache', 'derived', 'queued']);
   },
 );

@@ -189,7 +189,7 @@ test('Feathers’ own client goes offline, writes, reloads and syncs', async ({ 
   expect(offline.data[0]).toEqual({ id: made.id, title: 'Newer', views: 99 });
 
   expect(await tab.fetch('/api/posts?done=true')).toHaveProperty('error');
-  await expect.poll(() => tab.console("compare: 'typed'")).toHaveLength(1);
+  await expect.poll(() => tab.console('the type of "done"')).toHaveLength(1);
 
   outage.release();
   await app.flush();

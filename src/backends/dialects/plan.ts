@@ -1,21 +1,14 @@
-import type { Filter } from '../../model/filter.js';
 import type { Json, Row } from '../../core/json.js';
+import type { Filter } from '../../model/filter.js';
+import type { ValueOrder } from '../../model/schema.js';
+import type { Term, Window } from '../../model/selection.js';
+import type { Rules } from '../../model/table.js';
 import type { Dialect } from './dialect.js';
 
-/** A dialect that is ready to read queries. */
-export interface CompiledDialect extends Dialect {
-  /** What a list URL asks for, or `undefined` if the dialect does not understand all of it. */
-  plan(url: URL, seen?: readonly SeenList[]): Plan | undefined;
-  /** The same dialect with an API's own filters, sizes and so on. An engine has options instead. */
-  extend?(own: Dialect): CompiledDialect;
-}
-
-/** It and its plan give up by throwing a `Doubt`, which `compileWith` turns into `undefined`. */
-export type Planner = (dialect: Dialect, url: URL, seen: readonly SeenList[]) => Plan;
-
-/** A built-in dialect may have its own reader, for queries that a description cannot cover. */
-export interface BuiltInDialect extends Dialect {
-  planner?: Planner;
+/** A list reply: its parsed body, and its headers under lower-case names. */
+export interface ListReply {
+  body: Json;
+  headers: Record<string, string>;
 }
 
 /** A stored reply to a list of the collection, which shows how the server pages and sorts. */
@@ -25,54 +18,75 @@ export interface SeenList extends ListReply {
   time: number;
 }
 
-/** A list reply: its parsed body, and its headers under lower-case names. */
-export interface ListReply {
-  body: Json;
-  headers: Record<string, string>;
+/** What shows the types of a collection's fields, and how its server compares them. */
+export interface Evidence extends Rules {
+  lists: readonly SeenList[];
+  /** Those of the lists, and what writes have sent. */
+  rows(): readonly Row[];
 }
 
-/** Where a written record belongs in a stored reply. `undefined` when that cannot be told. */
-export interface Placing {
-  /** Whether two states of a record are equal in all that the filters read, or the order does. */
-  filtersAlike(one: Row, other: Row): boolean;
-  sortsAlike(one: Row, other: Row): boolean;
-  selects(row: Row): boolean | undefined;
-  /** Puts the `moving` rows among the others, which keep the order that the server gave them. */
-  order(rows: readonly Row[], moving: ReadonlySet<Row>): readonly Row[] | undefined;
+/** Where a page was found to lie, with the cursors that lead on from it. */
+export interface Located extends Window {
+  next?: string;
+  previous?: string;
 }
 
-/** What one list URL asks for, as a dialect reads it. */
+/** What one list URL asks for, as a dialect reads it. Each function gives up where it cannot tell. */
 export interface Plan {
   /** The filters and searches that a row must pass. */
   where: Filter[];
-  /** Names the order asked for: equal for equal orders, empty for the server's own order. */
+  /** Names the order asked for: equal for equal orders, and empty for none. */
   order: string;
-  /** The part of the selection that the reply holds, end excluded. Absent when it holds all. */
-  window?: { start: number; end: number };
+  terms: Term[];
+  /** The part of the selection that the reply holds. Absent when it holds all. */
+  window?: Window;
   /** In the place of `window`, for a page that only the one before it leads to. */
   cursor?: {
     /** Empty for the first page. */
     own: string;
     next(reply: ListReply): string | undefined;
-    /** Takes what `select` gave. */
-    pageOf(selected: readonly Row[]): readonly Row[];
   };
-  /** The rows that pass the filters, in the order given. `undefined` when that cannot be told. */
-  filter(rows: readonly Row[]): readonly Row[] | undefined;
-  /**
-   * Filters and sorts; does not page. `natural` says that `rows` are in the server's own order.
-   * `undefined` when the server's result cannot be told, as for ties when `natural` is false.
-   */
-  select(rows: readonly Row[], natural: boolean): readonly Row[] | undefined;
-  /** With this, a stored reply shows each write where the server would, or is a miss. */
-  placing?: Placing;
-  /** After a miss: what to declare, if one line would have settled it. */
-  advice?(): string | undefined;
+  /** Gives up unless the collection's rows show that the server takes this query as described. */
+  vouch(rows: readonly { values: Row }[], evidence: Evidence): void;
+  /** For a page whose place only the selected rows show. */
+  locate?(total: number, selected: () => Row[], evidence: Evidence): Located;
   /**
    * The reply that holds `page`, out of `total` selected rows, with its paging headers only.
    * `sample` is another list reply of this collection, for the parts that no query changes.
    */
-  render(page: readonly Row[], total: number, sample?: ListReply): ListReply | undefined;
+  render(page: Row[], total: number, sample?: ListReply, located?: Located): ListReply;
   /** How many rows were selected in all, according to the server's reply to this URL. */
   total(reply: ListReply): number | undefined;
 }
+
+/** How one kind of server reads list queries. */
+export interface Reader {
+  /** Gives up unless it understands all of the URL. */
+  plan(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan;
+  orderOf(dialect: Dialect, terms: Term[], evidence: Evidence): ValueOrder[];
+  /** Whether rows that tie stay in the server's usual order. */
+  isStable(dialect: Dialect): boolean;
+  /** A stored reply is refused, and not shown in part, while a write's place in it cannot be told. */
+  isStrict: boolean;
+}
+
+/** A built-in dialect may have its own reader, for queries that a description cannot cover. */
+export interface BuiltInDialect extends Dialect {
+  reader?: Reader;
+}
+
+/** A dialect that is ready to read queries. */
+export interface CompiledDialect extends Dialect {
+  reader: Reader;
+  /** What a list URL asks for, or `undefined` if the dialect does not understand all of it. */
+  plan(url: URL, seen?: readonly SeenList[]): Plan | undefined;
+  /** The same dialect with an API's own filters, sizes and so on. */
+  extend(own: Dialect): CompiledDialect;
+}
+
+/** As in `-views,title`. */
+export const textOf = (terms: Term[]): string =>
+  terms.map(({ column, isDescending }) => (isDescending ? `-${column}` : column)).join();
+
+/** A dotted name reaches into the field that it starts with. */
+export const fieldOf = (name: string): string => name.split('.')[0]!;

@@ -1,10 +1,11 @@
 /** Works out the reply to a read. */
 import { firstOf, giveUp } from '../../model/doubt.js';
 import type { Test } from '../../model/filter.js';
-import type { Match } from '../../model/matcher.js';
 import { matchIn } from '../../model/matching.js';
+import type { Match } from '../../model/question.js';
 import { inUsualOrder, type Selection } from '../../model/selection.js';
 import { Table } from '../../model/table.js';
+import { newestFirst } from '../../model/tables.js';
 import type { Call, Holdings, Result, Worked } from '../engine.js';
 import {
   callText,
@@ -16,6 +17,7 @@ import {
   tableIn,
   type Form,
 } from './calls.js';
+import { withinList } from './lists.js';
 import { toDeclare, type PostgrestOptions } from './options.js';
 import { projectOf } from './project.js';
 import { tablesInUrl } from './references.js';
@@ -56,18 +58,20 @@ function resultOf(
 export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked {
   const [name, form] = [tableIn(call.url), formOf(call)];
   const { id, order } = holdings.of(encodeURIComponent(name));
-  const selection = inUsualOrder(selectionOf(call), order, id);
+  const asked = inUsualOrder(selectionOf(call), order, id);
+  const selection = withinList(name, asked, holdings.options);
   if (!form || !hasPlainPreferences(call) || isCount(selection)) giveUp();
   const project = projectOf(holdings, schemaOf(call), tablesInUrl(call.url, holdings.options));
-  const { main, keyless } = project.views(name);
+  const tables = project.views(name);
+  const { main } = tables;
   const named = [
-    ...selection.filters.flatMap(({ columns }) => columns),
+    ...asked.filters.flatMap(({ columns }) => columns),
     ...selection.order.map(({ column }) => column),
   ];
   if (named.some((column) => main.schema.has(column) === false)) giveUp();
   const doubt = main.schema.doubtOf(selection.filters);
   if (doubt) giveUp(doubt);
-  const asked = callText(call);
+  const text = callText(call);
   const isHead = call.method === 'HEAD';
   const namingNewRows = selection.filters.filter(
     (one): one is Test =>
@@ -92,13 +96,14 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
   function from(table: Table): Worked {
     const shaper = new Shaper(project);
     const [own] = table.pages
-      .filter(({ request }) => request === asked)
+      .filter(({ request }) => request === text)
       .sort((a, b) => b.time - a.time);
     const match = matchIn(table, {
       selection: isHead ? { ...selection, offset: 0, limit: 0 } : selection,
       needsTotal: isHead || !!preferred(call, 'count'),
       rowLimit: project.rowLimit,
       own,
+      isLenient: selection !== asked,
       emptyUntil: namingNewRows.length ? 0 : undefined,
       keeps: shaper.keeps(name, selection),
     });
@@ -109,12 +114,10 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
       time: Math.min(shaper.time, Date.now()),
       stale: shaper.stale,
       advice: shaper.advice,
+      unapplied: match.unapplied.filter(({ time }) => !time).length,
       pending: [...shaper.writes].filter(({ time }) => !time).length,
     };
   }
 
-  // The one with the newest reply goes first.
-  const newest = ({ pages }: Table) => Math.max(...pages.map(({ time }) => time));
-  const ways = [main, ...keyless()].sort((a, b) => newest(b) - newest(a));
-  return firstOf(ways.map((table) => () => from(table)));
+  return firstOf(newestFirst(tables).map((table) => () => from(table)));
 }

@@ -1,11 +1,12 @@
 /** Works out the reply to a write that the server has not seen. */
-import { Doubt, firstOf, giveUp, isDoubt, orDoubt, sure } from '../../model/doubt.js';
-import { passes } from '../../model/filter.js';
-import { comparator } from '../../model/order.js';
-import { hasAllColumns, type Selection } from '../../model/selection.js';
-import { Table, type Entry } from '../../model/table.js';
 import { field, type Json, type Row } from '../../core/json.js';
 import { once } from '../../core/once.js';
+import { Doubt, firstOf, giveUp, isDoubt, orDoubt, sure } from '../../model/doubt.js';
+import type { Entry } from '../../model/entry.js';
+import { passes } from '../../model/filter.js';
+import { byTerms } from '../../model/order.js';
+import { hasAllColumns, type Selection } from '../../model/selection.js';
+import { Table } from '../../model/table.js';
 import type { Drafted, Filler, Holdings, Result, Statement } from '../engine.js';
 import { formOf, preferred, schemaOf, tableIn } from './calls.js';
 import { adviceOnDefaults, filledFor } from './filling.js';
@@ -70,7 +71,7 @@ function replyFrom(call: Statement, project: Project, table: Table): Result {
   if (dependsOnVersion(selection, entries, table) || shaper.keeps(schema.table, selection))
     giveUp();
   const rows = entries
-    .toSorted(comparator(selection.order, schema))
+    .toSorted(byTerms(selection.order, schema))
     .map((entry) => shaper.row(schema.table, selection, entry));
   return withRange(rowsResult(call, form, statusOf(call, entries, true), rows), range);
 }

@@ -1,17 +1,19 @@
 /** Finds the rows that one row embeds: in the reply that held it, or among the other table's. */
+import { field, sameJson, type Json } from '../../core/json.js';
+import { singular } from '../../core/shapes.js';
 import { firstOf, giveUp, INCOMPLETE } from '../../model/doubt.js';
+import { repliesWith, type Entry } from '../../model/entry.js';
 import { filtersText, repeats, testOf, type Filter } from '../../model/filter.js';
-import type { Match, Question } from '../../model/matcher.js';
 import { matchIn } from '../../model/matching.js';
 import { timeOf, type Written } from '../../model/mutation.js';
 import { loosePage, pageOf, type Page } from '../../model/pages.js';
+import type { Match, Question } from '../../model/question.js';
 import { areKeyed, identity, keyOf } from '../../model/schema.js';
 import { orderText, type Embed, type Selection } from '../../model/selection.js';
 import type { Embedded, Sighting } from '../../model/sighting.js';
-import { Table, type Entry } from '../../model/table.js';
-import { field, sameJson, type Json } from '../../core/json.js';
-import { singular } from '../../core/shapes.js';
+import { Table } from '../../model/table.js';
 import { linksOf } from './junctions.js';
+import { withinList } from './lists.js';
 import { toDeclare } from './options.js';
 import { remembered, type Project } from './project.js';
 import { junctionOf, targetOf, type Reference } from './references.js';
@@ -41,14 +43,15 @@ function withWrites(main: Table, page: Page, link: Filter[]): Table {
   const linked = main.touchedWithin(link);
   const bearing = new Set(
     [...own, ...linked]
-      .flatMap(({ touches }): { write: Written }[] => touches)
+      .flatMap(({ touches }): readonly { write: Written }[] => touches)
       .concat(blindWrites)
       .map(({ write }) => write),
   );
   // A row whose parent is not known would be a doubt for every parent.
   const others = linked
     .filter(({ values }) => Object.hasOwn(values, link[0]!.columns[0]!))
-    .flatMap(({ seen }) => seen.map((one) => loosePage(one.page, [one.row])));
+    .flatMap(repliesWith)
+    .map(({ page, row }) => loosePage(page, [row]));
   return new Table(
     schema,
     [page],
@@ -71,7 +74,8 @@ export function embedFinder(
   const parents = project.table(parent).schema;
   const relation = project.relation(parent, embed);
   const needsTotal = isCount(embed.selection);
-  const wanted = needsTotal ? { ...embed.selection, columns: [], limit: 0 } : embed.selection;
+  const listed = withinList(target, embed.selection, options);
+  const wanted = needsTotal ? { ...listed, columns: [], limit: 0 } : listed;
   const siblings = new Map<string, Map<string | undefined, Embedded>>();
   const unrelated = toDeclare(
     `Nothing tells which foreign key joins ${parent} and ${embed.name}.`,
@@ -90,9 +94,10 @@ export function embedFinder(
   /** The embed as a reply had it, as a table of its own with the writes since. */
   function fromReply({ isMany, sighting }: Embedded, column?: string, value?: Json): Found {
     const link = column ? [testOf(column, 'eq', [`${value}`])] : [];
+    const asked = withinList(target, sighting.selection, options);
     const known: Sighting = {
       ...sighting,
-      selection: { ...sighting.selection, filters: [...sighting.selection.filters, ...link] },
+      selection: { ...asked, filters: [...asked.filters, ...link] },
       rows: sighting.rows.map((row) =>
         column ? { ...row, values: { ...row.values, [column]: value! } } : row,
       ),
@@ -100,20 +105,23 @@ export function embedFinder(
     };
     const page = pageOf(known, schema, rowLimit);
     const table = column ? withWrites(main, page, link) : new Table(schema, [page], []);
-    const own = isSameList(sighting.selection, wanted) ? page : undefined;
+    const own = isSameList(asked, wanted) ? page : undefined;
     return { isMany, match: matchIn(table, { ...questionFor(link), own }) };
   }
 
   /** Those that the row's own replies had, newest first, unless these columns have changed since. */
-  const storedIn = ({ seen, touches, values }: Entry, joins: (column: string) => boolean) =>
-    seen.toReversed().flatMap(({ page, row }) => {
-      const hasMoved =
-        touches.some(({ write, columns }) => timeOf(write) > page.time && columns.some(joins)) ||
-        Object.keys(row.values).some(
-          (name) => joins(name) && !sameJson(row.values[name], values[name]),
-        );
-      return hasMoved ? [] : row.embedded.filter((one) => routeOf(one.embed) === routeOf(embed));
-    });
+  const storedIn = (entry: Entry, joins: (column: string) => boolean) =>
+    repliesWith(entry)
+      .toReversed()
+      .flatMap(({ page, row }) => {
+        const { touches, values } = entry;
+        const hasMoved =
+          touches.some(({ write, columns }) => timeOf(write) > page.time && columns.some(joins)) ||
+          Object.keys(row.values).some(
+            (name) => joins(name) && !sameJson(row.values[name], values[name]),
+          );
+        return hasMoved ? [] : row.embedded.filter((one) => routeOf(one.embed) === routeOf(embed));
+      });
 
   function withoutRelation(entry: Entry): Found {
     const isMany = project.embeddings(parent, routeOf(embed))[0]?.embedded.isMany;

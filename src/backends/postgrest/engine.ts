@@ -5,13 +5,14 @@ import { answer } from './answer.js';
 import { HEADERS } from './calls.js';
 import { confirm, isRepeat } from './confirm.js';
 import { draft } from './draft.js';
+import { notesOf } from './mutations.js';
 import { nextPage } from './next-page.js';
-import { checkOptions, type PostgrestOptions } from './options.js';
+import type { PostgrestOptions } from './options.js';
+import { keyIn, readHeaders, recordOf, recordUrl } from './records.js';
 import { mayDrawOnOthers, tablesInUrl } from './references.js';
 import { widen } from './widen.js';
 
 export const engine: Engine<PostgrestOptions> = {
-  checkOptions,
   headers: HEADERS,
   idleHeaders: ['x-client-info', 'x-retry-count'],
   collectionsIn: (url, options) => tablesInUrl(url, options).map(encodeURIComponent),
@@ -21,5 +22,10 @@ export const engine: Engine<PostgrestOptions> = {
   confirm,
   isRepeat,
   nextPage,
+  keyIn,
+  recordUrl,
+  readHeaders,
+  recordOf: (...args) => ifSure(() => recordOf(...args)),
+  confirmAs: (write, row) => ({ stamps: notesOf(write).stamps ?? [], met: [row] }),
   widen: (call, table, options) => ifSure(() => widen(call, table, options)),
 };

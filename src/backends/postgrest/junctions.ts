@@ -1,13 +1,13 @@
 /** The rows of a junction table that belong to one parent. */
+import { field, type Json } from '../../core/json.js';
 import { firstOf, giveUp, INCOMPLETE } from '../../model/doubt.js';
 import { testOf } from '../../model/filter.js';
-import type { Match } from '../../model/matcher.js';
 import { matchIn } from '../../model/matching.js';
-import type { Page } from '../../model/pages.js';
-import type { Selection } from '../../model/selection.js';
+import { NO_ROW_LIMIT, type Page } from '../../model/pages.js';
+import type { Match } from '../../model/question.js';
+import { everything } from '../../model/selection.js';
 import type { Embedded } from '../../model/sighting.js';
 import { Table } from '../../model/table.js';
-import { field, type Json } from '../../core/json.js';
 import type { Project } from './project.js';
 import { isTemporary } from './values.js';
 
@@ -32,18 +32,11 @@ export function linksOf(
   const { rowLimit } = project;
   const { main, keyless } = project.views(table);
   const filters = [testOf(from, 'eq', [`${parent}`])];
-  const selection: Selection = {
-    columns: [],
-    embeds: [],
-    filters,
-    order: [],
-    offset: 0,
-    limit: Infinity,
-  };
+  const selection = { ...everything(), filters };
   const inTable = (links: Table) => () =>
     matchIn(links, {
       selection,
-      rowLimit: { atLeast: Infinity },
+      rowLimit: NO_ROW_LIMIT,
       emptyUntil: isTemporary(parent) ? 0 : undefined,
     });
 

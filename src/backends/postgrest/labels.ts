@@ -5,7 +5,9 @@ import type { Column } from './column.js';
 import { toDeclare } from './options.js';
 
 const testsIn = (filters: Filter[]): Test[] =>
-  filters.flatMap((filter) => ('parts' in filter ? testsIn(filter.parts) : filter));
+  filters.flatMap((filter) =>
+    'parts' in filter ? testsIn(filter.parts) : 'column' in filter ? filter : [],
+  );
 
 /** `accepted` are the filters of the replies that are stored. */
 export function doubtOfLabels(

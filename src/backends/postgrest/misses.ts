@@ -2,7 +2,8 @@
 import { field, parseJson, printJson, sameJson, type Json } from '../../core/json.js';
 import { isRespelling } from '../../core/spelling.js';
 import type { Miss, Statement } from '../engine.js';
-import { notesOf, mutationOf } from './mutations.js';
+import { mutationOf, notesOf } from './mutations.js';
+import { readHeaders } from './records.js';
 
 /** For a write that met no row. Nothing if it was not expected to. */
 export function missOf(write: Statement, key: string): Miss | undefined {
@@ -12,7 +13,6 @@ export function missOf(write: Statement, key: string): Miss | undefined {
   if (!shown?.length || (mutation.kind !== 'delete' && !values.length)) return undefined;
   const url = new URL(write.url);
   url.search = `${new URLSearchParams({ [key]: `in.(${shown.map((one) => printJson(one)).join()})` })}`;
-  const profile = write.headers['content-profile'];
 
   const hasValues = (row: Json) =>
     values.every(
@@ -26,7 +26,7 @@ export function missOf(write: Statement, key: string): Miss | undefined {
     read: {
       method: 'GET',
       url: url.href,
-      headers: { accept: 'application/json', ...(profile && { 'accept-profile': profile }) },
+      headers: readHeaders(write),
     },
     reasonIn(text) {
       const rows = parseJson(text);

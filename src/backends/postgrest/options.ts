@@ -1,5 +1,5 @@
+import type { Row } from '../../core/json.js';
 import { Doubt } from '../../model/doubt.js';
-import { is, listOf, mapOf, oneOf, shape, text, when, type Check } from '../../core/checks.js';
 
 /** What a reply cannot say about a database. A column is named as in `posts.author_id`. */
 export interface PostgrestOptions {
@@ -13,27 +13,9 @@ export interface PostgrestOptions {
   views?: Record<string, string>;
   /** An enum's labels in order, `text` for what only looks like one, or `other` to refuse all tests. */
   types?: Record<string, string[] | 'text' | 'other'>;
+  /** @internal For each view or table that has only some rows, what a resource's `lists` says of which. */
+  lists?: Record<string, true | ((row: Row) => unknown)>;
 }
-
-const byColumn =
-  (check: Check): Check =>
-  (value, path) => {
-    mapOf(check)(value, path);
-    const isColumn = is((name) => /^[^.]+\.[^.]+$/.test(name as string), 'a "table.column"');
-    for (const name of Object.keys(value as object)) isColumn(name, path);
-  };
-
-export const checkOptions: Check = (value, path) =>
-  shape({
-    collation: oneOf('binary', 'locale', 'icu'),
-    maxRows: is(
-      (rows) => rows === Infinity || (Number.isInteger(rows) && (rows as number) > 0),
-      'a whole number above 0, or Infinity',
-    ),
-    references: byColumn(text),
-    views: mapOf(text),
-    types: byColumn(when('string', oneOf('text', 'other'), listOf(text))),
-  })(value, path);
 
 export const toDeclare = (problem: string, option: string): Doubt =>
   new Doubt('unknown-query', `${problem} Write dialect: { extends: 'postgrest', ${option} }.`);

@@ -1,20 +1,13 @@
 /** All that is known of the tables that one request involves, in one schema. */
 import { timeOf, type Written } from '../../model/mutation.js';
-import {
-  isWhole,
-  joinedPages,
-  loosePage,
-  pageOf,
-  rowLimitIn,
-  type RowLimit,
-} from '../../model/pages.js';
-import { areKeyed } from '../../model/schema.js';
+import { isWhole, loosePage, pageOf, rowLimitIn, type RowLimit } from '../../model/pages.js';
 import { inUsualOrder, type Embed } from '../../model/selection.js';
 import type { Sighting } from '../../model/sighting.js';
 import { Table } from '../../model/table.js';
-import { once } from '../../core/once.js';
+import { tablesOf, type Tables } from '../../model/tables.js';
 import type { Holdings } from '../engine.js';
 import { schemaOf } from './calls.js';
+import { withinList } from './lists.js';
 import { mutationOf } from './mutations.js';
 import { baseOf, type PostgrestOptions } from './options.js';
 import { targetOf } from './references.js';
@@ -33,13 +26,6 @@ export function remembered<T>(values: Map<string, T>, name: string, make: () => 
   return values.get(name)!;
 }
 
-interface Views {
-  /** From every reply that has the rows' keys. */
-  main: Table<TableSchema>;
-  /** Rows without keys cannot be matched with others, so each such reply stands alone. */
-  keyless(): Table[];
-}
-
 export class Project {
   readonly options: PostgrestOptions;
   readonly rowLimit: RowLimit;
@@ -49,7 +35,7 @@ export class Project {
   readonly #replies = new Map<string, Sighting[]>();
   readonly #inner = new Map<string, Sighting[]>();
   readonly #embeddings = new Map<string, Embedding[]>();
-  readonly #views = new Map<string, Views>();
+  readonly #views = new Map<string, Tables<TableSchema>>();
   readonly #relations = new Map<string, Relation | undefined>();
 
   constructor(holdings: Holdings<PostgrestOptions>, schema: string, tables: string[]) {
@@ -82,7 +68,7 @@ export class Project {
     }
   }
 
-  #makeViews(name: string): Views {
+  #makeViews(name: string): Tables<TableSchema> {
     const base = baseOf(name, this.options);
     const { id = this.#holding(base).id ?? 'id', order } = this.#holding(name);
     const writes = [...new Set([name, base])]
@@ -93,26 +79,20 @@ export class Project {
     const [replies = [], inner = []] = [this.#replies.get(name), this.#inner.get(name)];
     const schema = new TableSchema(name, id, [...replies, ...inner], writes, this.options);
     const pages = replies
+      .map((one) => ({ ...one, selection: withinList(name, one.selection, this.options) }))
       .map((sighting) => pageOf(sighting, schema, this.rowLimit))
       // A whole reply can be sorted anew. Of a part, only the resource says which rows it has.
       .map((page) =>
         isWhole(page) ? page : { ...page, selection: inUsualOrder(page.selection, order, id) },
       );
-    const keyed = pages.filter(({ rows }) => areKeyed(schema, rows));
-    const loose = inner
-      .filter(({ rows }) => rows.length && areKeyed(schema, rows))
-      .map((sighting) => loosePage(sighting, sighting.rows));
-    const joined = joinedPages(keyed, schema, writes.map(timeOf));
-    const main = new Table(schema, [...keyed, ...joined], writes, loose);
-    return {
-      main,
-      keyless: once(() =>
-        pages.filter((one) => !keyed.includes(one)).map((one) => new Table(schema, [one], writes)),
-      ),
-    };
+    // A write may move one of the table's own rows into a view that has only some.
+    const isList = name !== base && Object.hasOwn(this.options.lists ?? {}, name);
+    const others = isList ? (this.#replies.get(base) ?? []) : [];
+    const loose = [...inner, ...others].map((sighting) => loosePage(sighting, sighting.rows));
+    return tablesOf(schema, pages, writes, loose);
   }
 
-  views(name: string): Views {
+  views(name: string): Tables<TableSchema> {
     return remembered(this.#views, name, () => this.#makeViews(name));
   }
 

@@ -1,9 +1,10 @@
 /** Which columns join an embed to its parent: as declared, or as the replies show. */
+import { field, printJson, sameJson, type Json, type Row } from '../../core/json.js';
+import { repliesWith } from '../../model/entry.js';
 import { identity, keyOf } from '../../model/schema.js';
 import type { Embed } from '../../model/selection.js';
 import type { Embedded } from '../../model/sighting.js';
 import { Table } from '../../model/table.js';
-import { field, printJson, sameJson, type Json, type Row } from '../../core/json.js';
 import type { PostgrestOptions } from './options.js';
 import { isNamedBy, referencesIn, targetOf } from './references.js';
 import { TableSchema } from './schema.js';
@@ -35,7 +36,7 @@ const soundsLikeKey = (column: string) => /(_id|Id|_by)$/.test(column);
 
 /** The row with what other replies have of it. */
 const completed = (table: Table, values: Row): Row => ({
-  ...table.withKey(keyOf(table.schema, values))?.seen.at(-1)?.row.values,
+  ...repliesWith(table.withKey(keyOf(table.schema, values))).at(-1)?.row.values,
   ...values,
 });
 
@@ -53,13 +54,13 @@ function proofFor(column: string, pairs: Pair[], pointees: Table): Set<string> |
     const value = field(holder, column);
     if (value === undefined) continue;
     const key = identity(schema, schema.key, value);
-    const [own, named] = [keyOf(schema, pointee), pointees.withKey(key)?.seen];
+    const [own, named] = [keyOf(schema, pointee), repliesWith(pointees.withKey(key))];
     if (key === undefined || (own ?? key) !== key) return undefined;
     if (!own && !agree(pointee, pointedTo.get(key) ?? {})) return undefined;
-    if (!own && named?.length && !named.some(({ row }) => agree(pointee, row.values)))
+    if (!own && named.length && !named.some(({ row }) => agree(pointee, row.values)))
       return undefined;
     pointedTo.set(key, pointee);
-    if (own || named?.length) proof.add(key);
+    if (own || named.length) proof.add(key);
   }
   return proof;
 }
@@ -117,6 +118,8 @@ function backwards(project: Project, parent: string, embed: Embed, from: string,
 function declared(project: Project, parent: string, embed: Embed): (Relation | undefined)[] {
   const { name, hint } = embed;
   return referencesIn(project.options).flatMap(({ table, column, target, targetColumn }) => {
+    // A resource's `relations` may name an embed, and no column.
+    if (project.table(table).schema.has(column) === false) return [];
     const key = () => targetColumn ?? project.table(target).schema.key;
     if (table === parent && isNamedBy(name, table, column))
       return { from: column, to: key(), isMany: false };

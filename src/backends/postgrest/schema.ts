@@ -1,11 +1,13 @@
 /** What the replies and writes of one table show of its columns. */
-import { Doubt, UNKNOWN_QUERY, type Maybe } from '../../model/doubt.js';
+import { field, isRow, printJson, type Json, type Row } from '../../core/json.js';
+import { Doubt, UNKNOWN_QUERY } from '../../model/doubt.js';
 import type { Filter, Test, Truth } from '../../model/filter.js';
 import type { Written } from '../../model/mutation.js';
-import type { Schema } from '../../model/schema.js';
+import type { ValueOrder } from '../../model/schema.js';
 import { hasAllColumns, type Term } from '../../model/selection.js';
 import type { Sighting } from '../../model/sighting.js';
-import { field, isRow, printJson, type Json, type Row } from '../../core/json.js';
+import { applyStatement } from '../../model/statement-writes.js';
+import type { Rules } from '../../model/table.js';
 import { Column } from './column.js';
 import { doubtOfLabels } from './labels.js';
 import type { PostgrestOptions } from './options.js';
@@ -36,7 +38,10 @@ function rowsIn({ mutation }: Written): { given: Row[]; written: Row[] } {
     : { given: mutation.met ?? [], written: mutation.kind === 'update' ? [mutation.values] : [] };
 }
 
-export class TableSchema implements Schema {
+export class TableSchema implements Rules {
+  readonly isDescribed = false;
+  readonly ties = 'any';
+  readonly play = applyStatement;
   readonly names: string[] | undefined;
   readonly #sightings: Sighting[];
   readonly #given: Row[];
@@ -115,10 +120,17 @@ export class TableSchema implements Schema {
     return this.column(name).comparable(value)?.toString();
   }
 
-  compare(name: string, a: Json, b: Json): Maybe<number> {
-    const column = this.column(name);
-    const [x, y] = [column.comparable(a), column.comparable(b)];
-    return x === undefined || y === undefined ? UNKNOWN_QUERY : column.compare(x, y);
+  orderOf(terms: Term[]): ValueOrder[] {
+    return terms.map(({ column: name, isDescending, nullsFirst }) => ({
+      read: (row) => field(row, name),
+      compare: (a, b) => {
+        if (a === null || b === null)
+          return (+(a === null) - +(b === null)) * (nullsFirst ? -1 : 1);
+        const column = this.column(name);
+        const [x, y] = (isDescending ? [b, a] : [a, b]).map((value) => column.comparable(value));
+        return x === undefined || y === undefined ? UNKNOWN_QUERY : column.compare(x, y);
+      },
+    }));
   }
 
   /** The time or the number that the server gives a new row is greater than all before it. */

@@ -1,6 +1,6 @@
 /** What a URL selects: columns, embedded tables, filters, order and a window. */
 import { giveUp } from '../../model/doubt.js';
-import type { Embed, Selection, Term } from '../../model/selection.js';
+import { everything, type Embed, type Selection, type Term } from '../../model/selection.js';
 import { isGroupName, NAME, parseFilter, splitList, unquoted } from './filters.js';
 
 /** Parameters of a write. */
@@ -8,15 +8,6 @@ const NOT_FILTERS = ['select', 'columns', 'on_conflict'];
 
 const FIELD = new RegExp(`^(?:(${NAME}):)?(\\*|${NAME})((?:!${NAME})*)(?:\\((.*)\\))?$`, 'su');
 const TERM = new RegExp(`^(${NAME})(?:\\.(asc|desc))?(?:\\.nulls(first|last))?$`, 'u');
-
-const everything = (): Selection => ({
-  columns: [],
-  embeds: [],
-  filters: [],
-  order: [],
-  offset: 0,
-  limit: Infinity,
-});
 
 function parseFields(list: string): Selection {
   const selection = everything();

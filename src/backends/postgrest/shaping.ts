@@ -1,10 +1,10 @@
 /** Gives rows the form that a selection asks for, and keeps account of what that rests on. */
-import { giveUp } from '../../model/doubt.js';
-import type { Match, Question } from '../../model/matcher.js';
-import type { Written } from '../../model/mutation.js';
-import type { Embed, Selection } from '../../model/selection.js';
-import type { Entry } from '../../model/table.js';
 import { field, type Json, type Row } from '../../core/json.js';
+import { giveUp } from '../../model/doubt.js';
+import type { Entry } from '../../model/entry.js';
+import type { Written } from '../../model/mutation.js';
+import type { Match, Question } from '../../model/question.js';
+import type { Embed, Selection } from '../../model/selection.js';
 import { embedFinder, type FindEmbedded } from './embeds.js';
 import { toDeclare } from './options.js';
 import type { Project } from './project.js';

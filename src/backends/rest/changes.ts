@@ -1,5 +1,7 @@
-import { field, isRow, parseJson, type Json, type Row } from '../../core/json.js';
+import { isRow, parseJson, type Row } from '../../core/json.js';
 import { idOf } from '../../core/shapes.js';
+import { testOf } from '../../model/filter.js';
+import { patched, withFieldsOf, type Mutation, type Written } from '../../model/mutation.js';
 
 /** What happens to one record. */
 export interface Edit {
@@ -58,41 +60,6 @@ export function parseEdit(text: string | undefined): Edit | undefined {
 
 const isEdit = (value: unknown): value is Edit => isRow(value) && typeof value.id === 'string';
 
-function mergePatch(target: Json | undefined, patch: Json): Json {
-  if (!isRow(patch)) return patch;
-  const names = Object.keys({ ...(isRow(target) && target), ...patch });
-  return Object.fromEntries(
-    names
-      .filter((name) => field(patch, name) !== null)
-      .map((name) => {
-        const [old, next] = [field(target, name), field(patch, name)];
-        return [name, next === undefined ? old! : mergePatch(old, next)];
-      }),
-  );
-}
-
-/** All that JSON:API allows a resource object to have. */
-const MEMBERS = /^(type|id|lid|attributes|relationships|links|meta)$/;
-
-const isResourceObject = (row: Row): boolean =>
-  typeof row.type === 'string' && Object.keys(row).every((name) => MEMBERS.test(name));
-
-/** Adds fields to a record, where JSON:API keeps them too: one level down. */
-export function withFieldsOf(row: Row, more: Row): Row {
-  const result = { ...row, ...more };
-  for (const name of isResourceObject(row) ? ['attributes', 'relationships'] : []) {
-    const [old, next] = [row[name], more[name]];
-    if (isRow(old) && isRow(next)) result[name] = { ...old, ...next };
-  }
-  return result;
-}
-
-/** The record after a PATCH. JSON:API's body is a resource object too, with its type. */
-export function patched(row: Row, patch: Row, deep?: boolean): Row {
-  if (deep) return mergePatch(row, patch) as Row;
-  return isResourceObject(patch) ? withFieldsOf(row, patch) : { ...row, ...patch };
-}
-
 /** The record after the change; `undefined` if it is gone, or was not known well enough. */
 export function changed(row: Row | undefined, change: Edit): Row | undefined {
   if (change.kind === 'patch') return row && patched(row, change.row!, change.deep);
@@ -121,45 +88,35 @@ export function changesTo(id: string, changes: Change[], idField?: string): Chan
   return groups.get(id) ?? [];
 }
 
-/** Records in order, that can be changed by key in constant time. */
-export class Records {
-  readonly #first: readonly Row[];
-  readonly #touched = new Set<number>();
-  readonly #slots: (Row | undefined)[];
-  readonly #places = new Map<string | undefined, number>();
-
-  constructor(
-    rows: readonly Row[],
-    readonly idField: string | undefined,
-  ) {
-    this.#first = rows;
-    this.#slots = [...rows];
-    rows.forEach((row, place) => this.#places.set(idOf(row, idField), place));
-  }
-
-  get(id: string): Row | undefined {
-    return this.#slots[this.#places.get(id) ?? -1];
-  }
-
-  /** Replaces the record in its place, even under a new key; appends a new one; or removes one. */
-  set(id: string, row: Row | undefined): void {
-    const newId = (row && idOf(row, this.idField)) ?? id;
-    const place = this.#places.get(id) ?? this.#places.get(newId) ?? this.#slots.length;
-    this.#places.delete(id);
-    this.#slots[place] = row;
-    this.#touched.add(place);
-    if (row) this.#places.set(newId, place);
-  }
-
-  /** Each record that has been set, with what it was at first. */
-  *changes(): Generator<[row: Row, old: Row | undefined]> {
-    for (const place of this.#touched) {
-      const row = this.#slots[place];
-      if (row) yield [row, this.#first[place]];
-    }
-  }
-
-  get rows(): Row[] {
-    return this.#slots.filter(isRow);
-  }
+function mutationOf(change: Change, key: string): Mutation {
+  const { kind, id, row, filled, before: base, deep } = change;
+  if (kind === 'create') return { kind: 'insert', rows: [shownAfter(undefined, change)!] };
+  const filters = [testOf(key, 'eq', [id])];
+  if (!row) return { kind: 'delete', filters, base };
+  const mode = kind === 'replace' ? kind : deep ? 'deep' : 'shallow';
+  return { kind: 'update', filters, base, values: row, filled, mode };
 }
+
+/** Those that are no write of the user's, and only keep a row from showing twice. */
+const hidden = new WeakSet<Written>();
+
+/** The changes as the model has them. That a record is gone says nothing unless one of `lists` has had it. */
+export function writesOf(
+  changes: Change[],
+  key: string,
+  lists: { find(id: string): unknown }[],
+): Written[] {
+  const made = new Set(changes.flatMap(({ kind, id }) => (kind === 'create' ? id : [])));
+  const isKnown = (id: string) => made.has(id) || lists.some((list) => list.find(id));
+  return changes
+    .filter(({ kind, id }) => kind !== 'deny' && (kind !== 'gone' || isKnown(id)))
+    .map((change) => {
+      const mutation = mutationOf(change, key);
+      const write = isPending(change) ? { mutation } : { mutation, time: change.time };
+      if (isPending(change) && change.hides) hidden.add(write);
+      return write;
+    });
+}
+
+export const countPending = (writes: Written[]): number =>
+  writes.filter((write) => write.time === undefined && !hidden.has(write)).length;

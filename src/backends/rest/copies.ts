@@ -1,12 +1,11 @@
 /** Stored replies, parsed. */
-import { repeats, type Filter } from '../../model/filter.js';
-import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
 import { pageAfter, saysMore } from '../../core/further-pages.js';
 import { parseJson, type Row } from '../../core/json.js';
 import { normalQuery } from '../../core/keys.js';
 import type { HeaderList } from '../../core/protocol.js';
 import { findRecord, findRows, idOf, type Envelope } from '../../core/shapes.js';
 import { findTotal } from '../../core/totals.js';
+import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
 
 /** What is known of a resource's format. */
 export interface Format {
@@ -74,9 +73,8 @@ export interface ListCopy extends Copy {
   isAside?: boolean;
   /** The declared list that it is one of. */
   pattern?: string;
-  /** For such a list: the dialect's reading of its query, and the declared test of its rows. */
+  /** For such a list: the dialect's reading of its query. */
   queryPlan?: Plan;
-  holds?(row: Row): boolean | undefined;
   find(id: string): Row | undefined;
   fields(): Set<string>;
 }
@@ -133,6 +131,11 @@ export function listCopy(
   const chosen = params.filter(([name]) => ![page, offset, end, size].includes(name));
   const maybeMore =
     total === undefined ? window && window.start + rows.length >= window.end : total > rows.length;
+  function leadsToPlace(): boolean {
+    const next = pageAfter({ ...copy, url, length: rows.length, total }, format.dialect);
+    return !!next && !!format.dialect?.plan(next, seen)?.window?.start;
+  }
+  let hasCursor: boolean | undefined;
   let byId: Map<string | undefined, Row> | undefined;
   let fields: Set<string> | undefined;
   return {
@@ -143,10 +146,7 @@ export function listCopy(
     totalPath: stated?.value === total ? stated?.path : undefined,
     isCounted: planned !== undefined || !!stated?.isCount || hasMore || !!window,
     partial: !!maybeMore || hasMore,
-    hasCursor() {
-      const next = pageAfter({ ...copy, url, length: rows.length, total }, format.dialect);
-      return saysMore(copy, url) && !(next && format.dialect?.plan(next, seen)?.window?.start);
-    },
+    hasCursor: () => (hasCursor ??= saysMore(copy, url) && !leadsToPlace()),
     params,
     isUnderstood: !!plan,
     selection: JSON.stringify([url.pathname, chosen]),
@@ -170,17 +170,3 @@ export function listCopy(
 /** A record's field names, with those that JSON:API keeps one level down. */
 export const fieldsOf = (row: Row): string[] =>
   row.attributes ? Object.keys(row).concat(Object.keys(row.attributes)) : Object.keys(row);
-
-/** Whether the list's query selects the record; `undefined` when that cannot be told. */
-export function selects(
-  list: Pick<ListCopy, 'plan' | 'plain' | 'holds'>,
-  row: Row,
-): boolean | undefined {
-  if (!list.plan) return list.holds ? list.holds(row) : list.plain || undefined;
-  const kept = list.plan.filter([row]);
-  return kept && kept.length > 0;
-}
-
-/** Whether the plan has these filters and no others. */
-export const hasFilters = (plan: Plan | undefined, where: Filter[]): plan is Plan =>
-  plan?.where.length === where.length && repeats(plan.where, where);

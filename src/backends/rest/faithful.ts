@@ -2,15 +2,25 @@
 import { pageAfter } from '../../core/further-pages.js';
 import { field, isRow, sameJson, type Json, type Row } from '../../core/json.js';
 import { idOf } from '../../core/shapes.js';
+import { observed, type Fact } from '../../model/fact.js';
 import type { ListCopy } from './copies.js';
-import type { Knowledge } from './knowledge.js';
+import type { Stored } from './stored.js';
 
 /** Some servers use these to choose fields or a language, so no reply vouches for them. */
 const RESHAPING =
   /^[_$]?(fields?|select|include|embed|expand|populate|only|omit|exclude|attributes|projection|view(?!s)|lang|locale)/i;
-/** Wherever these are taken, they choose rows and leave them as they are. */
-const CHOOSING =
-  /^[_$]?(page|per_?page|page_?size|size|limit|offset|skip|start|end|cursor|sort(_?by)?|order(_?by|ing)?|q|search|(page|pagination|sort)\[\w*\])$/i;
+/** With a whole number, or none, these choose a page. */
+const PAGING =
+  /^[_$]?(page|per_?page|page_?size|size|limit|offset|skip|start|end|(page|pagination)\[\w*\])$/i;
+const SORTING = /^[_$]?(cursor|sort(_?by|\[\w*\])?|order(_?by|ing)?)$/i;
+
+const SEARCHING = /^[_$]?(q|search)$/i;
+
+/** A parameter that says which rows, and nothing of their fields. `?size=small` may, and a search may mark its terms. */
+function onlyChooses([name, value]: [string, string], rows: Row[]): boolean {
+  if (SEARCHING.test(name)) return !/<(\w+)[^<>]*>[^<>]+<\/\1>/.test(JSON.stringify(rows));
+  return !value || SORTING.test(name) || (PAGING.test(name) && /^\d+$/.test(value));
+}
 
 function holds(value: Json | undefined, text: string): boolean {
   if (Array.isArray(value)) return value.some((item) => holds(item, text));
@@ -39,20 +49,17 @@ function pagingIn({ body, headers, params, rows }: ListCopy): string[] {
     .map(([name]) => name);
 }
 
-const isPlainlyFaithful = (
-  { params, rows, isUnderstood }: ListCopy,
-  { lists }: Knowledge,
-): boolean =>
+const isPlainlyFaithful = ({ params, rows, isUnderstood }: ListCopy, { lists }: Stored): boolean =>
   isUnderstood ||
   params.every(
     (param) =>
-      CHOOSING.test(param[0]) ||
+      onlyChooses(param, rows) ||
       isSeenToFilter(param, rows) ||
       lists.some((list) => pagingIn(list).includes(param[0])),
   );
 
 /** Some of its rows are in replies that are beyond doubt, and all of those are equal there. */
-function isVouchedFor(list: ListCopy, { lists, format }: Knowledge): boolean {
+function isVouchedFor(list: ListCopy, { lists, format }: Stored): boolean {
   const witnesses = lists.filter(({ plain, plan }) => plain || plan);
   const pairs = list.rows.flatMap((row) => {
     const id = idOf(row, format.id)!;
@@ -63,7 +70,7 @@ function isVouchedFor(list: ListCopy, { lists, format }: Knowledge): boolean {
 }
 
 /** A list at another URL may leave out fields that the collection's own rows all have. */
-function lacksFields(list: ListCopy, { lists }: Knowledge): boolean {
+function lacksFields(list: ListCopy, { lists }: Stored): boolean {
   const { rows = [] } = lists.findLast(({ plain, plan, rows }) => (plain || plan) && rows[0]) ?? {};
   return Object.keys(rows[0] ?? {}).some(
     (name) => !list.fields().has(name) && rows.every((row) => name in row),
@@ -72,17 +79,17 @@ function lacksFields(list: ListCopy, { lists }: Knowledge): boolean {
 
 type Trust = 'known' | 'vouched' | 'none';
 
-function trustIn(list: ListCopy, known: Knowledge): Trust {
+function trustIn(list: ListCopy, known: Stored): Trust {
   if (!list.isUnderstood && list.params.some(([name]) => RESHAPING.test(name))) return 'none';
   if (list.isAside && lacksFields(list, known)) return 'none';
   if (isPlainlyFaithful(list, known)) return 'known';
   return isVouchedFor(list, known) ? 'vouched' : 'none';
 }
 
-const trusts = new WeakMap<Knowledge, Map<ListCopy, Trust>>();
+const trusts = new WeakMap<Stored, Map<ListCopy, Trust>>();
 
 /** `item` is the stored reply for one of its records, which a row in any doubt does not replace. */
-export function isFaithful(list: ListCopy, known: Knowledge, item?: Row): boolean {
+export function isFaithful(list: ListCopy, known: Stored, item?: Row): boolean {
   if (list.plain || list.plan) return true;
   const all = trusts.get(known) ?? new Map<ListCopy, Trust>();
   if (!all.has(list)) trusts.set(known, all.set(list, trustIn(list, known)));
@@ -92,4 +99,11 @@ export function isFaithful(list: ListCopy, known: Knowledge, item?: Row): boolea
     ([name, value]) => /^(true|1)$/.test(value) && `${field(item, name) as string}` === 'false',
   );
   return all.get(list) === 'known' && (list.isUnderstood || !isOtherVersion);
+}
+
+export function rowsAreRecords(list: ListCopy, known: Stored, resource: string): Fact<boolean> {
+  if (isFaithful(list, known) || !list.params.length) return observed(!known.isThin(list));
+  const names = list.params.filter((param) => !onlyChooses(param, list.rows)).map(([name]) => name);
+  const advice = `${names.join(' or ')} may change the rows of "${resource}", so none is given as a record. If it only chooses rows, describe it in resources.${resource}.dialect.`;
+  return { guess: true, advice };
 }

@@ -1,14 +1,11 @@
 import { sameJson, type Row } from '../../core/json.js';
 import { idOf } from '../../core/shapes.js';
-import {
-  changesTo,
-  isPending,
-  withFieldsOf,
-  shownAfter,
-  type Change,
-  type PendingChange,
-} from './changes.js';
-import { selects, type ItemCopy, type ListCopy } from './copies.js';
+import { placeIn } from '../../model/entry.js';
+import { passes } from '../../model/filter.js';
+import { withFieldsOf } from '../../model/mutation.js';
+import { isWhole, type Page } from '../../model/pages.js';
+import { changesTo, isPending, shownAfter, type Change, type PendingChange } from './changes.js';
+import type { ItemCopy, ListCopy } from './copies.js';
 import { isFaithful } from './faithful.js';
 import type { Knowledge } from './knowledge.js';
 
@@ -33,11 +30,20 @@ const timeOf = (change?: Change): number =>
 function isInDoubt(id: string, { row, time, seenIn }: RecordState, known: Knowledge): boolean {
   const newer = known.lists.filter((list) => list.time > time && !list.find(id));
   // A list with no dialect may be silently capped: too weak a reason to drop the item's own reply.
-  const counts = (list: ListCopy) => list.plan ?? !(seenIn && 'row' in seenIn);
-  return (
-    newer.some((list) => !list.partial && counts(list) && selects(list, row!)) ||
-    (newer.some((list) => list.plan) && (known.table().missing.get(id) ?? 0) > time)
-  );
+  const isOwn = !!seenIn && 'row' in seenIn;
+  if (!isOwn && newer.some(({ plain, partial }) => plain && !partial)) return true;
+  if (!newer.some(({ plan }) => plan)) return false;
+  return known.tables().some((table) => {
+    const entry = table.withKey(id);
+    const lacksIt = (page: Page) => !entry || placeIn(page, entry) === undefined;
+    return table.pages.some(
+      (page) =>
+        page.time > time &&
+        isWhole(page) &&
+        lacksIt(page) &&
+        passes(page.selection.filters, row!, table.schema) === true,
+    );
+  });
 }
 
 /**

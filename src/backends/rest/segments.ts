@@ -1,7 +1,7 @@
 /** `/todos/order` has the form of a record's URL, and is none. */
 import type { Row } from '../../core/json.js';
 import { idOf } from '../../core/shapes.js';
-import type { Knowledge } from './knowledge.js';
+import type { Stored } from './stored.js';
 
 const WORD = /^[a-z][a-z_.-]*$/i;
 /** A counter, a UUID or a hash. */
@@ -12,7 +12,7 @@ const SAMPLE = 20;
 export function mayBeKey(
   segment: string,
   sent: Row | undefined,
-  { lists, itemFields, format }: Knowledge,
+  { lists, itemFields, format }: Stored,
   idType: string | undefined,
 ): boolean {
   if (MADE_KEY.test(segment) || (sent && idOf(sent, format.id) === segment)) return true;

@@ -5,7 +5,7 @@ import { isNamedAsLock } from '../../core/replay/locks.js';
 import { idFieldOf, idOf } from '../../core/shapes.js';
 import { isRespelling, lettersIn } from '../../core/spelling.js';
 import { changed, type Edit } from './changes.js';
-import type { Knowledge } from './knowledge.js';
+import type { Stored } from './stored.js';
 
 /** Compares a record as it was sent with one of the server's, leaving out the key. */
 export type Likeness = (sent: Row, row: Row, keyField?: string) => boolean;
@@ -52,7 +52,7 @@ export function lookAlikes(
 }
 
 /** The keys of all known records that look like `sent`. */
-export const knownLookAlikes = (sent: Row, known: Knowledge, isAlike = resembles): string[] => [
+export const knownLookAlikes = (sent: Row, known: Stored, isAlike = resembles): string[] => [
   ...new Set(
     [...known.lists, ...known.confirmed].flatMap((source) =>
       lookAlikes(sent, 'rows' in source ? source.rows : [source.row], known.format.id, isAlike),
@@ -63,7 +63,7 @@ export const knownLookAlikes = (sent: Row, known: Knowledge, isAlike = resembles
 /** The key of a row that is the record after this edit, and not before it, in a list that lacks the old key. */
 export function renamedBy(
   edit: Edit,
-  { lists, format: { id: keyField } }: Knowledge,
+  { lists, format: { id: keyField } }: Stored,
 ): string | undefined {
   const { id, before } = edit;
   const after = before && changed(before, edit);

@@ -1,3 +1,5 @@
+import { engineNameOf } from '../../backends/engine-name.js';
+import { DIALECT_NAMES, ENGINE_NAMES } from '../../backends/names.js';
 import {
   count,
   fail,
@@ -12,20 +14,16 @@ import {
   when,
   type Check,
 } from '../checks.js';
-import { engineNameOf } from '../../backends/engine-name.js';
-import { DIALECT_NAMES, ENGINE_NAMES } from '../../backends/names.js';
 import { FRAMEWORK_NAMES } from '../frameworks.js';
 import { isUrlPattern } from '../patterns.js';
 import { PROTOCOL_NAMES } from '../protocols/options.js';
 import { readChecks, store } from './read-options.js';
 import { checkParents, recordChecks } from './record-options.js';
+import { checkOptions, checkTable } from './table-options.js';
 
-/** An engine checks its own options, once its script is loaded. */
 export const dialectCheck = (checkDescription: Check): Check =>
-  when(
-    'string',
-    oneOf(...DIALECT_NAMES, ...ENGINE_NAMES),
-    (value, path) => engineNameOf(value) ?? checkDescription(value, path),
+  when('string', oneOf(...DIALECT_NAMES, ...ENGINE_NAMES), (value, path) =>
+    (engineNameOf(value) ? checkOptions : checkDescription)(value, path),
   );
 
 /** Other tools write a parameter in braces, which here would match nothing. */
@@ -122,13 +120,16 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
     }),
     resources: mapOf((value, at) => {
       resource(value, at);
-      const given = value as { url: string; dialect?: unknown; onUnsure?: string };
-      const engine = engineNameOf(given.dialect);
-      if (engine && given.onUnsure === 'look-first')
-        fail(`${at}.onUnsure`, `"look-first" does not work with "${engine}". Write "hold".`);
-      if (!engine && /\/:\w+\/?$/.test(given.url)) {
+      const given = value as { url: string; dialect?: unknown; actions?: object };
+      if (engineNameOf(given.dialect)) return checkTable(given, at);
+      if (/\/:\w+\/?$/.test(given.url))
         fail(`${at}.url`, "names an item. Write the collection's URL, without the last segment.");
-      }
+      const named = Object.keys(given.actions ?? {}).find((name) => name.includes(':'));
+      if (named)
+        fail(
+          `${at}.actions`,
+          `"${named}" is not an action. Write the path beneath a record, such as "POST like".`,
+        );
     }),
     bypass: listOf(pattern),
     user: when(

@@ -29,7 +29,8 @@ export function recordChecks(resources: object, url: Check): Record<string, Chec
     stamps: fields,
     actions: keyedBy(
       is(
-        (name) => /^(POST|PUT|PATCH|DELETE) [^\s/?#:*]+(\/[^\s/?#:*]+)*$/.test(name as string),
+        (name) =>
+          /^(POST|PUT|PATCH|DELETE) [^\s/?#:*]+(\/[^\s/?#:*]+)*(\/:\w+)?$/.test(name as string),
         'an action. Write a method and the path beneath a record, such as "POST like"',
       ),
       is(

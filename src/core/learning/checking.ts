@@ -4,19 +4,11 @@ import { sameJson } from '../json.js';
 import { itemsOf } from '../patterns.js';
 import { findRecord, idFieldOf, idOf, type Envelope } from '../shapes.js';
 import { filterOnNoField, followsOrder } from './assumptions.js';
-import { adviceFor, differenceIn, relearnedPaging } from './mending.js';
+import { adviceFor, relearnedPaging } from './mending.js';
 import { plainFields, queriesFor } from './queries.js';
 import { notChecked, pathOf, summed, untilSteady, type Report } from './reports.js';
-import {
-  compiled,
-  gather,
-  readWhole,
-  smallest,
-  tally,
-  urlFor,
-  type Ask,
-  type Study,
-} from './study.js';
+import { answererOf, compiled, readWhole, type Study } from './study.js';
+import { reportOn, type Ask } from './trial.js';
 
 const TRIALS = 120;
 
@@ -106,17 +98,13 @@ async function checkLists(study: Study, dialect: Dialect, id: string): Promise<R
       `the filter ${name} tests ${field}, which no row has`,
       `give it one of ${plainFields(study.rows).join(', ')}`,
     );
-  const evidence = await gather(study, queriesFor(compiled(dialect), study.rows, id, TRIALS));
-  const { right, refused, wrong } = tally(study, dialect, evidence);
-  const report = { right: right.length, refused: refused.length, wrong: wrong.length };
-  if (!wrong.length) return right.length ? report : notChecked('its dialect answered no query');
-  const least = await smallest(study, dialect, wrong);
-  const fault = {
-    url: pathOf(urlFor(study, least.query)),
-    problem: differenceIn(study, dialect, least),
-    mend: await adviceFor(study, dialect, least, evidence),
-  };
-  return { ...report, fault };
+  const report = await reportOn({
+    subject: study,
+    queries: queriesFor(compiled(dialect), study.rows, id, TRIALS),
+    answer: answererOf(study, dialect),
+    adviceFor: (wrong, evidence) => adviceFor(study, dialect, wrong, evidence),
+  });
+  return report.right || report.wrong ? report : notChecked('its dialect answered no query');
 }
 
 /** Each `newAsk()` remembers no earlier reply. */

@@ -17,7 +17,7 @@ import { isPostgrest, learnTables } from './postgrest/learning.js';
 import { dialectShownBy } from './recorded/dialect.js';
 import { untested, withWrites } from './resource.js';
 import { NOTES, type Commented } from './source.js';
-import type { Ask, Evidence, Subject } from './study.js';
+import type { Ask, Evidence, Subject } from './trial.js';
 import { userOptions } from './users.js';
 import { addressOf, isSuccessfulRead, type Exchange, type Visit } from './visit.js';
 

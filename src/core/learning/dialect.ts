@@ -15,18 +15,9 @@ import {
 } from './parameters.js';
 import { plainFields, queriesFor, valuesOf } from './queries.js';
 import { oneSortField, refined, withdrawn } from './settling.js';
-import {
-  compiled,
-  gather,
-  readWhole,
-  tally,
-  urlFor,
-  type Evidence,
-  type Query,
-  type Study,
-  type Subject,
-} from './study.js';
+import { compiled, readWhole, tally, type Study } from './study.js';
 import { withTemplates } from './templates.js';
+import { gather, urlFor, type Evidence, type Query, type Subject } from './trial.js';
 
 const TRIALS = 160;
 const MAX_PARAMETERS = 16;

@@ -3,7 +3,8 @@ import type { Dialect } from '../../backends/dialects/dialect.js';
 import { LOOKUP } from '../../backends/dialects/django/lookup-names.js';
 import { sameJson } from '../json.js';
 import { plainFields, sortQuery, tellingValues } from './queries.js';
-import { gather, rowsFor, rowsIn, tally, type Query, type Study } from './study.js';
+import { rowsFor, rowsIn, tally, type Study } from './study.js';
+import { gather, type Query } from './trial.js';
 
 /** No related record has this key. */
 const NO_KEY = '2000000011';

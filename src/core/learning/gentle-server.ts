@@ -3,7 +3,7 @@ import { sleep } from '../clock.js';
 import { larderError } from '../errors.js';
 import { retryAfter } from '../http.js';
 import { parseJson } from '../json.js';
-import type { Ask, Reply } from './study.js';
+import type { Ask, Reply } from './trial.js';
 
 export const MAX_REQUESTS = 4000;
 const AT_ONCE = 3;

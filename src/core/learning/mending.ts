@@ -1,62 +1,12 @@
-/** Explains a wrong answer: what differed, and the option that would make it right. */
+/** Finds the option that would make a described dialect's wrong answer right. */
 import type { Dialect } from '../../backends/dialects/dialect.js';
-import { isRow, printJson, sameJson, type Json } from '../json.js';
 import { findPaging } from './paging.js';
 import { asFilter, findFilter } from './parameters.js';
 import { namedFilters, plainFields, tellingValues } from './queries.js';
 import { mendFor, type Mend } from './settling.js';
 import { sourceOf } from './source.js';
-import {
-  answerTo,
-  compiled,
-  readWhole,
-  tally,
-  urlFor,
-  type Evidence,
-  type Study,
-  type Subject,
-} from './study.js';
-
-const MAX_SHOWN = 40;
-
-const shown = (value: Json | undefined) =>
-  value === undefined ? 'nothing' : printJson(value).slice(0, MAX_SHOWN);
-
-function firstDifference(
-  ours: Json | undefined,
-  theirs: Json | undefined,
-  path: string,
-): string | undefined {
-  if (sameJson(ours, theirs)) return undefined;
-  if (Array.isArray(ours) && Array.isArray(theirs)) {
-    if (ours.length !== theirs.length)
-      return `${path} would have ${ours.length} rows, and the server's has ${theirs.length}`;
-    return ours.map((row, i) => firstDifference(row, theirs[i], `${path}[${i}]`)).find(Boolean);
-  }
-  if (isRow(ours) && isRow(theirs))
-    return Object.keys({ ...theirs, ...ours })
-      .map((name) => firstDifference(ours[name], theirs[name], `${path}.${name}`))
-      .find(Boolean);
-  return `${path} would be ${shown(ours)}, and the server's is ${shown(theirs)}`;
-}
-
-export function differenceIn(
-  study: Study,
-  dialect: Dialect,
-  { query, reply }: Evidence,
-): string | undefined {
-  if (reply.status !== 200)
-    return `Larder would give a list, and the server answers ${reply.status}`;
-  const { body, headers } = answerTo(study, compiled(dialect), urlFor(study, query))!;
-  return (
-    firstDifference(body, reply.body, 'body') ??
-    firstDifference(
-      headers,
-      Object.fromEntries(Object.keys(headers).map((name) => [name, reply.headers[name] ?? null])),
-      'headers',
-    )
-  );
-}
+import { compiled, readWhole, tally, type Study } from './study.js';
+import type { Evidence, Subject } from './trial.js';
 
 /** The paging that the server shows, if it is not the one described. */
 export async function relearnedPaging(

@@ -2,7 +2,8 @@
 import type { Dialect } from '../../backends/dialects/dialect.js';
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { valueAt } from '../shapes.js';
-import { rowsFor, urlFor, type Query, type Subject } from './study.js';
+import { rowsFor } from './study.js';
+import { urlFor, type Query, type Subject } from './trial.js';
 
 const HUGE = 1000;
 

@@ -9,7 +9,8 @@ import {
   tellingValues,
   valuesOf,
 } from './queries.js';
-import { gather, rowsFor, rowsIn, tally, type Evidence, type Query, type Study } from './study.js';
+import { rowsFor, rowsIn, tally, type Study } from './study.js';
+import { gather, type Evidence, type Query } from './trial.js';
 
 const OPERATORS: Operator[] = [
   'eq',

@@ -1,6 +1,7 @@
 /** Finds real collections for a nested resource's URL, from the lists of its parents. */
 import { findRows, idOf, type Envelope } from '../shapes.js';
-import { whyUnread, type Ask } from './study.js';
+import { whyUnread } from './study.js';
+import type { Ask } from './trial.js';
 
 const MAX_TRIED = 12;
 const MAX_CHOSEN = 3;

@@ -2,7 +2,7 @@
 import type { Dialect } from '../../backends/dialects/dialect.js';
 import type { CompiledDialect } from '../../backends/dialects/plan.js';
 import type { Row } from '../json.js';
-import type { Query } from './study.js';
+import type { Query } from './trial.js';
 
 const MAX_FIELDS = 12;
 const MAX_TEXT = 60;

@@ -1,7 +1,8 @@
 /** Settles what a description leaves open, and takes out of it whatever a reply contradicts. */
 import type { Dialect } from '../../backends/dialects/dialect.js';
 import { valuesOf } from './queries.js';
-import { smallest, tally, type Evidence, type Study } from './study.js';
+import { answererOf, tally, type Study } from './study.js';
+import { smallest, type Evidence } from './trial.js';
 
 const MAX_ALLOWED_VALUES = 12;
 /** As the choices of a field are spelled, and no address, token or UUID is. */
@@ -157,7 +158,7 @@ export async function withdrawn(
     const mend = mendFor(
       study,
       dialect,
-      await smallest(study, dialect, wrong),
+      await smallest(study, answererOf(study, dialect), wrong),
       dialect.sort?.fields ?? sortable,
     );
     if (!mend) return undefined;

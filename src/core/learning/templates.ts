@@ -2,7 +2,8 @@
 import type { Dialect } from '../../backends/dialects/dialect.js';
 import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { findRows, valueAt, withValueAt } from '../shapes.js';
-import { answerTo, compiled, urlFor, type Evidence, type Study } from './study.js';
+import { answererOf, type Study } from './study.js';
+import type { Evidence } from './trial.js';
 
 const VARIABLES =
   'total page size pages offset from to next prev first last nextUrl prevUrl firstUrl lastUrl selfUrl path hasNext hasPrev'.split(
@@ -37,8 +38,8 @@ function variableAt(
   // Such as `success: true`, which only happens to agree with `hasNext` on the pages seen.
   if (isConstant && typeof said[0] === 'boolean') return '$same';
   const fitting = VARIABLES.find((name) => {
-    const trial = compiled({ ...dialect, list: { rows: '$rows', value: `$${name}` } });
-    const made = evidence.map(({ query }) => answerTo(bare, trial, urlFor(study, query)));
+    const trial = { ...dialect, list: { rows: '$rows', value: `$${name}` } };
+    const made = evidence.map(answererOf(bare, trial));
     return (
       made.some(Boolean) &&
       made.every((answer, i) => !answer || sameJson(valueAt(answer.body, 'value'), said[i]))

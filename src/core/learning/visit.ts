@@ -1,6 +1,6 @@
 /** What an app said to its servers, from a recording. */
 import { isRow, type Json, type Row } from '../json.js';
-import type { Reply } from './study.js';
+import type { Reply } from './trial.js';
 
 export interface Exchange extends Reply {
   method: string;

@@ -3,7 +3,7 @@ import { idOf } from '../shapes.js';
 import { isRow, type Json } from '../json.js';
 
 export const mayBeWhoami = (path: string): boolean =>
-  /[/.](me|who-?am-?i|self|viewer|check[-_]?(auth|session)|(get|current)?[-_]?(session|user|profile|account)(-?info)?|current)\/?$/i.test(
+  /[/.](me|who-?am-?i|self|viewer|(get|current)?[-_]?(session|user|profile|account)(-?info)?|current)\/?$/i.test(
     path,
   );
 

@@ -2,7 +2,7 @@ import { larderError } from '../../core/errors.js';
 import { configurationFor } from '../../core/learning/configuration.js';
 import { MAX_REQUESTS } from '../../core/learning/gentle-server.js';
 import { scriptOf } from '../../core/learning/source.js';
-import type { Ask } from '../../core/learning/study.js';
+import type { Ask } from '../../core/learning/trial.js';
 import { readHar } from '../learning/har.js';
 import { GIVE_CREDENTIALS, serverAt } from '../learning/server.js';
 import type { LearnOptions } from './arguments.js';

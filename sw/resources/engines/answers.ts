@@ -4,7 +4,7 @@ import { isStatement } from '../../../src/backends/statements.js';
 import { parentOf } from '../../../src/core/patterns.js';
 import { keyOf, note, userOf, withKey } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import { madeAnswer } from '../../repositories/responses.js';
+import { madeAnswer, UNAPPLIED, withWrites } from '../../repositories/responses.js';
 import { answerFrom } from '../../repositories/stored.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
@@ -27,7 +27,7 @@ export function placesOf({ catalog, stock }: EngineParts, { url }: Query): Place
   return place.id === undefined ? stock.placesIn(place, url.href) : [];
 }
 
-export const hasPending = ({ pending }: EngineParts, query: Query, places: Place[]): boolean =>
+const hasPending = ({ pending }: EngineParts, query: Query, places: Place[]): boolean =>
   places.some((place) => pending.changes(userOf(query), place).length);
 
 export function workedOut(
@@ -38,10 +38,11 @@ export function workedOut(
   const worked = engine.answer(callOf(engine, query.request), holdings);
   if (worked.advice) platform.hint(worked.advice, worked.advice);
   if ('why' in worked) return void note(query, worked.why);
-  const { result, isOwn, time, stale, pending } = worked;
+  const { result, isOwn, time, stale, pending, unapplied } = worked;
   if (pending) note(query, 'pending');
   const from = isOwn ? 'cache' : 'derived';
-  return { ...madeAnswer(replyOf(result), query.url, from, time, pending), stale };
+  const answer = { ...madeAnswer(replyOf(result), query.url, from, time, pending), stale };
+  return withWrites(answer, UNAPPLIED, unapplied);
 }
 
 export async function localAnswer(parts: EngineParts, query: Query): Promise<Answer | undefined> {

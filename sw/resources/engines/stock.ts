@@ -1,9 +1,8 @@
 /** Gathers what an engine works from: stored replies, confirmed writes and pending ones. */
 import type { Engine, Holding, Holdings, Snapshot, Stated } from '../../../src/backends/engine.js';
-import { engineNameOf } from '../../../src/backends/engine-name.js';
+import type { Change } from '../../../src/backends/rest/changes.js';
 import { isStatement } from '../../../src/backends/statements.js';
 import { parentOf } from '../../../src/core/patterns.js';
-import type { Change } from '../../../src/backends/rest/changes.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { parseKey, placePrefix } from '../../storage/key.js';
@@ -11,7 +10,9 @@ import type { EntryInfo } from '../../storage/store.js';
 import type { User } from '../../storage/user.js';
 import type { Place } from '../catalog.js';
 import type { RecordParts } from '../records/parts.js';
+import type { Resource } from '../resource.js';
 import { callFrom, headersAs, resultOf } from './messages.js';
+import { sharedOptions } from './options.js';
 
 /** A reply's text and its parsed rows, as a multiple of its bytes. */
 const PARSED_FACTOR = 5;
@@ -38,7 +39,7 @@ const statedIn = (change: Change): Stated[] =>
     ? [
         change.state === 'pending'
           ? { statement: change.row }
-          : { statement: change.row, time: change.time, stale: change.stale },
+          : { statement: change.row, time: change.time, stale: change.stale || change.inexact },
       ]
     : [];
 
@@ -46,21 +47,21 @@ export function createStock(parts: RecordParts, engine: Engine): Stock {
   const { storage, catalog, collections, pending } = parts;
   const shelf = storage.memory.shelf<Snapshot>();
 
+  const optionsByRoot = new Map<string, object>();
+
   function optionsAt({ resource }: Place): object {
-    const [root, name] = [parentOf(resource.url.href), engineNameOf(resource.config.dialect)];
-    const given = catalog.resources.flatMap(({ url, config: { dialect } }) =>
-      typeof dialect === 'object' && engineNameOf(dialect) === name && parentOf(url.href) === root
-        ? [dialect]
-        : [],
-    );
-    return Object.assign({}, ...given) as object;
+    const root = parentOf(resource.url.href);
+    const isBeside = ({ url, engine }: Resource) => engine && parentOf(url.href) === root;
+    if (!optionsByRoot.has(root))
+      optionsByRoot.set(root, sharedOptions(catalog.resources.filter(isBeside)));
+    return optionsByRoot.get(root)!;
   }
 
   const placesIn = (place: Place, url: string): Place[] =>
     engine
       .collectionsIn(url, optionsAt(place))
       .flatMap((name) => catalog.collectionAt(`${parentOf(place.collection)}/${name}`) ?? [])
-      .filter(({ resource }) => resource.hasEngine);
+      .filter(({ resource }) => resource.engine);
 
   /** None if another header of the app's, such as a tenant's, sets it apart from the query. */
   async function snapshotOf(

@@ -49,7 +49,7 @@ export function widened(parts: EngineParts, network: Repository): Repository {
 
   const isToCollection = ({ url }: Query) => {
     const place = catalog.locate(url);
-    return !!place?.resource.hasEngine && place.id === undefined;
+    return !!place?.resource.engine && place.id === undefined;
   };
 
   async function hasReplies(query: Query): Promise<boolean> {

@@ -1,96 +1,114 @@
 /** An engine's writes: what is kept of one that waits, and of one that the server has taken. */
-import type { Miss, Statement } from '../../../src/backends/engine.js';
-import { statementEdit, type StatementEdit } from '../../../src/backends/statements.js';
-import type { Json } from '../../../src/core/json.js';
-import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
-import type { Answer, Query } from '../../repositories/repository.js';
-import type { Reply } from '../../repositories/responses.js';
+import type { Holdings, Statement } from '../../../src/backends/engine.js';
+import type { ConfirmedChange, Edit } from '../../../src/backends/rest/changes.js';
+import {
+  isStatement,
+  statementEdit,
+  type StatementEdit,
+} from '../../../src/backends/statements.js';
+import { isRow } from '../../../src/core/json.js';
+import { isDoubt } from '../../../src/model/doubt.js';
+import type { Answer } from '../../repositories/repository.js';
+import type { BackendWrites } from '../backend.js';
 import type { Place } from '../catalog.js';
-import type { DirectWrite } from '../direct-write.js';
+import { defaultsFor, stampsFor } from '../records/filled.js';
 import { replyOf, resultOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
+import { effectOfCall } from './procedures.js';
 
-export interface StatementDraft {
-  edit: StatementEdit;
-  temporaryIds: (string | number)[];
-  /** Absent when nothing tells what the server would answer. */
-  reply?: Reply;
-}
+export function engineWrites(parts: EngineParts): BackendWrites {
+  const { platform, bodies, engine, stock } = parts;
 
-export interface StatementSuccess {
-  change: ConfirmedChange;
-  miss?: Miss;
-  keys: [temporary: string | number, real: Json][];
-}
+  /** For a resource that asks to hear of conflicts: the one record that the write is to, as the app had it. */
+  function recordFor(
+    write: Statement,
+    { resource }: Place,
+    holdings: Holdings<object>,
+  ): StatementEdit['record'] {
+    const { conflicts = 'overwrite' } = resource.config;
+    const isEdit = write.method === 'DELETE' || (write.method === 'PATCH' && isRow(write.body));
+    const id = isEdit && conflicts !== 'overwrite' && engine.keyIn(write.url, resource.config);
+    const before = id && engine.recordOf(write, holdings);
+    return before ? { id, before } : undefined;
+  }
 
-export interface EngineWrites {
-  draft(
-    query: Query,
-    place: Place,
-    body: ArrayBuffer | undefined,
-    newId: () => number,
-  ): Promise<StatementDraft>;
-  confirm(
-    statement: Statement,
-    place: Place,
-    answer: Answer,
-    body: ArrayBuffer | undefined,
-  ): StatementSuccess;
-  /** Whether the refusal shows that an earlier attempt had arrived. */
-  isRepeat(statement: Statement, place: Place, answer: Answer, body?: ArrayBuffer): boolean;
-  /** For a write that was not queued. */
-  changeMadeBy(
-    write: DirectWrite,
-    place: Place,
-    answer: Answer,
-  ): Promise<ConfirmedChange | undefined>;
-}
-
-export function engineWrites(parts: EngineParts): EngineWrites {
-  const { platform, bodies, fields, engine, stock } = parts;
-
-  const draft: EngineWrites['draft'] = async (query, place, body, newId) => {
+  const draft: BackendWrites['draft'] = async (query, place, body, { newId }) => {
     const write = statementOf(engine, query.request, body);
+    if (place.action) {
+      const edit = await effectOfCall(parts, query, place, write);
+      const reply = async () => ({ status: 204, headers: [] });
+      return edit && { edit, isEffect: true, temporaryIds: [], reply };
+    }
+    if (place.id !== undefined) return undefined;
     const holdings = await stock.holdings(query, stock.placesIn(place, write.url), true);
     const given = new Set<string>();
     const { notes, creates, reply, advice } = await engine.draft(write, holdings, {
       newId() {
-        const id = newId();
+        const id = Number(newId());
         given.add(`${id}`);
         return id;
       },
-      defaults: (row) => fields.defaultsFor(parts, query, place, row),
-      stamps: (row) => fields.stampsFor(parts, query, place, row),
+      defaults: (row) => defaultsFor(parts, query, place, row),
+      stamps: (row) => stampsFor(parts, query, place, row),
     });
-    const hint = ('why' in reply && reply.advice) || advice;
+    const hint = (isDoubt(reply) && reply.advice) || advice;
     if (hint) platform.hint(hint, hint);
     return {
-      edit: statementEdit({ ...write, notes }, creates.map(String)),
+      edit: {
+        ...statementEdit({ ...write, notes }, creates.map(String)),
+        record: recordFor(write, place, holdings),
+      },
       temporaryIds: creates.filter((key) => given.has(`${key}`)),
-      reply: 'why' in reply ? undefined : replyOf(reply),
+      reply: async () => (isDoubt(reply) ? undefined : replyOf(reply)),
     };
   };
 
-  const confirm: EngineWrites['confirm'] = (statement, { resource }, answer, body) => {
+  const confirmed = (edit: Edit): ConfirmedChange => ({
+    ...edit,
+    state: 'confirmed',
+    time: platform.stamp(),
+  });
+
+  function confirmation(
+    statement: Statement,
+    { resource }: Place,
+    answer: Answer,
+    body?: ArrayBuffer,
+  ) {
     const { sent, result } = answer.exchange ?? {
       sent: statement,
       result: resultOf(answer.response, body),
     };
     const { notes, keys, miss } = engine.confirm(statement, sent, result, resource.config);
-    const edit = statementEdit({ ...statement, notes });
-    return { change: { ...edit, state: 'confirmed', time: platform.stamp() }, keys, miss };
-  };
+    return { change: confirmed(statementEdit({ ...statement, notes })), keys, miss };
+  }
 
-  const changeMadeBy: EngineWrites['changeMadeBy'] = async (write, place, answer) => {
+  const changeMadeBy: BackendWrites['changeMadeBy'] = async (write, place, answer) => {
     if (place.id !== undefined || !answer.response.ok) return undefined;
-    const body = await bodies.read(answer.response).catch(platform.tolerate('body-broken'));
     const statement = statementOf(engine, write.query.request, write.sent);
-    const { change } = confirm(statement, place, answer, body);
+    if (place.action) {
+      const effect = await effectOfCall(parts, write.query, place, statement);
+      return effect && { ...confirmed(effect), inexact: true };
+    }
+    const body = await bodies.read(answer.response).catch(platform.tolerate('body-broken'));
+    const { change } = confirmation(statement, place, answer, body);
     return { ...change, time: write.answered ?? change.time };
   };
 
-  const isRepeat: EngineWrites['isRepeat'] = (statement, { resource }, { response }, body) =>
-    engine.isRepeat(statement, resultOf(response, body), resource.config);
-
-  return { draft, confirm, isRepeat, changeMadeBy };
+  return {
+    draft,
+    async confirm({ edit, effect, place }, answer, body) {
+      if (isStatement(edit)) return confirmation(edit.row, place, answer, body);
+      return isStatement(effect)
+        ? { change: { ...confirmed(statementEdit(effect.row)), inexact: true } }
+        : {};
+    },
+    confirmAs(edit, _, row) {
+      const statement = (edit as StatementEdit).row;
+      return confirmed(statementEdit({ ...statement, notes: engine.confirmAs(statement, row) }));
+    },
+    changeMadeBy,
+    isRepeat: (edit, { resource }, { response }, body) =>
+      isStatement(edit) && engine.isRepeat(edit.row, resultOf(response, body), resource.config),
+  };
 }

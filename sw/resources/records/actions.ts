@@ -1,13 +1,14 @@
 /** Writes that are not a plain create, edit or delete: what each is declared to do, and what its reply shows. */
-import { field, isRow, parseJson, plainJson, type Json, type Row } from '../../../src/core/json.js';
-import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js';
-import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import type { ConfirmedChange, Edit } from '../../../src/backends/rest/changes.js';
 import { inShapeOf } from '../../../src/backends/rest/relations.js';
+import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js';
+import { field, isRow, parseJson, plainJson, type Json, type Row } from '../../../src/core/json.js';
+import { findRecord, idOf } from '../../../src/core/shapes.js';
+import { observed, type Fact } from '../../../src/model/fact.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { User } from '../../storage/user.js';
 import { declaredAction, type Place } from '../catalog.js';
-import { writeContext, resultOf } from './filled.js';
+import { resultOf, writeContext } from './filled.js';
 import type { RecordParts } from './parts.js';
 import { storedRecord } from './stored-record.js';
 
@@ -34,16 +35,20 @@ export async function declaredEffect(
     : { kind: 'delete', id: place.id!, before };
 }
 
-/** A comment may have its post's id by chance. A record keeps most of its fields, and some of its text. */
-function isVersionOf(before: Row, row: Row, keyField: string, status: number): boolean {
-  const names = Object.keys(before).filter((name) => name !== keyField);
-  const shared = names.filter((name) => name in row);
-  const texts = shared.filter((name) => typeof before[name] === 'string');
-  const rewritten = texts.filter((name) => before[name] !== row[name]).length;
-  const isPartOfIt = shared.length > 0 && shared.length === Object.keys(row).length - 1;
-  if (!isPartOfIt && shared.length < (names.length * 2) / 3) return false;
-  const isLikely = shared.length === names.length && status !== 201;
-  return !rewritten || rewritten < (isLikely ? texts.length : texts.length / 2);
+/** A comment may have its post's id by chance. Only the record itself has each of its fields, and is not new. */
+function isTheRecord(
+  before: Row,
+  row: Row,
+  status: number,
+  { resource, action }: Place,
+): Fact<boolean> {
+  const hasEveryField = Object.keys(before).every((name) => name in row);
+  const texts = Object.keys(before).filter((name) => typeof before[name] === 'string');
+  // Some servers answer every POST with 201.
+  if (hasEveryField && (status !== 201 || texts.every((name) => before[name] === row[name])))
+    return observed(true);
+  const advice = `The reply to "${action ?? 'a write'}" of a record of "${resource.name}" is not that record whole, so stored reads are only marked stale. Say what it changes in resources.${resource.name}.actions.`;
+  return { guess: false, advice };
 }
 
 /** A write that the server has taken, and what was expected of it. */
@@ -74,12 +79,9 @@ async function shownByReply(
   if (!effect) {
     const usual = parts.habits.of(resource).item;
     const isInOtherEnvelope = !!path && !!usual && path !== usual;
-    if (
-      !before ||
-      isInOtherEnvelope ||
-      !isVersionOf(before, row, idFieldOf(row, resource.format.id), answer.response.status)
-    )
-      return undefined;
+    if (!before || isInOtherEnvelope) return undefined;
+    const fact = isTheRecord(before, row, answer.response.status, place);
+    if ('guess' in fact) return void parts.platform.hint(fact.advice, fact.advice);
   }
   const isWhole = !!before && Object.keys(before).every((name) => name in row);
   return {

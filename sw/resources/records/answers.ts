@@ -15,7 +15,7 @@ import { withRelations } from './embedding.js';
 import { embeddedItem, itemOutcome } from './item-outcome.js';
 import { readingOf, type Reading } from './knowledge.js';
 import { linksOf, relatedTo } from './links.js';
-import { listOutcome, ownList } from './list-outcome.js';
+import { listOutcome, ownCopy } from './list-outcome.js';
 import { withBytes, type Finding, type Outcome, type Question } from './outcome.js';
 import type { RecordParts } from './parts.js';
 import { situationOf } from './situation.js';
@@ -37,7 +37,7 @@ async function found(parts: RecordParts, question: Question): Promise<Finding | 
   const { key, place, known } = question;
   const mayBeList =
     place.id === undefined || parts.habits.of(place.resource).asides?.includes(place.id);
-  const list = mayBeList ? ownList(parts, question) : undefined;
+  const list = mayBeList ? ownCopy(parts, question) : undefined;
   const finding =
     list || place.id === undefined
       ? await listOutcome(parts, question, list)

@@ -1,22 +1,38 @@
 /** Lists of a collection's records at other URLs than its own, such as `/posts/feed`. */
 import type { Plan } from '../../../src/backends/dialects/plan.js';
-import { plainJson, sameJson, type Row } from '../../../src/core/json.js';
-import { idFieldOf, idOf, withValueAt } from '../../../src/core/shapes.js';
-import { changesTo, isPending, Records, type Change } from '../../../src/backends/rest/changes.js';
+import {
+  changesTo,
+  countPending,
+  isPending,
+  type Change,
+  type Changes,
+} from '../../../src/backends/rest/changes.js';
 import {
   itemCopy,
   listCopy,
   type ListCopy,
   type Snapshot,
 } from '../../../src/backends/rest/copies.js';
-import type { Knowledge, View } from '../../../src/backends/rest/knowledge.js';
-import { listView } from '../../../src/backends/rest/list-view.js';
-import { compareRows, orderingsOf } from '../../../src/backends/rest/orderings.js';
-import { patchList } from '../../../src/backends/rest/patch-list.js';
+import { derivedList, valuesOf, wholeCollection } from '../../../src/backends/rest/derived-list.js';
+import { changesSince, narrowed } from '../../../src/backends/rest/list-view.js';
+import { ownList } from '../../../src/backends/rest/own-list.js';
 import { copiesIn, withLinkedChanges } from '../../../src/backends/rest/relations.js';
-import { applyChange } from '../../../src/backends/rest/table.js';
-import { ifSure, orGiveUp } from '../../../src/model/doubt.js';
-import { opaque } from '../../../src/model/filter.js';
+import type { View } from '../../../src/backends/rest/stored.js';
+import { plainJson, sameJson, type Row } from '../../../src/core/json.js';
+import { idFieldOf, idOf, withValueAt } from '../../../src/core/shapes.js';
+import {
+  contained,
+  firstOf,
+  giveUp,
+  ifSure,
+  INCOMPLETE,
+  orGiveUp,
+  sure,
+  withDoubts,
+  type Maybe,
+} from '../../../src/model/doubt.js';
+import { ANY, opaque, passes, type Filter } from '../../../src/model/filter.js';
+import { compareRows, orderingsOf } from '../../../src/model/usual-order.js';
 import type { Place } from '../catalog.js';
 import type { Resource } from '../resource.js';
 import type { Habits } from './habits.js';
@@ -65,8 +81,6 @@ export function asideCopy(
     : undefined;
 }
 
-type Test = (row: Row) => boolean;
-
 const plainRows = new WeakMap<Row, Row>();
 
 /** The row as the configuration's functions get it. A test meets the same rows in read after read. */
@@ -75,28 +89,21 @@ function plainRow(row: Row): Row {
   return plainRows.get(row)!;
 }
 
-/** The declared test, which sees each row with its embedded records as they are now. It gives up if that throws. */
-function testOf({ place, links }: Question, since: number): Test | undefined {
+/** The declared test, which sees each row with its embedded records as they are now. It is a doubt if that throws. */
+export function testOf({ place, links }: Question, since: number): Filter | undefined {
   const { holds } = place.aside ?? (place.id === undefined ? place.resource : {});
-  return (
-    holds &&
-    ((row) => {
-      const shown = plainRow(withLinkedChanges(row, links, since));
-      return !!orGiveUp(() => holds(shown, place.params));
-    })
-  );
+  const test = (row: Row) => {
+    const shown = plainRow(withLinkedChanges(row, links, since));
+    return !!orGiveUp(() => holds!(shown, place.params));
+  };
+  return holds && opaque(['lists'], [ANY], withDoubts(test));
 }
-
-const narrowed = (plan: Plan, test: Test): Plan => ({
-  ...plan,
-  where: [...plan.where, opaque('lists')],
-  filter: (rows) => ifSure(() => plan.filter(rows)?.filter(test)),
-  select: (rows, natural) => ifSure(() => plan.select(rows, natural)?.filter(test)),
-});
 
 /** Whether the dialect would write this reply as the server did. Another URL may have another envelope. */
 function fitsDialect(list: ListCopy): boolean {
-  const made = list.queryPlan?.render(list.rows, list.total ?? list.rows.length, list);
+  const made = ifSure(() =>
+    list.queryPlan?.render(list.rows, list.total ?? list.rows.length, list),
+  );
   return (
     !!made && `${Object.keys(made.body ?? {}).sort()}` === `${Object.keys(list.body ?? {}).sort()}`
   );
@@ -108,12 +115,6 @@ const wouldMislink = ({ resource, aside }: Place): boolean =>
   /\$(\w+Url|link)/.test(
     JSON.stringify([resource.format.dialect?.list, resource.format.dialect?.headers]),
   );
-
-function withTest(list: ListCopy, test: Test, isDescribed: boolean): ListCopy {
-  if (list.queryPlan && isDescribed) return { ...list, plan: narrowed(list.queryPlan, test) };
-  // With no dialect, a query may leave out any row; but no query adds one that the test refuses.
-  return { ...list, holds: (row) => ifSure(() => test(row) && (!list.params.length || undefined)) };
-}
 
 /** A change to an embedded record, as a change to each listed row that embeds it. */
 function passedOn({ rows, time }: ListCopy, { links, known }: Question): Change[] {
@@ -143,108 +144,67 @@ function passedOn({ rows, time }: ListCopy, { links, known }: Question): Change[
  * A list that the dialect does not describe, made like the stored ones of its kind. Those must hold nothing
  * but rows, show in which order, and have been as long.
  */
-function likeSiblings(
-  question: Question,
-  siblings: ListCopy[],
-  known: Knowledge,
-  pending: Question['pending'],
-): View | undefined {
-  const { url, place } = question;
-  const table = known.table();
-  const test = testOf(question, table.time);
-  const sample = siblings.at(-1);
+function likeSiblings(question: Question, siblings: ListCopy[]): View {
+  const { url, place, known, pending } = question;
+  const { time, now } = wholeCollection(known, pending) ?? giveUp(INCOMPLETE);
+  const test = testOf(question, time) ?? giveUp();
+  const sample = siblings.at(-1) ?? giveUp();
   const isBare = ({ body, path, rows, partial }: ListCopy) =>
     !partial && sameJson(body, withValueAt(null, path, rows));
-  if (
-    !test ||
-    !table.rows ||
-    !sample ||
-    !siblings.every(isBare) ||
-    new URL(restOf(url.href, place.aside)).search
-  )
-    return undefined;
+  if (!siblings.every(isBare) || new URL(restOf(url.href, place.aside)).search) giveUp();
 
-  const records = new Records(table.rows, known.format.id);
-  for (const change of pending) applyChange(records, change);
-  const selected = ifSure(() => records.rows.filter(test));
+  const { entries, table, stale } = now();
+  const selected = entries.filter(({ values }) => sure(passes([test], values, table.schema)));
   const longest = Math.max(1, ...siblings.map(({ rows }) => rows.length));
-  const [{ fields, isGuess }] = orderingsOf(
+  const [{ fields, basis }] = orderingsOf(
     siblings.map(({ rows }) => rows),
     { ...known.format, order: undefined },
     undefined,
   );
-  if (
-    !selected ||
-    selected.length > longest ||
-    (selected.length > 1 && (isGuess || !fields.length))
-  )
-    return undefined;
+  const isOrdered = selected.length < 2 || (basis !== 'guessed' && fields.length > 0);
+  if (selected.length > longest || !isOrdered) giveUp(INCOMPLETE);
+  const rows = valuesOf(selected).sort((a, b) => compareRows(fields, a, b));
   return {
-    body: withValueAt(
-      null,
-      sample.path,
-      selected.sort((a, b) => compareRows(fields, a, b)),
-    ),
+    body: withValueAt(null, sample.path, rows),
     headers: { 'content-type': sample.headers['content-type'] ?? '' },
-    time: table.time,
-    stale: table.stale,
-    pending: pending.filter(({ id, hides }) => !hides && selected.includes(records.get(id)!))
-      .length,
+    time,
+    stale,
+    pending: countPending(selected.flatMap(({ touches }) => touches.map(({ write }) => write))),
     derived: true,
   };
 }
 
-/** `plan` is the dialect's reading of the query, and `own` the stored reply. */
+/** `plan` is the dialect's reading of the query, and `list` the stored reply. */
 export function asideView(
   question: Question,
   plan: Plan | undefined,
-  own: ListCopy | undefined,
-  known: Knowledge,
-  pending: Question['pending'],
-): View | undefined {
-  const siblings = known.lists.filter(
-    ({ pattern }) => pattern && pattern === question.place.aside?.pattern,
+  list: ListCopy | undefined,
+): Maybe<View> {
+  const { place, known, pending, links } = question;
+  const siblings = known.lists.filter(({ pattern }) => pattern && pattern === place.aside?.pattern);
+  const isDescribed = !!plan && !wouldMislink(place) && siblings.every(fitsDialect);
+  const since = list?.time ?? 0;
+  const isOvertaken = ({ confirmed }: Changes) => (confirmed.at(-1)?.time ?? 0) > since;
+  const hasNews = [{ confirmed: known.confirmed, pending }, ...links].some(
+    (some) => some.pending.length || isOvertaken(some),
   );
-  const isDescribed = !!plan && !wouldMislink(question.place) && siblings.every(fitsDialect);
-  const since = own?.time ?? 0;
-  const all = [{ confirmed: known.confirmed, pending }, ...question.links];
-  const hasNews = all.some(
-    (some) => some.pending.length || (some.confirmed.at(-1)?.time ?? 0) > since,
-  );
-  const table =
-    question.place.aside?.holds && isDescribed && (hasNews || !own) ? known.table() : undefined;
-  const derived =
-    table?.rows &&
-    listView(narrowed(plan!, testOf(question, table.time)!), undefined, pending, known, own);
-  if (derived) return derived;
-  if (!own) return isDescribed ? undefined : likeSiblings(question, siblings, known, pending);
 
-  const confirmed = known.confirmed.filter(({ time }) => time > since);
-  const test = testOf(question, since);
-  if (!test) return patchList(own, [...confirmed, ...pending], known);
-  const lists = known.lists.map((list) =>
-    list.selection === own.selection ? withTest(list, test, isDescribed) : list,
-  );
-  const page = lists[known.lists.indexOf(own)]!;
-  const view = patchList(page, [...confirmed, ...pending, ...passedOn(own, question)], {
-    ...known,
-    lists,
-  });
-  // Rows that are not stored may have entered it by such a change.
-  const isOvertaken = question.links.some(({ confirmed }) => (confirmed.at(-1)?.time ?? 0) > since);
-  return view && { ...view, stale: view.stale || isOvertaken };
-}
+  function derived(): View {
+    if (!isDescribed || !place.aside?.holds || (list && !hasNews)) giveUp();
+    const { time } = wholeCollection(known) ?? giveUp(INCOMPLETE);
+    return derivedList(narrowed(plan!, testOf(question, time)), undefined, pending, known, list);
+  }
 
-/** A list at the collection's own URL, which leaves out the records that fail its declared test. */
-export function mainView(
-  question: Question,
-  plan: Plan | undefined,
-  own: ListCopy | undefined,
-  known: Knowledge,
-  pending: Question['pending'],
-): View | undefined {
-  const test = testOf(question, own?.time ?? 0);
-  if (!test) return listView(plan, own, pending, known);
-  const tested = plan && { ...narrowed(plan, test), placing: undefined };
-  return listView(tested, own && withTest(own, test, false), pending, known);
+  function own(): View {
+    if (!list) return isDescribed ? giveUp() : likeSiblings(question, siblings);
+    const test = testOf(question, since);
+    const changes = changesSince(since, known, pending);
+    if (!test) return ownList({ list }, changes, known);
+    const described = { list, plan: isDescribed ? list.queryPlan : undefined, test };
+    const view = ownList(described, [...changes, ...passedOn(list, question)], known);
+    // Rows that are not stored may have entered it by such a change.
+    return { ...view, stale: view.stale || links.some(isOvertaken) };
+  }
+
+  return contained(() => firstOf([derived, own]));
 }

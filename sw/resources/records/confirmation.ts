@@ -1,15 +1,11 @@
 /** What the server's reply to a write says that it did. */
+import { changed, type ConfirmedChange, type Edit } from '../../../src/backends/rest/changes.js';
 import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js';
 import { hasNoBody, isGone, isUnaskedHtml } from '../../../src/core/http.js';
 import { field, isRow, parseJson, type Json, type Row } from '../../../src/core/json.js';
 import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { isRespelling, isScalar } from '../../../src/core/spelling.js';
-import {
-  changed,
-  withFieldsOf,
-  type ConfirmedChange,
-  type Edit,
-} from '../../../src/backends/rest/changes.js';
+import { withFieldsOf } from '../../../src/model/mutation.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import type { Place } from '../catalog.js';
@@ -30,11 +26,10 @@ function isTheRecord(reply: Row, sent: Row, idField?: string): boolean {
     : Object.keys(reply).length > 1;
 }
 
-/** No reply gives back an instruction such as `{ add: 1 }`, but one with most other fields shows what it did. */
+/** No reply gives back an instruction such as `{ add: 1 }`, but one with every other field shows what it did. */
 function hasTheRest(reply: Row, { before = {}, row }: Edit): boolean {
   const rest = Object.keys(before).filter((name) => !(name in row!));
-  const given = rest.filter((name) => name in reply).length;
-  return given > 2 && given * 3 >= rest.length * 2;
+  return rest.length > 1 && rest.every((name) => name in reply);
 }
 
 function created(

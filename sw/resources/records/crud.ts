@@ -3,6 +3,7 @@ import { baseNameOf } from '../../../src/backends/base-name.js';
 import { crudRequest, crudResult } from '../../../src/core/crud.js';
 import type { Json } from '../../../src/core/json.js';
 import type { Calls, CrudCall } from '../../../src/core/protocol.js';
+import { likeliest } from '../../../src/model/fact.js';
 import { headersOf } from '../../users/presence.js';
 import type { Resource } from '../resource.js';
 import type { RecordParts } from './parts.js';
@@ -15,7 +16,7 @@ export async function address(
   const { format, config } = resource;
   const { url } = call.query ? resource : resource.items;
   await habits.load(resource);
-  const item = habits.itemPath(resource);
+  const item = likeliest(habits.itemEnvelope(resource));
   const jsonApi = baseNameOf(config.dialect) === 'json-api';
   // Laravel puts its replies in `data`, but takes bare bodies.
   const { request: wrapper = jsonApi || item !== 'data' ? item : format.envelope.item } =

@@ -1,9 +1,10 @@
 /** Embeds related records in the changes themselves, for a list that picks or sorts its rows by them. */
 import type { Plan } from '../../../src/backends/dialects/plan.js';
-import { plainJson, type Row } from '../../../src/core/json.js';
 import { isPending, shownAfter, type Change } from '../../../src/backends/rest/changes.js';
 import { dueAt } from '../../../src/backends/rest/relations.js';
+import { plainJson, type Row } from '../../../src/core/json.js';
 import { orDoubt, orGiveUp } from '../../../src/model/doubt.js';
+import { ANY, columnsIn } from '../../../src/model/filter.js';
 import { hintAtRelation, withDueRecords } from './embedding.js';
 import { knowledgeOf } from './knowledge.js';
 import type { Question } from './outcome.js';
@@ -15,16 +16,19 @@ const rowAfter = (change: Change, before = change.before): Row =>
 /** Whether the list sorts by this field, or looks at it to tell if it holds the row. */
 function turnsOn({ place }: Question, plan: Plan | undefined, name: string, row: Row): boolean {
   const order = plan?.order || place.resource.format.order;
-  let isRead = !!order?.split(/[^\w$]/).includes(name);
-  const watched = (given: Row): Row => ({
+  if (order?.split(/[^\w$]/).includes(name)) return true;
+  if (columnsIn(plan?.where ?? []).some((column) => column === name || column === ANY)) return true;
+  // Only running a function of the configuration's shows which fields it reads.
+  let isRead = false;
+  const given = plainJson(row) as Row;
+  const watched = {
     ...given,
     get [name]() {
       isRead = true;
       return given[name] ?? null;
     },
-  });
-  plan?.filter([watched(row)]);
-  orDoubt(() => orGiveUp(() => place.aside?.holds?.(watched(plainJson(row) as Row), place.params)));
+  };
+  orDoubt(() => orGiveUp(() => place.aside?.holds?.(watched, place.params)));
   return isRead;
 }
 

@@ -1,4 +1,5 @@
 /** The fields that the server fills in, as the configuration expects them. */
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { LATE, within } from '../../../src/core/clock.js';
 import {
   field,
@@ -12,24 +13,16 @@ import {
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { claimsIn } from '../../../src/core/tokens.js';
-import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
-import { userOf, withKey } from '../../repositories/query.js';
+import { userOf } from '../../repositories/query.js';
 import { jsonOf } from '../../repositories/records.js';
 import type { Query } from '../../repositories/repository.js';
 import { makeKey } from '../../storage/key.js';
 import type { Place } from '../catalog.js';
-import type { Resource } from '../resource.js';
-import type { EngineHost, HostedDialect } from '../engines/host.js';
 import type { ServerFields, WriteContext } from '../record-options.js';
-import { localAnswer } from './answers.js';
 import type { RecordParts } from './parts.js';
 
 /** A write does not wait longer than this for a function of the configuration's. */
 const FUNCTION_MS = 2000;
-
-/** For a resource that has an engine, which is handed the two functions that fill in fields. */
-export const hostOf = (parts: RecordParts, { format }: Resource): EngineHost =>
-  (format.dialect as HostedDialect).host(parts, { defaultsFor, stampsFor });
 
 async function storedJson(
   parts: RecordParts,
@@ -40,14 +33,7 @@ async function storedJson(
   const key = makeKey(userOf(write), url);
   const resource = parts.catalog.locate(url)?.resource;
   if (resource) {
-    // Reads are told apart by their headers, and a write's are not those of a read. An engine
-    // knows which of them to leave out.
-    const headers = resource.hasEngine ? write.request.headers : resource.readWith;
-    const request = new Request(url, { headers });
-    const query = withKey({ ...write, url, request }, key);
-    const answer = await (resource.hasEngine
-      ? hostOf(parts, resource).stored(query)
-      : localAnswer(parts, query));
+    const answer = await parts.storedAnswer(write, url, resource);
     return answer && jsonOf(answer.response);
   }
   // In whichever variant was read last: a write's headers are not those of a read.

@@ -1,11 +1,13 @@
 /** What a resource's server has been seen to do. It holds names and statuses, never values. */
+import { fieldsOf, type ItemCopy, type ListCopy } from '../../../src/backends/rest/copies.js';
+import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';
+import { embeddingsIn } from '../../../src/backends/rest/relations.js';
 import { fingerprint } from '../../../src/core/hashes.js';
 import { isRow, type Json, type Row } from '../../../src/core/json.js';
-import { idFieldOf, itemPathFor, valueAt, withValueAt } from '../../../src/core/shapes.js';
+import { idFieldOf, valueAt, withValueAt } from '../../../src/core/shapes.js';
 import { withTotalAt } from '../../../src/core/totals.js';
-import { fieldsOf, type ItemCopy, type ListCopy } from '../../../src/backends/rest/copies.js';
-import { landingShownBy, type Landing } from '../../../src/backends/rest/orderings.js';
-import { embeddingsIn } from '../../../src/backends/rest/relations.js';
+import { declared, observed, type Fact } from '../../../src/model/fact.js';
+import { landingShownBy, type Landing } from '../../../src/model/usual-order.js';
 import type { Platform } from '../../platform/platform.js';
 import type { State } from '../../storage/state.js';
 import type { Catalog } from '../catalog.js';
@@ -16,6 +18,7 @@ export interface Habits {
   item?: string | null;
   /** The item envelope that usually goes with the list envelope. */
   usualItem?: string | null;
+  isUsualItemGuessed?: boolean;
   /** A list reply with no rows. */
   empty?: Json;
   idField?: string;
@@ -52,8 +55,10 @@ export interface HabitBook {
   /** Stops lists with all these parameters from being worked out. `false` if that was so already. */
   withdraw(resource: Resource, parameters: string[]): boolean;
   forget(): Promise<unknown>;
-  /** The item's envelope: `null` for none, `undefined` while nothing tells. */
-  itemPath(resource: Resource): string | null | undefined;
+  /** `null` for none. The guess is `undefined` while nothing tells. */
+  itemEnvelope(resource: Resource): Fact<string | null | undefined>;
+  /** Whether a PUT drops the fields that it leaves out. */
+  putDrops(resource: Resource): Fact<boolean>;
   /** Whether the list's rows lack fields that items have. An unknown query is judged on its own. */
   isThin(resource: Resource, list: ListCopy): boolean;
 }
@@ -113,7 +118,8 @@ function countShownBy({ body, totalPath, isCounted }: ListCopy, { countPath }: H
 
 function shownByList(copy: ListCopy, resource: Resource, habits: Habits): Habits {
   const { path, body, rows, plan, plain } = copy;
-  const envelope = { usualItem: itemPathFor(body, path), ...keyHabits(rows[0], resource) };
+  const { path: usualItem, isSure } = itemEnvelopeFor(body, path);
+  const envelope = { usualItem, isUsualItemGuessed: !isSure, ...keyHabits(rows[0], resource) };
   if (copy.isAside) return habits.list === undefined ? envelope : {};
   const blank = { headers: {}, body: withValueAt(withoutText(path ? body : null), path, []) };
   const isUnsorted = plan ? !plan.order : plain;
@@ -182,10 +188,25 @@ export function createHabits({ tolerate }: Platform, state: State, catalog: Cata
       return true;
     },
     forget: () => Promise.all(catalog.resources.map((resource) => save(resource, {}))),
-    itemPath(resource) {
-      const { envelope, dialect } = resource.format;
-      const { item, usualItem } = of(resource);
-      return [envelope.item, item, dialect?.item, usualItem].find((path) => path !== undefined);
+    itemEnvelope(resource) {
+      const { name, format } = resource;
+      const { item, usualItem, isUsualItemGuessed } = of(resource);
+      if (format.envelope.item !== undefined) return declared(format.envelope.item);
+      if (item !== undefined) return observed(item);
+      if (format.dialect?.item !== undefined) return declared(format.dialect.item);
+      if (usualItem !== undefined && !isUsualItemGuessed) return observed(usualItem);
+      const advice = `No item of "${name}" has been seen, so none can be made from a list. Set resources.${name}.envelope.item to its wrapper's name, or to null.`;
+      return { guess: usualItem, advice };
+    },
+    putDrops(resource) {
+      const { name, config, format } = resource;
+      if (config.put) return declared(config.put === 'drops');
+      if (of(resource).putDrops) return observed(true);
+      if (format.dialect?.putReplaces !== undefined) return declared(format.dialect.putReplaces);
+      return {
+        guess: false,
+        advice: `A PUT to "${name}" is shown to keep the fields that it leaves out. Set resources.${name}.put to 'keeps' or 'drops'.`,
+      };
     },
     isThin(resource, list) {
       const { itemFields = [], listFields = [] } = of(resource);

@@ -1,13 +1,14 @@
 /** What a write means for its record, before the server has spoken. */
+import type { Edit, PendingChange } from '../../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import { mayBeKey } from '../../../src/backends/rest/segments.js';
 import { formRecord, formTexts } from '../../../src/core/form-fields.js';
 import { meantMethod, typeOf } from '../../../src/core/http.js';
 import { withJsonPatch } from '../../../src/core/json-patch.js';
 import { field, isRow, parseJson, sameJson, type Json, type Row } from '../../../src/core/json.js';
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, idOf, valueAt } from '../../../src/core/shapes.js';
-import type { Edit, PendingChange } from '../../../src/backends/rest/changes.js';
-import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
-import { mayBeKey } from '../../../src/backends/rest/segments.js';
+import { likeliest } from '../../../src/model/fact.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { declaredAction, isRecordWrite, type Place } from '../catalog.js';
@@ -42,7 +43,7 @@ export function pathInBody(habits: HabitBook, body: Row, resource: Resource): st
   if (request !== undefined) return isRow(valueAt(body, request)) ? request : null;
   const { itemFields = [], listFields = [], idField } = habits.of(resource);
   const fields = [...itemFields, ...listFields];
-  const known = habits.itemPath(resource);
+  const known = likeliest(habits.itemEnvelope(resource));
   const names = Object.keys(body);
   const isField = (name: string) => fields.includes(name);
 
@@ -142,16 +143,8 @@ function effectOfBody(sent: Sent, { id, before }: StoredRecord): Edit {
   return { kind: 'patch', id, row: Object.fromEntries(news), before };
 }
 
-/** A PUT keeps what it leaves out, unless the server is declared or has been seen to drop it. */
-function putDrops(habits: HabitBook, resource: Resource): boolean {
-  const { put } = resource.config;
-  return put
-    ? put === 'drops'
-    : !!(habits.of(resource).putDrops ?? resource.format.dialect?.putReplaces);
-}
-
 export const putErases = (habits: HabitBook, resource: Resource, name: string): boolean =>
-  putDrops(habits, resource) && !habits.of(resource).putKeeps?.includes(name);
+  likeliest(habits.putDrops(resource)) && !habits.of(resource).putKeeps?.includes(name);
 
 function putEdit(
   { habits }: RecordParts,
@@ -159,7 +152,7 @@ function putEdit(
   row: Row,
   before?: Row,
 ): Pick<Edit, 'kind' | 'filled'> {
-  if (before && !putDrops(habits, resource)) return { kind: 'patch' };
+  if (before && !likeliest(habits.putDrops(resource))) return { kind: 'patch' };
   const kept = Object.entries(before ?? {}).filter(
     ([name]) => !putErases(habits, resource, name) && !(name in row),
   );

@@ -1,8 +1,10 @@
-import type { Why } from '../../../src/core/protocol.js';
-import { idOf, withValueAt } from '../../../src/core/shapes.js';
 import { isPending } from '../../../src/backends/rest/changes.js';
 import { isPlain, itemCopy, type ItemCopy } from '../../../src/backends/rest/copies.js';
+import { rowsAreRecords } from '../../../src/backends/rest/faithful.js';
 import { recordState, type RecordState } from '../../../src/backends/rest/item-view.js';
+import type { Why } from '../../../src/core/protocol.js';
+import { idOf, withValueAt } from '../../../src/core/shapes.js';
+import { likeliest, observed } from '../../../src/model/fact.js';
 import { embeddedCopy } from './links.js';
 import { JSON_TYPE, unreadable, type Finding, type Question } from './outcome.js';
 import type { RecordParts } from './parts.js';
@@ -24,15 +26,13 @@ function enveloped(
   state: RecordState,
 ): Finding | Why {
   const { row, seenIn, time, stale, pending, same } = state;
-  const path = copy ? copy.path : habits.itemPath(place.resource);
-  if (path === undefined && seenIn) {
-    const { name } = place.resource;
-    platform.hint(
-      `envelope ${name}`,
-      `No item of "${name}" has been seen, so none can be made from a list. Set resources.${name}.envelope.item to its wrapper's name, or to null.`,
-    );
+  const envelope = copy ? observed(copy.path) : habits.itemEnvelope(place.resource);
+  // A record that only a write has shown is given as the reply to that write was.
+  if ('guess' in envelope && seenIn) {
+    platform.hint(envelope.advice, envelope.advice);
     return 'miss';
   }
+  const path = likeliest(envelope);
   const derived = !same && (!copy || seenIn !== copy);
   const type = (seenIn ?? known.lists[0])?.headers['content-type'];
   const madeHeaders = type ? { 'content-type': type } : JSON_TYPE;
@@ -58,7 +58,11 @@ export function itemOutcome(parts: RecordParts, question: Question): Finding | W
   }
   if (!own && !isPlain(key)) return 'unknown-query';
   if (row) return enveloped(parts, question, copy, state);
-  return !seenIn && !last && known.lists.some((list) => list.find(id)) ? 'thin-rows' : 'miss';
+  const list = !seenIn && !last && known.lists.findLast((one) => one.find(id));
+  if (!list) return 'miss';
+  const rows = rowsAreRecords(list, known, place.resource.name);
+  if ('guess' in rows) parts.platform.hint(rows.advice, rows.advice);
+  return 'thin-rows';
 }
 
 /** A record that is stored only inside others, if that copy has every field that items have been seen to have. */
@@ -68,8 +72,8 @@ export async function embeddedItem(
 ): Promise<Finding | undefined> {
   const { id, resource } = place;
   const { itemFields, confirmed, format } = known;
-  const path = parts.habits.itemPath(resource);
-  if (id === undefined || own || !isPlain(key) || !itemFields.length || path === undefined)
+  const envelope = parts.habits.itemEnvelope(resource);
+  if (id === undefined || own || !isPlain(key) || !itemFields.length || 'guess' in envelope)
     return undefined;
   const mayBeGone =
     known.lists.some(({ partial, plain }) => plain && !partial) ||
@@ -79,7 +83,7 @@ export async function embeddedItem(
     return undefined;
   const row = Object.fromEntries(itemFields.map((name) => [name, copy.row[name]!]));
   return {
-    body: withValueAt(null, path, row),
+    body: withValueAt(null, envelope.value ?? null, row),
     headers: JSON_TYPE,
     time: copy.time,
     // Whoever embeds a record may show it otherwise than it shows itself.

@@ -1,8 +1,6 @@
 import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import type { ItemCopy, ListCopy, Snapshot } from '../../../src/backends/rest/copies.js';
-import type { Knowledge, Table } from '../../../src/backends/rest/knowledge.js';
-import { buildTable } from '../../../src/backends/rest/table.js';
-import { filtersText } from '../../../src/model/filter.js';
+import { knowledgeFrom, type Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { parseKey } from '../../storage/key.js';
 import type { Entry } from '../../storage/store.js';
 import type { Resource } from '../resource.js';
@@ -25,8 +23,7 @@ export function knowledgeOf(
   confirmed: ConfirmedChange[],
 ): Knowledge {
   const { itemFields = [], landing, countPath } = habits.of(resource);
-  const tables = new Map<string, Table>();
-  const known: Knowledge = {
+  return knowledgeFrom({
     format: resource.format,
     lists: lists.sort(byTime),
     items: items.sort(byTime),
@@ -35,11 +32,5 @@ export function knowledgeOf(
     landing,
     countPath,
     isThin: (list) => habits.isThin(resource, list),
-    table(scope) {
-      const name = filtersText(scope?.where ?? []);
-      if (!tables.has(name)) tables.set(name, buildTable(known, scope));
-      return tables.get(name)!;
-    },
-  };
-  return known;
+  });
 }

@@ -27,7 +27,7 @@ function relationsOf({ catalog, habits }: RecordParts, resource: Resource) {
     const target = given
       ? catalog.named(name)
       : catalog.resources.find((other) => namesOf(other).includes(field));
-    return given || key ? { field, key, target: target?.hasEngine ? undefined : target } : [];
+    return given || key ? { field, key, target: target?.engine ? undefined : target } : [];
   });
 }
 

@@ -1,15 +1,17 @@
-import type { Plan } from '../../../src/backends/dialects/plan.js';
+import { listCopy, planFor, type ListCopy } from '../../../src/backends/rest/copies.js';
+import { wholeCollection } from '../../../src/backends/rest/derived-list.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import { listView } from '../../../src/backends/rest/list-view.js';
 import { utf8 } from '../../../src/core/hashes.js';
 import { printJson, type Row } from '../../../src/core/json.js';
 import { parentOf } from '../../../src/core/patterns.js';
 import type { Why } from '../../../src/core/protocol.js';
 import { findRows, withValueAt } from '../../../src/core/shapes.js';
-import { listCopy, planFor, type ListCopy } from '../../../src/backends/rest/copies.js';
-import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import { Doubt, isDoubt } from '../../../src/model/doubt.js';
 import { makeKey } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';
 import { listUrl, type Place } from '../catalog.js';
-import { asideCopy, asideView, mainView, restOf } from './asides.js';
+import { asideCopy, asideView, restOf, testOf } from './asides.js';
 import { withEmbeddedChanges } from './embedded-changes.js';
 import { knowledgeOf } from './knowledge.js';
 import { JSON_TYPE, unreadable, type Finding, type Question } from './outcome.js';
@@ -19,7 +21,7 @@ import { othersPresent } from './viewers.js';
 const isAside = ({ id, aside }: Place): boolean => id !== undefined || !!aside;
 
 /** The request's own reply, parsed. It may be newer than what is stored. */
-export function ownList(
+export function ownCopy(
   { habits }: RecordParts,
   { own, known, place }: Question,
 ): ListCopy | undefined {
@@ -58,7 +60,7 @@ function isOfNewParent(
   return (
     pending.isUnsent(place.collection) ||
     (!own && isBeneathNewRecord(parts, place, user)) ||
-    (isUnderstood && [...url.searchParams.keys()].some(namesNewParent) && !known.table().rows)
+    (isUnderstood && [...url.searchParams.keys()].some(namesNewParent) && !wholeCollection(known))
   );
 }
 
@@ -97,7 +99,7 @@ function knowingAlso(
 
 /** Rows as the server gives them to such a list, and the time after which changes may bear on it. */
 function basisOf(own: ListCopy | undefined, known: Knowledge): { rows: Row[]; time: number } {
-  const { from, time } = known.table();
+  const { from = [], time = 0 } = wholeCollection(known) ?? {};
   return {
     rows: (own?.rows.length ? own : from[0])?.rows ?? [],
     time: from[0] ? Math.min(time, own?.time ?? time) : (own?.time ?? 0),
@@ -121,14 +123,14 @@ function hintAtDialect({ platform }: RecordParts, { resource: { name } }: Place,
 function hintAtMiss(
   { platform }: RecordParts,
   { url, place }: Question,
-  plan: Plan,
+  doubt: Doubt,
   isStored: boolean,
 ): void {
   const { name } = place.resource;
   const advice =
-    plan.advice?.() ??
+    doubt.advice ??
     (isStored &&
-      plan.placing &&
+      place.resource.format.dialect?.reader.isStrict &&
       `Nothing says where a written record belongs in it. Put what the server fills in into resources.${name}.defaults, and declare database, collation, fields and sort.fields in its dialect.`);
   if (advice)
     platform.hint(`${name} ${advice}`, `${url.pathname}${url.search} is a miss. ${advice}`);
@@ -157,10 +159,12 @@ export async function listOutcome(
   const embedded = basis ? await withEmbeddedChanges(parts, asked, plan, basis) : asked;
   if (!embedded) return 'incomplete';
   const view = isAside(place)
-    ? asideView(question, plan, copy, embedded.known, embedded.pending)
-    : mainView(question, plan, copy, embedded.known, embedded.pending);
-  if (!view && plan) hintAtMiss(parts, question, plan, !!copy);
-  if (!view) return plan ? 'incomplete' : 'unknown-query';
+    ? asideView(embedded, plan, copy)
+    : listView(plan, copy, embedded.pending, embedded.known, testOf(question, copy?.time ?? 0));
+  if (isDoubt(view)) {
+    if (plan) hintAtMiss(parts, question, view, !!copy);
+    return plan ? 'incomplete' : 'unknown-query';
+  }
   if (view.isOrderUnsure && !known.format.order) hintAtOrder(parts, place);
   const isUndescribed = !plan && !!key.query && !place.aside;
   if (isUndescribed && pending.some(({ kind }) => kind === 'create'))

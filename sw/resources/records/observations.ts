@@ -1,6 +1,7 @@
 /** What has been seen of each resource's server, in words for the inspector. */
 import type { Observation } from '../../../src/core/protocol.js';
 import type { Catalog } from '../catalog.js';
+import type { Resource } from '../resource.js';
 import type { HabitBook, Habits } from './habits.js';
 
 const LANDINGS = { first: 'first', last: 'last', among: 'among the others' };
@@ -28,6 +29,16 @@ function factsIn(habits: Habits): string[] {
   ].filter((fact): fact is string => !!fact);
 }
 
+/** What is only guessed of a resource that has been used, with the option that would settle it. */
+function guessesAbout(resource: Resource, habits: HabitBook): string[] {
+  const { list, statuses } = habits.of(resource);
+  const facts = [
+    list !== undefined && habits.itemEnvelope(resource),
+    statuses?.PUT && habits.putDrops(resource),
+  ];
+  return facts.flatMap((fact) => (fact && 'guess' in fact ? `Not known: ${fact.advice}` : []));
+}
+
 export const observations = ({ resources }: Catalog, habits: HabitBook): Promise<Observation[]> =>
   Promise.all(
     resources.map(async (resource) => {
@@ -35,7 +46,7 @@ export const observations = ({ resources }: Catalog, habits: HabitBook): Promise
       return {
         resource: resource.name,
         url: resource.url.href,
-        facts: factsIn(habits.of(resource)),
+        facts: [...factsIn(habits.of(resource)), ...guessesAbout(resource, habits)],
       };
     }),
   );

@@ -1,10 +1,11 @@
 /** What a read of a resource comes to, before it is made a response. */
+import type { PendingChange } from '../../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import type { Link } from '../../../src/backends/rest/relations.js';
+import type { View } from '../../../src/backends/rest/stored.js';
 import { utf8 } from '../../../src/core/hashes.js';
 import { printJson, type Row } from '../../../src/core/json.js';
 import type { Why } from '../../../src/core/protocol.js';
-import type { PendingChange } from '../../../src/backends/rest/changes.js';
-import type { Knowledge, View } from '../../../src/backends/rest/knowledge.js';
-import type { Link } from '../../../src/backends/rest/relations.js';
 import { forNewBody, type Reply } from '../../repositories/responses.js';
 import type { Key } from '../../storage/key.js';
 import type { User } from '../../storage/user.js';

@@ -1,3 +1,6 @@
+import type { Answer, Query } from '../../repositories/repository.js';
+import type { Backend } from '../backend.js';
+import type { Resource } from '../resource.js';
 import type { Collections } from './collections.js';
 import type { HabitBook } from './habits.js';
 import type { RecordsNeighbours } from './neighbours.js';
@@ -6,4 +9,8 @@ import type { RecordsNeighbours } from './neighbours.js';
 export interface RecordParts extends RecordsNeighbours {
   habits: HabitBook;
   collections: Collections;
+  /** What is stored for a GET of one of this resource's URLs, for the user of a write. It makes no request. */
+  storedAnswer(write: Query, url: URL, resource: Resource): Promise<Answer | undefined>;
 }
+
+export type MakeBackend = (parts: RecordParts) => Backend;

@@ -1,9 +1,11 @@
 /** Now and then compares a list from the server with the one that Larder would have worked out. */
-import { sameJson, type Row } from '../../../src/core/json.js';
-import { findRows, idOf } from '../../../src/core/shapes.js';
 import { listCopy, planFor, type ListCopy } from '../../../src/backends/rest/copies.js';
+import { valuesOf, wholeCollection } from '../../../src/backends/rest/derived-list.js';
 import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { listView } from '../../../src/backends/rest/list-view.js';
+import { sameJson, type Row } from '../../../src/core/json.js';
+import { findRows, idOf } from '../../../src/core/shapes.js';
+import { isDoubt } from '../../../src/model/doubt.js';
 import { contextOf, keyOf, userOf, withKey } from '../../repositories/query.js';
 import type { Query, Repository } from '../../repositories/repository.js';
 import { reshaped } from '../../repositories/requests.js';
@@ -39,8 +41,10 @@ function differs(list: ListCopy | undefined, url: URL, known: Knowledge): boolea
     known.format,
     known.lists,
   );
-  const view = plan && listView(plan, undefined, [], known);
-  const rows = list && view && !view.stale && findRows(view.body, list.path)?.rows;
+  if (!plan || !list) return false;
+  const view = listView(plan, undefined, [], known);
+  if (isDoubt(view)) return false;
+  const rows = !view.stale && findRows(view.body, list.path)?.rows;
   if (!rows) return false;
   const keysOf = (page: Row[]) => page.map((row) => idOf(row, known.format.id) ?? null);
   const [ours, theirs] = [plan.total(view), plan.total(list)];
@@ -80,7 +84,7 @@ export function createSpotCheck(
   /** Whether the server still has the very rows of the table. */
   async function isUnchanged(query: Query, place: Place, known: Knowledge): Promise<boolean> {
     const { lists } = collections.of(place, userOf(query));
-    const { from, rows } = known.table();
+    const { from, now } = wholeCollection(known)!;
     const pages: ListCopy[] = [];
     for (const { key } of from) {
       const stored = lists.get(key);
@@ -88,8 +92,8 @@ export function createSpotCheck(
       if (!page) return false;
       pages.push(page);
     }
-    const now = knowledgeOf(habits, place.resource, pages, [], []).table().rows;
-    return !!now && sameJson([...now], [...rows!]);
+    const again = wholeCollection(knowledgeOf(habits, place.resource, pages, [], []));
+    return !!again && sameJson(valuesOf(again.now().entries), valuesOf(now().entries));
   }
 
   /** The query without each parameter that it does not need in order to differ. */
@@ -128,10 +132,10 @@ export function createSpotCheck(
     if (!own?.plan) return;
     const others = all.lists.filter((list) => list !== own);
     const known = knowledgeOf(habits, resource, others, all.items, all.confirmed);
-    const { rows, from, time, stale } = known.table();
-    if (!rows || stale || time < Date.now() - FRESH_MS || from.length > MAX_PAGES) return;
+    const whole = wholeCollection(known);
+    if (!whole || whole.time < Date.now() - FRESH_MS || whole.from.length > MAX_PAGES) return;
     if (!differs(own, url, known)) return;
-    const showsEdit = rows.some((row) => {
+    const showsEdit = valuesOf(whole.now().entries).some((row) => {
       const newer = own.find(idOf(row, resource.format.id)!);
       return newer && !sameJson(newer, row);
     });

@@ -1,13 +1,15 @@
 import { compiled } from './compiled.js';
+import { fromRows } from '../../../src/backends/rest/from-rows.js';
 
 export const plan = (dialect, query) =>
   compiled(dialect).plan(new URL(query, 'http://localhost/posts'));
 
-/** The reply that a whole collection gives to a query, as the worker puts it together. */
-export function answer(dialect, query, rows, sample) {
-  const planned = plan(dialect, query);
-  const selected = planned?.select(rows, true);
-  if (!selected) return undefined;
-  const page = selected.slice(planned.window?.start, planned.window?.end);
-  return planned.render(page, selected.length, sample);
+function step(name) {
+  return (dialect, query, rows, sample) => {
+    const planned = plan(dialect, query);
+    return planned && fromRows(compiled(dialect), rows)[name](planned, sample);
+  };
 }
+
+/** What a whole collection gives to a query: its reply, its rows on every page, and those rows unsorted. */
+export const [answer, sorted, passing] = ['reply', 'sorted', 'passing'].map(step);

@@ -3,23 +3,31 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { compileWith } from '../../../src/backends/dialects/compile.js';
 import { Doubt, giveUp } from '../../../src/model/doubt.js';
 import { notebook } from '../views/notebook.js';
-
-const url = new URL('http://localhost/posts');
-const planWith = (select) => compileWith(() => ({ select }), {}).plan(url);
+import { listView } from '../../../src/backends/rest/list-view.js';
+import { opaque } from '../../../src/model/filter.js';
+import { plan } from './answer.js';
 
 afterEach(() => vi.unstubAllGlobals());
 
+/** A list whose one filter does this with each row. */
+function viewWith(test) {
+  const book = notebook({ dialect: {} });
+  book.storeList('', [{ id: 1 }]);
+  const planned = { ...plan({}, ''), where: [opaque(['odd'], [], test)] };
+  return listView(planned, undefined, [], book.knowledge());
+}
+
 test('a doubt is a miss, with its advice', () => {
-  const plan = planWith(() => giveUp(new Doubt('unknown-query', 'Declare it.')));
-  expect(plan.select([], true)).toBeUndefined();
-  expect(plan.advice()).toBe('Declare it.');
+  const view = viewWith(() => giveUp(new Doubt('unknown-query', 'Declare it.')));
+  expect(view).toEqual({ why: 'unknown-query', advice: 'Declare it.' });
 });
 
 test('a bug in a dialect is a miss too, and an uncaught error', () => {
   const later = [];
   vi.stubGlobal('queueMicrotask', (task) => later.push(task));
-  expect(planWith((rows) => rows[0].title).select([], true)).toBeUndefined();
-  expect(compileWith(({ paging }) => paging.size, {}).plan(url)).toBeUndefined();
+  expect(viewWith((row) => row.title.length)).toBeInstanceOf(Doubt);
+  const broken = compileWith({ plan: ({ paging }) => paging.size }, {});
+  expect(broken.plan(new URL('http://localhost/posts'))).toBeUndefined();
   expect(later).toHaveLength(2);
   for (const task of later) expect(task).toThrow(TypeError);
 });

@@ -1,6 +1,7 @@
 /** What django and feathers answer by their names alone, from what their stored replies show. */
 import { describe, expect, test } from 'vitest';
 import { notebook } from '../views/notebook.js';
+import { wholeCollection } from '../../../src/backends/rest/derived-list.js';
 
 const rows = [
   { id: 1, price: '10.00', words: 1, views: null },
@@ -78,7 +79,7 @@ describe('django', () => {
   ])('takes the first page of a class of its own for no whole collection: %#', (body) => {
     const book = notebook({ dialect: { extends: 'django', filters: { words: 'gte' } } });
     book.storeList('', body);
-    expect(book.knowledge().table().rows).toBeUndefined();
+    expect(wholeCollection(book.knowledge())).toBeUndefined();
   });
 
   test("takes a cursor's last page for no whole collection", () => {

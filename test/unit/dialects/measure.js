@@ -1,15 +1,19 @@
-/** Prints the dialects' size and the cost of a page: `node test/unit/dialects/measure.js`. */
+/** Prints the cost of a page: `node test/unit/dialects/measure.js`. */
 import { fileURLToPath } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
-const entryPoints = [fileURLToPath(new URL('compiled.js', import.meta.url))];
-const bundle = (external) =>
-  buildSync({ entryPoints, external, bundle: true, minify: true, format: 'esm', write: false })
-    .outputFiles[0].text;
-console.log(`${gzipSync(bundle(['*/json.js', '*/checks.js']), { level: 9 }).length} bytes`);
+const [{ text }] = buildSync({
+  stdin: {
+    contents: `export * from './compiled.js'; export * from '../../../src/backends/rest/from-rows.js';`,
+    resolveDir: fileURLToPath(new URL('.', import.meta.url)),
+  },
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  write: false,
+}).outputFiles;
 
-const { compiled } = await import(`data:text/javascript;base64,${btoa(bundle([]))}`);
+const { compiled, fromRows } = await import(`data:text/javascript;base64,${btoa(text)}`);
 const posts = Array.from({ length: 10_000 }, (_, i) => ({
   id: i,
   title: `Post ${(i * 7919) % 10_000}`,
@@ -25,13 +29,11 @@ for (const [name, query, rows = posts, list] of [
   ['json-api', 'filter[status]=live&sort=title&page[limit]=10', resources, sample],
 ]) {
   const dialect = compiled(name);
-  const copy = [...rows];
+  const collection = fromRows(dialect, rows);
   const times = Array.from({ length: 301 }, () => {
     const started = performance.now();
     const plan = dialect.plan(new URL(`http://localhost/posts?${query}`));
-    const selected = plan.select(copy, true);
-    const page = selected.slice(plan.window.start, plan.window.end);
-    if (!plan.render(page, selected.length, list)) throw new Error(`${query} was not answered`);
+    if (!collection.reply(plan, list)) throw new Error(`${query} was not answered`);
     return performance.now() - started;
   });
   const [first] = times;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { parseJson, printJson } from '../../../src/core/json.js';
-import { answer, plan } from './answer.js';
+import { answer, passing, plan, sorted } from './answer.js';
+import { notebook } from '../views/notebook.js';
 
 const rows = [
   { id: 1, title: 'pear', views: 5 },
@@ -64,7 +65,7 @@ describe('a plan', () => {
       links: { self: '/' },
       data: [],
     };
-    const render = (sample) => plan('json-api', '').render([], 0, { body: sample, headers: {} });
+    const render = (sample) => answer('json-api', '', [], { body: sample, headers: {} });
     expect(render(body).body).toEqual(body);
     expect(render({ ...body, meta: { count: 0, took: 4 } })).toBeUndefined();
     expect(render({ ...body, meta: undefined })).toBeUndefined();
@@ -73,23 +74,24 @@ describe('a plan', () => {
 
 describe('rows', () => {
   test("that tie are placed only when they came in the server's order", () => {
-    expect(ids(plan('json-server', '?_sort=views').select(rows, true))).toEqual([3, 1, 2]);
-    expect(plan('json-server', '?_sort=views').select(rows, false)).toBeUndefined();
-    expect(plan('json-server', '').select(rows, false)).toBeUndefined();
-    expect(ids(plan('json-server', '?_sort=views&id_ne=1').select(rows, false))).toEqual([3, 2]);
+    expect(ids(sorted('json-server', '?_sort=views', rows))).toEqual([3, 1, 2]);
+    const book = notebook({ dialect: 'json-server' });
+    book.storeList('?_sort=title', [rows[1], rows[2], rows[0]]);
+    expect([book.list('?_sort=views'), book.list('')]).toEqual([undefined, undefined]);
+    expect(ids(book.list('?_sort=views&id_ne=1').body)).toEqual([3, 2]);
   });
 
   test('that lack a filtered field fail the filter, but are no basis for a selection', () => {
-    expect(plan('json-server', '?owner=7').filter([rows[0]])).toEqual([]);
-    expect(plan('json-server', '?owner=7').select(rows, true)).toBeUndefined();
+    expect(passing('json-server', '?owner=7', [rows[0]])).toEqual([]);
+    expect(sorted('json-server', '?owner=7', rows)).toBeUndefined();
   });
 
   test('of mixed types are not sorted', () => {
-    expect(plan('json-server', '?_sort=title').select(titled('a', 1), true)).toBeUndefined();
+    expect(sorted('json-server', '?_sort=title', titled('a', 1))).toBeUndefined();
   });
 
   test("are sorted by locale only where the server's language would not matter", () => {
-    const sort = (list) => ids(plan('json-server-1', '?_sort=title').select(list, true));
+    const sort = (list) => ids(sorted('json-server-1', '?_sort=title', list));
     expect(sort(titled('Zoë', 'crème', 'B'))).toEqual([2, 1, 0]);
     expect(sort(titled('zebra', 'ärlig'))).toBeUndefined();
   });
@@ -115,18 +117,8 @@ describe('rows', () => {
   test('hold __proto__ as plain data', () => {
     const text = '[{"id":1,"__proto__":{"admin":"yes"}}]';
     expect(printJson(answer('json-server', '?q=yes', parseJson(text)).body)).toBe(text);
-    expect(plan('json-server', '?admin=yes').filter(parseJson(text))).toEqual([]);
+    expect(passing('json-server', '?admin=yes', parseJson(text))).toEqual([]);
     expect(plan('json-server-1', '?__proto__.admin=yes')).toBeUndefined();
-  });
-
-  test('are sorted once for each of the four orders last used', () => {
-    const list = [...rows];
-    const sorted = (order) => plan('json-server-1', `?_sort=${order}`).select(list, true);
-    const first = sorted('id');
-    ['-id', 'views', '-views'].forEach(sorted);
-    expect(sorted('id')).toBe(first);
-    ['-id', 'views', '-views', 'title'].forEach(sorted);
-    expect(sorted('id')).not.toBe(first);
   });
 });
 
@@ -139,7 +131,9 @@ describe('limits', () => {
   );
 
   test('a pattern with many .* does not backtrack over a megabyte', () => {
-    expect(like(`${'a.*'.repeat(20)}b`).filter(titled('a'.repeat(1e6)))).toEqual([]);
+    expect(
+      passing('json-server', `?title_like=${'a.*'.repeat(20)}b`, titled('a'.repeat(1e6))),
+    ).toEqual([]);
   });
 
   test('a query may have 4,096 characters', () => {

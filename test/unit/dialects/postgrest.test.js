@@ -3,6 +3,7 @@
 import { expect, test } from 'vitest';
 import { checkConfig } from '../../../src/core/config/check.js';
 import { engine } from '../../../src/backends/postgrest/engine.js';
+import { checkOptions } from '../../../src/core/config/table-options.js';
 
 const call = (method, path, headers = {}) => ({ method, url: `http://db.test/${path}`, headers });
 const tableIn = (path) => path.split('?')[0];
@@ -232,7 +233,7 @@ test.each([
   [{ types: { 't.s': 'enum' } }, 'dialect.types.t.s: "enum" is not allowed'],
   [{ filters: {} }, 'dialect.filters: unknown option'],
 ])('the option %j is refused', (options, message) => {
-  expect(() => engine.checkOptions(options, 'dialect')).toThrow(message);
+  expect(() => checkOptions(options, 'dialect')).toThrow(message);
 });
 
 test('only an engine takes a URL that ends in a name', () => {

@@ -1,5 +1,6 @@
 // The smallest back end that the model can have: a table of integers, and the server that keeps one.
 import { Doubt } from '../../../src/model/doubt.js';
+import { applyStatement } from '../../../src/model/statement-writes.js';
 
 export const COLUMNS = ['id', 'type', 'version', 'total'];
 
@@ -22,7 +23,17 @@ export const schema = {
   judge: (test, value) => (value === null ? null : meets(test, Number(value))),
   missing: () => new Doubt('thin-rows'),
   canonical: (_, value) => `${Number(value)}`,
-  compare: (_, a, b) => a - b,
+  isDescribed: false,
+  ties: 'any',
+  play: applyStatement,
+  orderOf: (terms) =>
+    terms.map(({ column, isDescending, nullsFirst }) => ({
+      read: (row) => row[column],
+      compare: (a, b) =>
+        a === null || b === null
+          ? ((a === null) - (b === null)) * (nullsFirst ? -1 : 1)
+          : (a - b) * (isDescending ? -1 : 1),
+    })),
   rises: () => false,
   kept: (row) => row,
 };

@@ -161,10 +161,10 @@ test('a row that passes some filters passes those that they imply', () => {
 });
 
 test('an opaque filter equals only one that is written alike', () => {
-  const narrow = [opaque('p', '1'), opaque('done', 'true')];
-  expect(repeats(narrow, [opaque('p', '1')])).toBe(true);
-  expect(repeats(narrow, [opaque('p', '1', '2')])).toBe(false);
-  expect(repeats(narrow, [opaque('p,1')])).toBe(false);
+  const narrow = [opaque(['p', '1']), opaque(['done', 'true'])];
+  expect(repeats(narrow, [opaque(['p', '1'])])).toBe(true);
+  expect(repeats(narrow, [opaque(['p', '1', '2'])])).toBe(false);
+  expect(repeats(narrow, [opaque(['p,1'])])).toBe(false);
 });
 
 test('the doubt that has advice is kept, and a bug is no doubt', () => {

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { mayMeanNo, saysNo } from '../../../src/core/acknowledgements.js';
 import { formRecord, formTexts } from '../../../src/core/form-fields.js';
 import { withJsonPatch } from '../../../src/core/json-patch.js';
-import { itemPathFor } from '../../../src/core/shapes.js';
 import { mayBeKey } from '../../../src/backends/rest/segments.js';
 import { notebook } from './notebook.js';
+import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';
 
 const lines = [
   { id: 1, price: 20, quantity: 2 },
@@ -33,14 +33,16 @@ test.each([
   [{ total: 1 }, undefined],
   [{ current_page: 1, per_page: 15 }, undefined],
 ])('with %j beside `data`, an item is in %s', (others, path) => {
-  expect(itemPathFor({ data: [], ...others }, 'data')).toBe(path);
+  expect(itemEnvelopeFor({ data: [], ...others }, 'data').path).toBe(path);
 });
 
 test.each([
   ['?depth=0', 'Stored'],
   ['?version=draft', 'Stored'],
   ['?draft=true', 'Stored'],
+  ['?size=small', 'Stored'],
   ['?page=2&limit=5', 'Listed'],
+  ['?q=list', 'Listed'],
   ['?status=live', 'Listed'],
   ['?views_gte=1&tag=a', 'Listed'],
 ])('after a list with %s, the item is the %s one', (query, title) => {
@@ -49,6 +51,17 @@ test.each([
   book.storeItem(1, { ...row, title: 'Stored', draft: false });
   book.storeList(query, [{ ...row, title: 'Listed', draft: true }]);
   expect(book.item(1).row.title).toBe(title);
+});
+
+test('a search that marks its terms gives no record', () => {
+  const book = notebook();
+  book.storeList('?q=red', [{ id: 1, title: 'A <em>red</em> hat' }]);
+  expect(book.item(1).row).toBeUndefined();
+});
+
+test('a list whose envelope says how the request went does not show that of an item', () => {
+  expect(itemEnvelopeFor({ success: true, data: [] }, 'data').isSure).toBe(false);
+  expect(itemEnvelopeFor({ links: {}, data: [] }, 'data').isSure).toBe(true);
 });
 
 test('an unknown parameter is trusted once its rows are seen to equal those of the plain list', () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { patched } from '../../../src/backends/rest/changes.js';
+import { patched } from '../../../src/model/mutation.js';
 import { lookAlikes } from '../../../src/backends/rest/twins.js';
 import { notebook } from './notebook.js';
 

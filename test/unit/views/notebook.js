@@ -1,7 +1,8 @@
 import { itemCopy, listCopy, planFor } from '../../../src/backends/rest/copies.js';
 import { recordState } from '../../../src/backends/rest/item-view.js';
 import { listView } from '../../../src/backends/rest/list-view.js';
-import { buildTable } from '../../../src/backends/rest/table.js';
+import { knowledgeFrom } from '../../../src/backends/rest/knowledge.js';
+import { isDoubt } from '../../../src/model/doubt.js';
 import { makeKey } from '../../../sw/storage/key.js';
 import { makeUser } from '../../../sw/storage/user.js';
 import { compiled } from '../dialects/compiled.js';
@@ -29,18 +30,15 @@ export function notebook({
     body: new TextEncoder().encode(JSON.stringify(body)).buffer,
   });
 
-  function knowledge() {
-    const known = {
+  const knowledge = () =>
+    knowledgeFrom({
       format,
       lists: byTime(lists),
       items: byTime(items),
       confirmed: [...confirmed],
       itemFields,
       isThin: (list) => itemFields.some((name) => !list.fields().has(name)),
-      table: (scope) => buildTable(known, scope),
-    };
-    return known;
-  }
+    });
 
   return {
     tick: () => ++clock,
@@ -51,13 +49,16 @@ export function notebook({
       items.set(`${key}`, itemCopy(snapshot(`/${key}`, body, options), format)),
     confirm: (change) =>
       confirmed.push({ ...change, state: 'confirmed', id: `${change.id}`, time: ++clock }),
-    list: (query = '', pending = []) =>
-      listView(
+    /** `undefined` for a miss. */
+    list(query = '', pending = []) {
+      const view = listView(
         planFor(keyOf(query), base + query, format, byTime(lists)),
         lists.get(keyOf(query).text),
         pending,
         knowledge(),
-      ),
+      );
+      return isDoubt(view) ? undefined : view;
+    },
     item: (key, pending = [], thin = false) =>
       recordState(`${key}`, items.get(`${key}`), pending, knowledge(), thin),
   };

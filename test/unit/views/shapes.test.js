@@ -1,13 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../../src/core/json.js';
-import {
-  findRecord,
-  findRows,
-  idOf,
-  itemPathFor,
-  singular,
-  withValueAt,
-} from '../../../src/core/shapes.js';
+import { findRecord, findRows, idOf, singular, withValueAt } from '../../../src/core/shapes.js';
+import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';
 
 const row = { id: 1, title: 'One' };
 const rows = [row];
@@ -26,7 +20,7 @@ describe('lists', () => {
     ['an envelope with no count', { things: rows }, 'things', undefined],
   ])('the rows of %s are found, and tell the envelope of an item', (_, body, path, item) => {
     expect(findRows(body)).toEqual({ rows, path });
-    expect(itemPathFor(body, path)).toBe(item);
+    expect(itemEnvelopeFor(body, path).path).toBe(item);
   });
 
   test.each([[{ open: rows, closed: rows }], [['a', 'b']], [{ count: 3 }], [null], ['text']])(

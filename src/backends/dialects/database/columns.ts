@@ -1,7 +1,9 @@
 /** What the rows, the dialect and the server's sorted replies show of each field. */
+import { field, type Json, type Row } from '../../../core/json.js';
 import { giveUp, ifSure } from '../../../model/doubt.js';
-import { isRow, type Json, type Row } from '../../../core/json.js';
+import type { Term } from '../../../model/selection.js';
 import type { Dialect, FieldType } from '../dialect.js';
+import type { Evidence, SeenList } from '../plan.js';
 import {
   BY_DURATION,
   isDuration,
@@ -11,13 +13,8 @@ import {
   type Reading,
 } from './readings.js';
 
-export interface SortTerm {
-  name: string;
-  isDescending: boolean;
-}
-
-/** The rows of a reply that was asked to be sorted by this one field. */
-export interface SortedSample extends SortTerm {
+/** The rows of a reply that was asked to be sorted by this field first. */
+export interface SortedSample extends Term {
   rows: readonly Row[];
 }
 
@@ -35,7 +32,9 @@ export interface Column {
 
 export interface Columns {
   dialect: Dialect;
-  rows: readonly Row[];
+  lists: readonly SeenList[];
+  /** The field's values in the rows that have it, without nulls. */
+  valuesOf(name: string): Json[];
   /** Compiles a field's dotted name. A field that a row lacks is refused. */
   reader(name: string): (row: Row) => Json;
   of(name: string): Column;
@@ -43,44 +42,60 @@ export interface Columns {
   nullSigns(): number[];
 }
 
-function reader(name: string): (row: Row) => Json {
+/** Compiles a field's dotted name to a function that gives nothing for a row which lacks it. */
+export function peeker(name: string): (row: Row) => Json | undefined {
   const path = name.split('.');
-  const inside = (value: Json, key: string): Json => {
-    if (Array.isArray(value)) return value.flatMap((item) => inside(item, key));
-    if (value === null) return null;
-    return isRow(value) && Object.hasOwn(value, key) ? value[key]! : giveUp();
+  const inside = (value: Json | undefined, key: string): Json | undefined => {
+    if (!Array.isArray(value)) return value === null ? null : field(value, key);
+    const members = value.map((item) => inside(item, key));
+    return members.every((member) => member !== undefined) ? members.flat() : undefined;
   };
   return (row) => path.reduce(inside, row);
 }
 
-function fits({ name, isDescending, rows }: SortedSample, reading: Reading): boolean {
-  const values = rows.map(reader(name)).filter((value) => value !== null);
+function reader(name: string): (row: Row) => Json {
+  const peek = peeker(name);
+  return (row) => {
+    const value = peek(row);
+    return value === undefined ? giveUp() : value;
+  };
+}
+
+function fits({ column, isDescending, rows }: SortedSample, reading: Reading): boolean {
+  const values = rows.map(reader(column)).filter((value) => value !== null);
   const wrong = isDescending ? -1 : 1;
   return !values.some((value, i) => i && reading(values[i - 1]!, value) === wrong);
 }
 
-function nullSignIn({ name, isDescending, rows }: SortedSample): number {
-  const isNull = (row?: Row) => +(!!row && reader(name)(row) === null);
+function nullSignIn({ column, isDescending, rows }: SortedSample): number {
+  const isNull = (row?: Row) => +(!!row && reader(column)(row) === null);
   return (isNull(rows.at(-1)) - isNull(rows[0])) * (isDescending ? -1 : 1);
 }
 
 export function columnsOf(
-  rows: readonly Row[],
+  { rows, lists }: Pick<Evidence, 'rows' | 'lists'>,
   dialect: Dialect,
   manner: Manner,
   samples: SortedSample[],
 ): Columns {
   const known = new Map<string, Column>();
 
+  function valuesOf(name: string): Json[] {
+    const peek = peeker(name);
+    return rows()
+      .flatMap((row) => peek(row) ?? [])
+      .filter((value) => value !== null);
+  }
+
   function columnOf(name: string): Column {
     const read = reader(name);
-    const values = rows.flatMap(read).filter((value) => value !== null);
+    const values = valuesOf(name);
     const declared =
       dialect.fields && Object.hasOwn(dialect.fields, name) ? dialect.fields[name] : undefined;
     const allowed = Array.isArray(declared) ? declared : undefined;
     const types =
       typeof declared === 'string' ? [declared] : typesOf(allowed ?? values, dialect, manner);
-    const own = samples.filter((sample) => sample.name === name);
+    const own = samples.filter((sample) => sample.column === name);
     const readings = types
       .flatMap((type) => readingsOf(type, dialect, manner))
       .concat(!declared && values.length && values.every(isDuration) ? BY_DURATION : [])
@@ -105,9 +120,21 @@ export function columnsOf(
 
   return {
     dialect,
-    rows,
+    lists,
+    valuesOf,
     reader,
     nullSigns,
     of: (name) => known.get(name) ?? known.set(name, columnOf(name)).get(name)!,
+  };
+}
+
+/** The same function, which works once for each collection's evidence. */
+export function perEvidence<T>(
+  make: (dialect: Dialect, evidence: Evidence) => T,
+): (dialect: Dialect, evidence: Evidence) => T {
+  const made = new WeakMap<Evidence, T>();
+  return (dialect, evidence) => {
+    if (!made.has(evidence)) made.set(evidence, make(dialect, evidence));
+    return made.get(evidence)!;
   };
 }

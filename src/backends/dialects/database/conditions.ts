@@ -1,22 +1,31 @@
 /** Tests of a row. Each gives `undefined` where the databases that the server may have would differ. */
-import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../../core/json.js';
+import {
+  giveUp,
+  isDoubt,
+  orDoubt,
+  UNKNOWN_QUERY,
+  withDoubts,
+  type Maybe,
+} from '../../../model/doubt.js';
+import { opaque, type Filter } from '../../../model/filter.js';
 import type { Dialect } from '../dialect.js';
+import { fieldOf, type Evidence } from '../plan.js';
 import type { Columns } from './columns.js';
 
-export type Truth = boolean | undefined;
-export type Condition = (columns: Columns) => (row: Row) => Truth;
+export type Agreed = boolean | undefined;
+export type Condition = (columns: Columns) => (row: Row) => Agreed;
 export type Relation = 'eq' | 'lt' | 'lte' | 'gt' | 'gte';
 
 const SIGNS: Record<Relation, number[]> = { eq: [0], lt: [-1], lte: [-1, 0], gt: [1], gte: [0, 1] };
 
 export const holds = (relation: Relation, sign: number): boolean => SIGNS[relation].includes(sign);
 
-export const agreed = (truths: Truth[]): Truth =>
+export const agreed = (truths: Agreed[]): Agreed =>
   truths.every((truth) => truth === truths[0]) ? truths[0] : undefined;
 
 /** `decisive` settles it whatever the rest are. */
-const combined = (truths: Truth[], decisive: boolean): Truth =>
+const combined = (truths: Agreed[], decisive: boolean): Agreed =>
   truths.includes(decisive) ? decisive : truths.includes(undefined) ? undefined : !decisive;
 
 const joined =
@@ -41,7 +50,7 @@ export const compared =
     const { read, readings } = columns.of(name);
     // The server refuses an operand of the wrong type, though no row may be compared with it.
     for (const reading of readings) reading(operand, operand);
-    const test = (value: Json): Truth =>
+    const test = (value: Json): Agreed =>
       value !== null && agreed(readings.map((reading) => holds(relation, reading(value, operand))));
     return (row) => {
       const value = read(row);
@@ -55,7 +64,7 @@ export const isAmong = (name: string, operands: string[]): Condition =>
 
 /** `whenNull`: in SQL a null is not unequal to anything, and elsewhere it is. */
 export const isNotAmong =
-  (name: string, operands: string[], whenNull: Truth): Condition =>
+  (name: string, operands: string[], whenNull: Agreed): Condition =>
   (columns) => {
     const [read, test] = [columns.reader(name), isAmong(name, operands)(columns)];
     return (row) => {
@@ -102,13 +111,26 @@ export const hasText =
       typeof value === 'string'
         ? !/^(\d{4}-\d\d-\d\dT|-?\d+\.\d*0$)/.test(value)
         : Number.isInteger(value);
-    const test = (value: Json): Truth =>
+    const test = (value: Json): Agreed =>
       value !== null &&
       (isSpelledAlike(value) ? agreed(ways.map((way) => way(`${value}`))) : undefined);
     return (row) => combined([read(row)].flat().map(test), true);
   };
 
-export function passing(rows: readonly Row[], condition: Condition, columns: Columns): Row[] {
-  const test = condition(columns);
-  return rows.filter((row) => test(row) ?? giveUp());
+/** A filter whose test is made once for each collection's evidence. `names` are the dotted ones that it reads. */
+export function filterOf(
+  spelling: string[],
+  names: string[],
+  bind: (evidence: Evidence) => (row: Row) => Agreed,
+): Filter {
+  const tests = new WeakMap<Evidence, Maybe<(row: Row) => Maybe<Agreed>>>();
+  return opaque(spelling, names.map(fieldOf), (row, evidence: Evidence) => {
+    if (!tests.has(evidence))
+      tests.set(
+        evidence,
+        orDoubt(() => withDoubts(bind(evidence))),
+      );
+    const test = tests.get(evidence)!;
+    return isDoubt(test) ? test : (test(row) ?? UNKNOWN_QUERY);
+  });
 }

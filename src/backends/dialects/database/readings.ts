@@ -57,10 +57,14 @@ export function momentOf(value: Json): Moment {
 const day = (value: Json): string => (DATE.test(text(value)) ? momentOf(value).wall : giveUp());
 
 function times(isShownInOwnZone: boolean): Reading {
+  // A sort meets each value many times.
+  const moments = new Map<Json, Moment>();
+  const parsed = (value: Json) =>
+    moments.get(value) ?? moments.set(value, momentOf(value)).get(value)!;
   return (a, b) => {
     // One server takes a bare date for its midnight, and another refuses it.
     if (DATE.test(text(b))) giveUp();
-    const [x, y] = [momentOf(a), momentOf(b)];
+    const [x, y] = [parsed(a), parsed(b)];
     if (x.utc && y.utc) return BINARY(x.utc, y.utc);
     return isShownInOwnZone || !(x.utc ?? y.utc) ? BINARY(x.wall, y.wall) : giveUp();
   };

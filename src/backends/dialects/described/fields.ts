@@ -1,6 +1,7 @@
-import { giveUp } from '../../../model/doubt.js';
 import { isRow, plainJson, type Json, type Row } from '../../../core/json.js';
+import { giveUp } from '../../../model/doubt.js';
 import type { Dialect } from '../dialect.js';
+import { fieldOf } from '../plan.js';
 
 export type Value = Json | undefined;
 
@@ -10,6 +11,10 @@ export const declaredFor = ({ fields = {} }: Dialect, name: string) =>
 /** Such a server ignores the sorts that it does not list, and refuses values that it does not know. */
 export const isLikeDjango = ({ list }: Dialect): boolean =>
   isRow(list) && `${Object.keys(list).sort()}` === 'count,next,previous,results';
+
+/** The part of a row that a field's dotted name reads. */
+export const columnOf = ({ fieldsIn }: Dialect, name: string): string =>
+  fieldsIn ? `${fieldsIn}.${name}` : fieldOf(name);
 
 /** Compiles a field's dotted name to a function that reads it, if need be from each member of an array. */
 export function reader(dialect: Dialect, name: string, intoArrays = false): (row: Row) => Value {

@@ -1,19 +1,18 @@
-import { giveUp, orGiveUp } from '../../../model/doubt.js';
-import { opaque, type Filter } from '../../../model/filter.js';
 import { isRow, type Json, type Row } from '../../../core/json.js';
+import { giveUp, orGiveUp, withDoubts } from '../../../model/doubt.js';
+import { ANY, opaque, type Filter } from '../../../model/filter.js';
 import type { Dialect } from '../dialect.js';
 import { COMPARISONS } from '../operators.js';
 import { comparison, holds, literal } from './comparisons.js';
-import { declaredFor, isLikeDjango, reader } from './fields.js';
+import { columnOf, declaredFor, isLikeDjango, reader } from './fields.js';
 import { meaning } from './meaning.js';
 
 type Test = (row: Row) => boolean;
 
 export interface Filters {
-  tests: Test[];
   where: Filter[];
   /** Refuses a collection that does not show what the server makes of each filtered field. */
-  vouch(rows: readonly Row[]): void;
+  vouch(rows: readonly { values: Row }[]): void;
 }
 
 const all = (tests: Test[]) => (row: Row) => tests.every((test) => test(row));
@@ -21,7 +20,6 @@ const all = (tests: Test[]) => (row: Row) => tests.every((test) => test(row));
 export function compileFilters(dialect: Dialect, params: Map<string, string[]>): Filters {
   const { compare = 'typed' } = dialect;
   const literally = compare === 'literal';
-  const tests: Test[] = [];
   const where: Filter[] = [];
   const proofs: Filters['vouch'][] = [];
   const fields: string[] = [];
@@ -44,7 +42,9 @@ export function compileFilters(dialect: Dialect, params: Map<string, string[]>):
         : comparison(dialect, operator === 'in' ? 'eq' : operator, operand, declared),
     );
     const several = operator === 'ne' ? 'every' : 'some';
-    const meets = (value: Json) => parts[several]((part) => part(value));
+    const meets = parts[1]
+      ? (value: Json) => parts[several]((part) => part(value))
+      : (parts[0] ?? (() => several === 'every'));
     // An array equals each of its members, unless the server's own operators say otherwise.
     const hasMembers = isEquality && (isOwn || (compare === 'typed' && !dialect.fieldsIn));
     const test: Test = (row) => {
@@ -59,21 +59,23 @@ export function compileFilters(dialect: Dialect, params: Map<string, string[]>):
     if (literally && /(^|\.)(or|prototype)(\.|$)/.test(name)) giveUp();
     fields.push(name);
     proofs.push((rows) => {
+      const stored = () => rows.flatMap(({ values }) => read(values));
       // A typed server may reject an unknown field, or an operand of the wrong type for it.
-      if (compare === 'typed') test(rows.find((row) => read(row) != null) ?? giveUp());
+      if (compare === 'typed')
+        test(rows.find(({ values }) => read(values) != null)?.values ?? giveUp());
       // The server may keep rows with another value out of its plain list, as it does archived ones.
-      if (dialect.choices?.includes(name) && !areAmong(rows.flatMap(read))) giveUp();
+      if (dialect.choices?.includes(name) && !areAmong(stored())) giveUp();
       // It may be a choice or a related record, and Django refuses one that does not exist.
       if (
         isLikeDjango(dialect) &&
         !declared &&
         name !== 'id' &&
-        !areAmong([true, false, ...rows.flatMap(read)])
+        !areAmong([true, false, ...stored()])
       )
         giveUp();
       // json-server drops this filter if no row has the field, counting other parents' rows.
       if (compare === 'text' && operator === 'eq' && rows[0]) {
-        if (rows.every((row) => read(row) === undefined)) giveUp();
+        if (rows.every(({ values }) => read(values) === undefined)) giveUp();
       }
     });
     return test;
@@ -96,39 +98,45 @@ export function compileFilters(dialect: Dialect, params: Map<string, string[]>):
     );
   }
 
+  /** Nothing for an empty search, which leaves every row in. */
+  function testFor(param: string, values: string[], operator: string, names: string[]) {
+    const [text = ''] = values;
+    if (operator === 'search') {
+      const readers = names[0] ? names.map((name) => reader(dialect, name)) : [(row: Row) => row];
+      const lowerCase = text.toLowerCase();
+      return text && ((row: Row) => readers.some((read) => holds(read(row), lowerCase)));
+    }
+    if (operator === 'where')
+      return params.size > 1
+        ? giveUp()
+        : tree(
+            orGiveUp(() => JSON.parse(text) as Json),
+            '',
+          );
+    const list = operator === 'in';
+    const texts = list ? `${values}`.split(',') : values;
+    if (operator === 'regex' && `${values}`.length > 64) giveUp();
+    const operands = literally ? texts.map((item) => literal(list ? item.trim() : item)) : texts;
+    return condition(names[0]!, operator, operands, Object.hasOwn(dialect.filters!, param));
+  }
+
   for (const [param, values] of params) {
     const [operator = '', ...names] = meaning(dialect, param);
-    const [text = ''] = values;
     const id = `${operator} ${names}`;
     // Of a filter given twice, servers take the first, the last, both or either.
     if (seen.has(id) || (values.length > 1 && (compare !== 'text' || operator === 'search'))) {
       giveUp();
     }
     seen.add(id);
-    if (text || operator !== 'search') where.push(opaque(param, ...values));
-    if (operator === 'search') {
-      const readers = names[0] ? names.map((name) => reader(dialect, name)) : [(row: Row) => row];
-      const lowerCase = text.toLowerCase();
-      if (text) tests.push((row) => readers.some((read) => holds(read(row), lowerCase)));
-    } else if (operator === 'where') {
-      tests.push(
-        params.size > 1
-          ? giveUp()
-          : tree(
-              orGiveUp(() => JSON.parse(text) as Json),
-              '',
-            ),
-      );
-    } else {
-      const list = operator === 'in';
-      const texts = list ? `${values}`.split(',') : values;
-      if (operator === 'regex' && `${values}`.length > 64) giveUp();
-      const operands = literally ? texts.map((item) => literal(list ? item.trim() : item)) : texts;
-      tests.push(condition(names[0]!, operator, operands, Object.hasOwn(dialect.filters!, param)));
-    }
+    const first = fields.length;
+    const test = testFor(param, values, operator, names);
+    const read = operator === 'search' ? names : fields.slice(first);
+    const columns = read.length ? read.map((name) => columnOf(dialect, name)) : [ANY];
+    if (test) where.push(opaque([param, ...values], columns, withDoubts(test)));
   }
+
   // A filter on an object hides those on its fields from some servers.
   if (fields.some((outer) => fields.some((name) => name.startsWith(`${outer}.`)))) giveUp();
 
-  return { tests, where, vouch: (rows) => proofs.forEach((proof) => proof(rows)) };
+  return { where, vouch: (rows) => proofs.forEach((proof) => proof(rows)) };
 }

@@ -1,12 +1,12 @@
 import { giveUp } from '../../../model/doubt.js';
-import type { Row } from '../../../core/json.js';
 import type { Dialect } from '../dialect.js';
-import type { Plan } from '../plan.js';
+import { textOf, type Plan } from '../plan.js';
 import { checkQuery } from '../query-string.js';
+import { reader } from './fields.js';
 import { compileFilters } from './filters.js';
 import { pageWindow } from './paging.js';
 import { replies } from './replies.js';
-import { sorter, sortFields } from './sorting.js';
+import { sortTerms } from './sorting.js';
 
 export function planQuery(dialect: Dialect, url: URL): Plan {
   const { search, searchParams } = url;
@@ -17,40 +17,40 @@ export function planQuery(dialect: Dialect, url: URL): Plan {
   for (const name of dialect.ignoresEmpty ?? [])
     if (params.get(name)?.every((value) => !value)) params.delete(name);
   const take = (name?: string) => (name && params.delete(name) ? searchParams.getAll(name) : []);
-  const fields = sortFields(dialect, take);
+  const terms = sortTerms(dialect, take);
   const window = pageWindow(dialect, take);
-  const { tests, where, vouch } = compileFilters(dialect, params);
-  const sort = sorter(dialect, fields);
+  const { where, vouch } = compileFilters(dialect, params);
+  const sortedBy = terms.map(({ column }) => reader(dialect, column));
   const reply = replies(dialect, url, window);
 
-  const start = window?.start ?? 0;
-  const pastEnd = dialect.paging?.pastEnd;
+  const { start = 0, end = Infinity } = window ?? {};
+  const { compare = 'typed', paging: { pastEnd } = {} } = dialect;
   /** The server answers with something else than the empty window. */
-  const overshoots = (total: number) => start && start >= total && pastEnd !== 'empty';
-  const filter = (rows: readonly Row[]) => tests.reduce((kept, test) => kept.filter(test), rows);
-  // No window can name the last page before the total is known, so `select` leaves it for `render`.
-  let overshot: readonly Row[] | undefined;
+  const overshoots = (total: number) => start > 0 && start >= total && pastEnd !== 'empty';
 
   return {
     where,
-    order: `${fields}`,
+    order: textOf(terms),
+    terms,
     window,
-    filter,
-    select(rows, natural) {
+    vouch(rows) {
       vouch(rows);
-      const sorted = sort(rows);
-      const kept = filter(sorted.rows);
-      const tiesKnown = natural && (!fields[0] || dialect.sort?.stable);
-      if (!tiesKnown && kept.some((row, i) => i && !sorted.compare(kept[i - 1]!, row))) giveUp();
-      overshot = pastEnd && overshoots(kept.length) ? kept : undefined;
-      return kept;
+      // A typed server may reject a field that it does not know.
+      if (
+        compare === 'typed' &&
+        !sortedBy.every((read) => rows.some(({ values }) => read(values) != null))
+      )
+        giveUp();
     },
-    render(page, total, sample) {
-      if (!overshoots(total)) return reply.render(page, total, start, sample);
-      if (overshot?.length !== total) giveUp();
-      const last = total && total - 1 - ((total - 1) % (window!.end - start));
-      return reply.render(overshot.slice(last), total, last, sample);
+    locate(total) {
+      if (!overshoots(total)) return { start, end };
+      if (pastEnd !== 'last') giveUp();
+      return { start: total && total - 1 - ((total - 1) % (end - start)), end: total };
     },
+    render: (page, total, sample, located) =>
+      overshoots(total) && !located
+        ? giveUp()
+        : reply.render(page, total, located?.start ?? start, sample),
     total(list) {
       const total = reply.total(list);
       // Such a reply does not hold the rows of its window, and must not be taken for them.

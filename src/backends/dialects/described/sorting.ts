@@ -1,20 +1,23 @@
-import { giveUp, orDoubt, sure, type Maybe } from '../../../model/doubt.js';
-import type { Row } from '../../../core/json.js';
+/** Reads a described sort, and orders values by it. */
+import type { Json, Row } from '../../../core/json.js';
+import { giveUp, UNKNOWN_QUERY, type Maybe } from '../../../model/doubt.js';
+import type { ValueOrder } from '../../../model/schema.js';
+import type { Term } from '../../../model/selection.js';
+import { once } from '../../../core/once.js';
 import type { Dialect } from '../dialect.js';
 import { DECIMAL, INSTANT, instantOf } from './comparisons.js';
-import { declaredFor, isLikeDjango, reader, type Value } from './fields.js';
-
-export interface Sorted {
-  rows: readonly Row[];
-  compare(a: Row, b: Row): number;
-}
+import { columnOf, declaredFor, isLikeDjango, reader } from './fields.js';
 
 const MAX_FIELDS = 8;
-const MAX_ORDERS = 4;
+
 /** The rest of a text from the first character whose place depends on the language. */
 const FOREIGN = /(.\p{M}|[^ -~]).*/su;
+const PLAIN = /^[ -~]*$/;
 
-const remembered = new WeakMap<readonly Row[], Map<string, Maybe<Sorted>>>();
+/** Stands for the value of a field that a row lacks, on a server that sorts such rows too. */
+const ABSENT: Json = {};
+
+const english = once(() => new Intl.Collator('en'));
 
 /** Reads a term such as `views:desc`. One ending may be empty, so the longer is tried first. */
 function bySuffix(term: string, suffixes: string[]): string {
@@ -24,8 +27,7 @@ function bySuffix(term: string, suffixes: string[]): string {
   return (suffix === suffixes[1] ? '-' : '') + term.slice(0, term.length - suffix.length);
 }
 
-/** Reads the sort parameters as a list such as `['title', '-views']`. */
-export function sortFields(dialect: Dialect, take: (param?: string) => string[]): string[] {
+export function sortTerms(dialect: Dialect, take: (param?: string) => string[]): Term[] {
   const { sort } = dialect;
   const values = take(sort?.param);
   const [orders = '', ...more] = take(sort?.order);
@@ -34,98 +36,93 @@ export function sortFields(dialect: Dialect, take: (param?: string) => string[])
       ? (/^d/i.test(direction) ? '-' : '') + name
       : giveUp();
   if (more.length || (values.length > 1 && !sort?.pairs)) giveUp();
+
   const fields = values.flatMap((value) => {
     const names = value.split(',');
     if (sort?.suffixes) return names.map((term) => bySuffix(term, sort.suffixes!));
     if (sort?.pairs) return names.length > 2 ? giveUp() : directed(...names);
     return sort?.order ? names.map((name, i) => directed(name, orders.split(',')[i])) : names;
   });
-  const distinct = new Set(fields.map((name) => name.replace(/^-/, '')));
   const sortable = sort?.fields ?? (isLikeDjango(dialect) ? [] : undefined);
-  if (sortable && [...distinct].some((name) => !sortable.includes(name))) giveUp();
-  return fields.length > Math.min(distinct.size, MAX_FIELDS) ? giveUp() : fields;
-}
-
-/** The distinct values of a field, ascending, with what counts as null in its place. */
-function ranks(
-  { sort, collation, compare = 'typed' }: Dialect,
-  values: Set<Value>,
-  declared: unknown,
-): Map<Value, number> {
-  const nulls = sort?.nulls;
-  const blanks = [null, undefined, ...(nulls === 'falsy' ? [false, ''] : [])].filter((blank) =>
-    values.delete(blank),
-  );
-  const list = [...values] as string[];
-  const type = typeof list[0];
-  const collate = type === 'string' && collation !== 'binary' && new Intl.Collator('en').compare;
-  if (blanks.length > (nulls === 'high' ? 2 : nulls ? 1 : 0)) giveUp();
-  // A typed server may reject a field that it does not know.
-  if (compare === 'typed' && (!list.length || blanks.includes(undefined))) giveUp();
-  if (type === 'object' || list.some((value) => typeof value !== type)) giveUp();
-  list.sort(collate || ((a, b) => (a < b ? -1 : 1)));
-  // The server may hold these as numbers, where "10.00" comes after "9.50".
-  const mayBeNumbers =
-    compare === 'typed' && !declared && list.every((value) => DECIMAL.test(value));
-  if (mayBeNumbers && list.some((value, i) => i && +list[i - 1]! >= +value)) giveUp();
-  list.forEach((value, i) => {
-    if (!collate || !i) return;
-    const earlier = list[i - 1]!;
-    // Times in one format sort alike everywhere. Other text must be told apart by ASCII alone.
-    const times = INSTANT.test(earlier) && INSTANT.test(value) && earlier.length === value.length;
-    if (!collation && !times) giveUp();
-    if (collate(earlier.replace(FOREIGN, '\uffff'), value.replace(FOREIGN, '')) >= 0) giveUp();
+  const terms = fields.map((text): Term => {
+    const column = text.replace(/^-/, '');
+    if (sortable && !sortable.includes(column)) giveUp();
+    return { column, isDescending: text[0] === '-', columns: [columnOf(dialect, column)] };
   });
-  return new Map(
-    (nulls === 'low' ? [...blanks, ...list] : [...list, ...blanks]).map((value, i) => [value, i]),
-  );
+  const distinct = new Set(terms.map(({ column }) => column));
+  return terms.length > Math.min(distinct.size, MAX_FIELDS) ? giveUp() : terms;
 }
 
-/** Times are in the order of their instants, if each names its zone. */
-function asInstants(read: (row: Row) => Value, rows: readonly Row[]): (row: Row) => Value {
-  const instants = new Map(
-    rows.map(read).map((value) => [value, typeof value === 'string' ? instantOf(value) : value]),
-  );
-  const areZoned = [...instants].every(
-    ([value, instant]) => value == null || instant !== undefined,
-  );
-  return areZoned ? (row) => instants.get(read(row)) : read;
+const signOf = <T>(a: T, b: T): number => (a < b ? -1 : +(a > b));
+
+/** Other text than ASCII is ordered only where its first letters decide, in any language. */
+function inLocale(a: string, b: string): Maybe<number> {
+  const { compare } = english();
+  const sign = Math.sign(compare(a, b));
+  if (PLAIN.test(a) && PLAIN.test(b)) return sign || UNKNOWN_QUERY;
+  const [earlier, later] = sign < 0 ? [a, b] : [b, a];
+  const isDecided = compare(earlier.replace(FOREIGN, '\uffff'), later.replace(FOREIGN, '')) < 0;
+  return isDecided ? sign : UNKNOWN_QUERY;
 }
 
-/** Compiles an order to a function that sorts, and remembers the result for the same array. */
-export function sorter(dialect: Dialect, fields: string[]): (rows: readonly Row[]) => Sorted {
-  const names = fields.map((name) => name.replace(/^-/, ''));
-  const inFields = names.map((name) => reader(dialect, name));
-  const nullsLast = dialect.sort?.nulls === 'last';
-  const { sort, collation, compare, fieldsIn } = dialect;
-  const key = JSON.stringify([fields, sort, collation, compare, fieldsIn, dialect.fields]);
+function textOrder({ collation, compare = 'typed' }: Dialect, declared: unknown) {
+  function asText(a: string, b: string): Maybe<number> {
+    if (collation) return collation === 'binary' ? signOf(a, b) : inLocale(a, b);
+    // Times in one format sort alike everywhere.
+    const areTimes = INSTANT.test(a) && INSTANT.test(b) && a.length === b.length;
+    return areTimes ? signOf(a, b) : UNKNOWN_QUERY;
+  }
+  return (a: string, b: string): Maybe<number> => {
+    const x = declared === 'time' && instantOf(a);
+    const y = x && instantOf(b);
+    if (x && y) return signOf(x, y);
+    const sign = asText(a, b);
+    // The server may hold these as numbers, where "10.00" comes after "9.50".
+    const mayBeNumbers = compare === 'typed' && !declared && DECIMAL.test(a) && DECIMAL.test(b);
+    return mayBeNumbers && signOf(+a, +b) !== sign ? UNKNOWN_QUERY : sign;
+  };
+}
 
-  function sortAll(rows: readonly Row[]): Sorted {
-    const readers = inFields.map((read, i) =>
-      declaredFor(dialect, names[i]!) === 'time' ? asInstants(read, rows) : read,
-    );
-    const places = readers.map((read, i) =>
-      ranks(dialect, new Set(rows.map(read)), declaredFor(dialect, names[i]!)),
-    );
-    const compare = (a: Row, b: Row) => {
-      for (let i = 0; i < readers.length; i++) {
-        const [x, y] = [readers[i]!(a), readers[i]!(b)];
-        if (nullsLast && (x === null || y === null)) return +(x === null) - +(y === null);
-        const gap = places[i]!.get(x)! - places[i]!.get(y)!;
-        if (gap) return fields[i]![0] === '-' ? -gap : gap;
-      }
-      return 0;
-    };
-    return { rows: fields[0] ? [...rows].sort(compare) : rows, compare };
+function valueOrder(dialect: Dialect, { column, isDescending }: Term): ValueOrder {
+  const { sort: { nulls } = {}, compare = 'typed' } = dialect;
+  const read = reader(dialect, column);
+  const byText = textOrder(dialect, declaredFor(dialect, column));
+  const isBlank = (value: Json) =>
+    value === null || value === ABSENT || (nulls === 'falsy' && (value === false || value === ''));
+
+  const isStructure = (value: Json) => typeof value === 'object' && !isBlank(value);
+
+  function byBlanks(a: Json, b: Json): Maybe<number> {
+    const sign = +isBlank(a) - +isBlank(b);
+    if (!sign) return nulls === 'high' ? (a === null ? -1 : 1) : UNKNOWN_QUERY;
+    const isLow = nulls === 'low' || (nulls === 'last' && isDescending);
+    return isLow ? -sign : sign;
   }
 
-  return (rows) => {
-    const orders = remembered.get(rows) ?? new Map<string, Maybe<Sorted>>();
-    const sorted = orders.get(key) ?? orDoubt(() => sortAll(rows));
-    // A Map keeps the order of insertion, so its first key is the least recently used.
-    orders.delete(key);
-    remembered.set(rows, orders.set(key, sorted));
-    if (orders.size > MAX_ORDERS) orders.delete([...orders.keys()][0]!);
-    return sure(sorted);
+  function rising(a: Json, b: Json): Maybe<number> {
+    if (isStructure(a) || isStructure(b)) return UNKNOWN_QUERY;
+    if (isBlank(a) || isBlank(b)) return !nulls ? UNKNOWN_QUERY : a === b ? 0 : byBlanks(a, b);
+    if (typeof a !== typeof b) return UNKNOWN_QUERY;
+    return typeof a === 'string' && a !== b ? byText(a, b as string) : signOf(a, b);
+  }
+
+  return {
+    read(row) {
+      const value = read(row);
+      return value === undefined && compare !== 'typed' ? ABSENT : value;
+    },
+    compare: isDescending ? (a, b) => rising(b, a) : rising,
   };
+}
+
+export function valueOrders(dialect: Dialect, terms: Term[]): ValueOrder[] {
+  const orders = terms.map((term) => valueOrder(dialect, term));
+  if (dialect.sort?.nulls !== 'last') return orders;
+  // Rows that are last for a null are not ordered by further fields.
+  const isLast = (row: Row, at: number) =>
+    orders.slice(0, at).some(({ read }) => read(row) === null);
+  return orders.map(({ read, compare }, at) => ({
+    read: (row) => (isLast(row, at) ? null : read(row)),
+    compare,
+  }));
 }

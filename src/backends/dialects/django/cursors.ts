@@ -1,18 +1,15 @@
 /** Pages by cursor. One is the base64 of `r=1&p=…`: the rows after a position or, with `r`, before it. */
-import { giveUp, ifSure, orGiveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../../core/json.js';
 import { possibleIds } from '../../../core/temporary-ids.js';
-import type { Columns, SortTerm } from '../database/columns.js';
+import { giveUp, ifSure, orGiveUp } from '../../../model/doubt.js';
+import type { Term } from '../../../model/selection.js';
+import type { Columns } from '../database/columns.js';
+import { termOf } from '../database/ordering.js';
 import { momentOf } from '../database/readings.js';
-import type { SeenList } from '../plan.js';
+import type { Dialect } from '../dialect.js';
+import type { Located, SeenList } from '../plan.js';
 import { encoded, linkIn } from './links.js';
-
-export interface CursorPage {
-  start: number;
-  end: number;
-  next?: string;
-  previous?: string;
-}
+import { paramOf } from './pagination.js';
 
 /** As Python's `str` prints the value that the database gave. */
 function positionOf(value: Json | undefined): string {
@@ -32,7 +29,9 @@ function decoded(cursor: string): { position: string; isBefore: boolean } {
 }
 
 /** The view's own order: the one field whose last value on each page is where its next one starts. */
-export function orderShownBy(lists: readonly SeenList[], param: string): SortTerm[] {
+export function orderShownBy(seen: readonly SeenList[], { sort, paging }: Dialect): Term[] {
+  const lists = seen.filter((list) => !paramOf(list, sort?.param ?? ''));
+  const param = paging?.cursor ?? 'cursor';
   const ends = lists.flatMap((list) => {
     const cursor = ifSure(() => decoded(linkIn(list, 'next')?.get(param) ?? ''));
     return cursor && list.rows[0] ? { ...cursor, row: list.rows.at(-1)! } : [];
@@ -47,7 +46,7 @@ export function orderShownBy(lists: readonly SeenList[], param: string): SortTer
   const isTime = typeof first === 'string' && /^\d{4}-\d\d-\d\d/.test(first);
   if (first === last || !(isTime || typeof first === 'number')) return [];
   const keyOf = (value: Json | undefined) => (isTime ? positionOf(value) : Number(value));
-  return [{ name, isDescending: keyOf(first) > keyOf(last) }];
+  return [termOf(name, keyOf(first) > keyOf(last))];
 }
 
 /** `rows` are in order, by `term` first. */
@@ -55,10 +54,12 @@ export function cursorPage(
   rows: readonly Row[],
   cursor: string,
   size: number,
-  { name, isDescending }: SortTerm,
+  { column, isDescending }: Term,
   columns: Columns,
-): CursorPage {
-  const { read, readings } = columns.of(name);
+): Located {
+  const { read, readings } = columns.of(column);
+  // A row whose value the server has yet to give would be on no page but the first.
+  rows.forEach(read);
   const { position, isBefore } = cursor
     ? decoded(cursor)
     : { position: undefined, isBefore: false };

@@ -1,5 +1,6 @@
 import type { BuiltInDialect } from '../plan.js';
 import { planDjango } from './plan.js';
+import { orderOf } from './ordering.js';
 
 /** Django REST framework, with django-filter. */
 export const dialect = {
@@ -7,5 +8,5 @@ export const dialect = {
   putReplaces: false,
   sort: { param: 'ordering' },
   list: { count: '$total', next: '$nextUrl', previous: '$prevUrl', results: '$rows' },
-  planner: planDjango,
+  reader: { plan: planDjango, orderOf, isStable: ({ sort }) => !!sort?.stable, isStrict: true },
 } satisfies BuiltInDialect;

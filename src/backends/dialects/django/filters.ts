@@ -1,6 +1,6 @@
 /** django-filter's lookups, and the search filter. A view ignores those that it has not declared. */
-import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../../core/json.js';
+import { giveUp } from '../../../model/doubt.js';
 import type { Columns } from '../database/columns.js';
 import {
   agreed,
@@ -19,7 +19,6 @@ import {
 import { momentOf } from '../database/readings.js';
 import { meaning } from '../described/meaning.js';
 import type { Dialect } from '../dialect.js';
-import type { SeenList } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
 import { LOOKUP } from './lookup-names.js';
 import { wallTimes } from './unsaved.js';
@@ -119,13 +118,7 @@ const atMostOnce =
   };
 
 /** Times are sent in the zone in which Django takes them apart. */
-function byDatePart(
-  name: string,
-  part: string,
-  relation: Relation,
-  text: string,
-  seen: readonly SeenList[],
-): Condition {
+function byDatePart(name: string, part: string, relation: Relation, text: string): Condition {
   const valueOf = (wall: string) => +wall.slice(...DATE_PARTS[part]!).replaceAll('-', '');
   const operand =
     part === 'date'
@@ -136,7 +129,7 @@ function byDatePart(
   if (part === 'year' && (!operand || operand > 9998)) giveUp();
   const meets = (wall: string) => holds(relation, Math.sign(valueOf(wall) - operand));
   return (columns) => {
-    const [read, wallsOf] = [columns.reader(name), wallTimes(name, columns, seen)];
+    const [read, wallsOf] = [columns.reader(name), wallTimes(name, columns)];
     return (row) => read(row) !== null && agreed(wallsOf(read(row)).map(meets));
   };
 }
@@ -185,12 +178,7 @@ function comparison(name: string, lookup: string, operands: string[]): Condition
 }
 
 /** `undefined` for a filter that is given no value, and so leaves every row in. */
-export function filterFor(
-  dialect: Dialect,
-  param: string,
-  given: string[],
-  seen: readonly SeenList[],
-): Lookup | undefined {
+export function filterFor(dialect: Dialect, param: string, given: string[]): Lookup | undefined {
   const [lookup, ...names] = lookupFor(dialect, param);
   const name = pathOf(names[0] ?? '');
   const [text = ''] = given;
@@ -217,7 +205,7 @@ export function filterFor(
   if (part) return { condition: atMostOnce(hasText(name, PARTS[part]!, text, !!blind), name) };
   const [datePart = '', relation = 'eq'] = lookup.split('__');
   if (DATE_PARTS[datePart])
-    return { condition: byDatePart(name, datePart, relation as Relation, text, seen) };
+    return { condition: byDatePart(name, datePart, relation as Relation, text) };
   const compares = whole(comparison(name, lookup, operands), name, operands);
   return {
     condition: name.includes('.') ? atMostOnce(compares, name) : compares,

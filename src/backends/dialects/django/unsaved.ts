@@ -1,8 +1,10 @@
 /** A queued value is as the app sent it. Django will trim a text, and move a time into its own zone. */
-import { giveUp } from '../../../model/doubt.js';
 import type { Json, Row } from '../../../core/json.js';
 import { once } from '../../../core/once.js';
-import type { Columns } from '../database/columns.js';
+import { UNKNOWN_QUERY } from '../../../model/doubt.js';
+import type { ValueOrder } from '../../../model/schema.js';
+import { peeker, type Columns } from '../database/columns.js';
+import { agreed, type Agreed } from '../database/conditions.js';
 import { momentOf } from '../database/readings.js';
 import type { SeenList } from '../plan.js';
 
@@ -11,43 +13,39 @@ const HOUR = 3_600_000;
 const isPadded = (value: Json): value is string =>
   typeof value === 'string' && value !== value.trim();
 
-type Choice = (rows: readonly Row[]) => readonly Row[];
-
-/** The rows that `choose` would give if their unsaved texts were trimmed; `undefined` if none would be. */
-function onceTrimmed(
-  choose: Choice,
-  rows: readonly Row[],
-  seen: readonly SeenList[],
-): Row[] | undefined {
+/** Trims a text unless a reply has had it as it is. */
+function trimmer(seen: readonly SeenList[]): (value: Json) => Json {
   const saved = once(
     () => new Set(seen.flatMap((list) => list.rows.flatMap((row) => Object.values(row)))),
   );
-  const mayBeTrimmed = (value: Json): value is string => isPadded(value) && !saved().has(value);
-  const originals = new Map<Row, Row>();
-  const trimmed = rows.map((row) => {
-    if (!Object.values(row).some(mayBeTrimmed)) return row;
-    const copy = Object.fromEntries(
-      Object.entries(row).map(([name, value]) => [
-        name,
-        mayBeTrimmed(value) ? value.trim() : value,
-      ]),
-    );
-    originals.set(copy, row);
-    return copy;
-  });
-  return originals.size ? choose(trimmed).map((row) => originals.get(row) ?? row) : undefined;
+  return (value) => (isPadded(value) && !saved().has(value) ? value.trim() : value);
 }
 
-/** What `choose` gives, if trimming would not change that. A serializer may be told not to trim. */
-export function trimmedOrNot<Chosen extends readonly Row[]>(
-  choose: (rows: readonly Row[]) => Chosen,
-  rows: readonly Row[],
+/** The test's result, if trimming would not change that. A serializer may be told not to trim. */
+export function trimmedOrNot(
+  test: (row: Row) => Agreed,
   seen: readonly SeenList[],
-): Chosen {
-  const chosen = choose(rows);
-  const other = onceTrimmed(choose, rows, seen) ?? chosen;
-  const isSame = other.length === chosen.length && other.every((row, i) => row === chosen[i]);
-  return isSame ? chosen : giveUp();
+): (row: Row) => Agreed {
+  const trim = trimmer(seen);
+  const trimmed = (row: Row) =>
+    Object.fromEntries(Object.entries(row).map(([name, value]) => [name, trim(value)]));
+  return (row) =>
+    Object.values(row).some(isPadded) ? agreed([test(row), test(trimmed(row))]) : test(row);
+}
+
+/** The same for an order. */
+export function sortsTrimmedOrNot(
+  { read, compare }: ValueOrder,
+  seen: readonly SeenList[],
+): ValueOrder {
+  const trim = trimmer(seen);
+  return {
+    read,
+    compare(a, b) {
+      const [sign, x, y] = [compare(a, b), trim(a), trim(b)];
+      return (x === a && y === b) || compare(x, y) === sign ? sign : UNKNOWN_QUERY;
+    },
+  };
 }
 
 const millisecondsOf = (time: string): number => Date.parse(`${time.slice(0, 19)}Z`);
@@ -58,16 +56,13 @@ function offsetsOf(times: Json[]): number[] {
 }
 
 /** Gives each way in which the server's clock may show a time of this field. */
-export function wallTimes(
-  name: string,
-  columns: Columns,
-  seen: readonly SeenList[],
-): (time: Json) => string[] {
-  const read = columns.reader(name);
-  const valuesIn = (rows: readonly Row[]) => rows.map(read).filter((value) => value !== null);
-  const saved = new Set<Json>(seen.flatMap(({ rows }) => valuesIn(rows)));
+export function wallTimes(name: string, columns: Columns): (time: Json) => string[] {
+  const peek = peeker(name);
+  const saved = new Set<Json>(
+    columns.lists.flatMap(({ rows }) => rows.flatMap((row) => peek(row) ?? [])),
+  );
   const usual = offsetsOf([...saved]);
-  const offsets = [...new Set([...usual, ...offsetsOf(valuesIn(columns.rows))])];
+  const offsets = [...new Set([...usual, ...offsetsOf(columns.valuesOf(name))])];
   // No stored row may be of the season that a time from another zone falls in.
   const inAnySeason = offsets.flatMap((offset) => [offset - HOUR, offset, offset + HOUR]);
   return (time) => {

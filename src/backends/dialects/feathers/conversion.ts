@@ -5,7 +5,7 @@
 import { ifSure } from '../../../model/doubt.js';
 import { field } from '../../../core/json.js';
 import { columnsOf } from '../database/columns.js';
-import type { Truth } from '../database/conditions.js';
+import type { Agreed } from '../database/conditions.js';
 import type { Dialect } from '../dialect.js';
 import type { SeenList } from '../plan.js';
 import { treeOf } from './brackets.js';
@@ -16,7 +16,7 @@ function signsIn(dialect: Dialect, name: string, { params, rows }: SeenList): bo
   const tree = treeOf(params);
   takeControls(tree);
   if (!fieldsIn(dialect, tree).includes(name)) return [];
-  const columns = columnsOf(rows, dialect, {}, []);
+  const columns = columnsOf({ rows: () => rows, lists: [] }, dialect, {}, []);
   const withAll = conditionOf(dialect, tree, () => true)(columns);
   const without = conditionOf(dialect, tree, (other) => other !== name)(columns);
   return rows.flatMap((row) => {
@@ -29,9 +29,9 @@ function signsIn(dialect: Dialect, name: string, { params, rows }: SeenList): bo
 /** A hook may convert one field and not the next, so a reply speaks only for those that it filters by. */
 export function conversionOf(dialect: Dialect, seen: readonly SeenList[]): Converts {
   const { compare, database } = dialect;
-  const known = new Map<string, Truth>();
+  const known = new Map<string, Agreed>();
 
-  function converts(name: string): Truth {
+  function converts(name: string): Agreed {
     if (compare) return compare === 'typed' || undefined;
     // SQLite has no booleans, and takes 'true' for text.
     const isBoolean = () =>

@@ -1,5 +1,5 @@
 import type { BuiltInDialect } from '../plan.js';
-import { planFeathers } from './plan.js';
+import { orderOf, planFeathers } from './plan.js';
 
 /** Feathers 5, with the query syntax that its database adapters share. */
 export const dialect = {
@@ -8,5 +8,10 @@ export const dialect = {
   deleteReply: 'record',
   paging: { offset: '$skip', size: '$limit' },
   list: { total: '$total', limit: '$size', skip: '$same', data: '$rows' },
-  planner: planFeathers,
+  reader: {
+    plan: planFeathers,
+    orderOf,
+    isStable: ({ sort, database }) => sort?.stable ?? database === 'memory',
+    isStrict: true,
+  },
 } satisfies BuiltInDialect;

@@ -1,7 +1,6 @@
 /** Equality, `$in`, `$nin`, `$ne`, ranges, `$or` and `$and`. */
-import { giveUp } from '../../../model/doubt.js';
-import { opaque, type Filter } from '../../../model/filter.js';
 import { Digits, type Json } from '../../../core/json.js';
+import { giveUp } from '../../../model/doubt.js';
 import {
   allOf,
   anyOf,
@@ -11,7 +10,7 @@ import {
   isNotAmong,
   type Condition,
   type Relation,
-  type Truth,
+  type Agreed,
 } from '../database/conditions.js';
 import { meaning } from '../described/meaning.js';
 import type { Dialect } from '../dialect.js';
@@ -22,7 +21,7 @@ export const fieldName = (name: string): string =>
   /^[\p{L}_][\p{L}\d_]*$/u.test(name) ? name : giveUp();
 
 /** Whether the service gives a query's text the type of this field. */
-export type Converts = (name: string) => Truth;
+export type Converts = (name: string) => Agreed;
 
 /** How JSON shows MongoDB's dates and object ids. */
 const MAY_BE_OBJECT = /^(\d{4}-\d\d-\d\dT[\d:.]+Z|[\da-f]{24})$/;
@@ -128,10 +127,12 @@ const spelling = (node: Node): string =>
     ? node
     : JSON.stringify([...node].map(([key, inner]) => [key, spelling(inner)]));
 
-/** What a row must pass, part by part. Each operator of a field is one. */
-export const whereIn = (tree: Tree): Filter[] =>
-  [...tree].flatMap(([key, node]) =>
-    typeof node === 'string' || key.startsWith('$')
-      ? opaque(key, spelling(node))
-      : [...node].map(([operator, operand]) => opaque(key, operator, spelling(operand))),
-  );
+/** What a row must pass, part by part, each with its spelling. Each operator of a field is one. */
+export const partsOf = (tree: Tree): [spelling: string[], part: Tree][] =>
+  [...tree].flatMap(([key, node]) => {
+    const parts =
+      typeof node === 'string' || key.startsWith('$')
+        ? [node]
+        : [...node].map((one) => new Map([one]));
+    return parts.map((part): [string[], Tree] => [[key, spelling(part)], new Map([[key, part]])]);
+  });

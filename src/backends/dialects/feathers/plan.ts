@@ -1,30 +1,54 @@
-import { giveUp, ifSure } from '../../../model/doubt.js';
 import { field, isRow, type Row } from '../../../core/json.js';
-import { once } from '../../../core/once.js';
 import { idFieldOf } from '../../../core/shapes.js';
-import { columnsOf, type SortedSample, type SortTerm } from '../database/columns.js';
-import { passing } from '../database/conditions.js';
-import { ordered, textOf } from '../database/ordering.js';
-import { placingOf } from '../database/placing.js';
+import { Doubt, giveUp, ifSure } from '../../../model/doubt.js';
+import type { ValueOrder } from '../../../model/schema.js';
+import type { Term } from '../../../model/selection.js';
+import { columnsOf, perEvidence, type SortedSample } from '../database/columns.js';
+import { filterOf, type Agreed } from '../database/conditions.js';
+import { termOf, valueOrders } from '../database/ordering.js';
 import type { Dialect } from '../dialect.js';
-import type { ListReply, Plan, SeenList } from '../plan.js';
+import { textOf, type Evidence, type ListReply, type Plan, type SeenList } from '../plan.js';
 import { checkQuery, wholeNumber } from '../query-string.js';
-import { branch, items, leaf, treeOf, type Node } from './brackets.js';
+import { branch, items, leaf, treeOf, type Node, type Tree } from './brackets.js';
 import { conversionOf } from './conversion.js';
-import { conditionOf, fieldName, fieldsIn, takeControls, whereIn } from './filters.js';
+import { conditionOf, fieldName, fieldsIn, partsOf, takeControls } from './filters.js';
 import { isPaged, limitFor } from './limit.js';
 
-const termsIn = (node: Node | undefined): SortTerm[] =>
-  [...(node ? branch(node) : [])].map(([name, direction]) => ({
-    name: fieldName(name),
-    isDescending: /^-?1$/.test(leaf(direction)) ? direction === '-1' : giveUp(),
-  }));
+const termsIn = (node: Node | undefined): Term[] =>
+  [...(node ? branch(node) : [])].map(([name, direction]) =>
+    termOf(fieldName(name), /^-?1$/.test(leaf(direction)) ? direction === '-1' : giveUp()),
+  );
 
 const samplesIn = (seen: readonly SeenList[]): SortedSample[] =>
   seen.flatMap(({ params, rows }) => {
-    const terms = ifSure(() => termsIn(treeOf(params).get('$sort')));
-    return terms?.length === 1 ? { ...terms[0]!, rows } : [];
+    const [term] = ifSure(() => termsIn(treeOf(params).get('$sort'))) ?? [];
+    return term ? { ...term, rows } : [];
   });
+
+const columnsFor = perEvidence((dialect, evidence) =>
+  columnsOf(evidence, dialect, {}, samplesIn(evidence.lists)),
+);
+
+const conversionFor = perEvidence((dialect, { lists }) => conversionOf(dialect, lists));
+
+export const orderOf = (dialect: Dialect, terms: Term[], evidence: Evidence): ValueOrder[] =>
+  valueOrders(terms, columnsFor(dialect, evidence));
+
+const unconverted = (name: string) =>
+  new Doubt(
+    'unknown-query',
+    `No reply has shown that the service gives a query's text the type of "${name}". If it has a query schema or an SQL adapter, write dialect: { extends: 'feathers', compare: 'typed' }.`,
+  );
+
+function testOf(dialect: Dialect, tree: Tree, evidence: Evidence): (row: Row) => Agreed {
+  const converts = conversionFor(dialect, evidence);
+  let open: string | undefined;
+  const test = conditionOf(dialect, tree, (name) => {
+    if (!converts(name) && !dialect.compare) open = name;
+    return converts(name);
+  })(columnsFor(dialect, evidence));
+  return (row) => test(row) ?? (open ? giveUp(unconverted(open)) : undefined);
+}
 
 /** A reply with only some fields adds nothing to the collection, so one that is newer must speak for itself. */
 function hasNewerReply(url: URL, seen: readonly SeenList[]): boolean {
@@ -52,30 +76,13 @@ export function planFeathers(dialect: Dialect, url: URL, seen: readonly SeenList
   const terms = termsIn(sort);
   const selected = $select === undefined ? undefined : items($select).map(leaf);
   if (selected && hasNewerReply(url, seen)) giveUp();
-  const converts = conversionOf(dialect, seen);
-  let unconverted: string | undefined;
-  const condition = conditionOf(dialect, tree, (name) => {
-    if (!converts(name) && !dialect.compare) unconverted = name;
-    return converts(name);
-  });
+  // A filter that is not understood gives up here, whatever the rows are.
+  const condition = conditionOf(dialect, tree, () => true);
   const hasEnvelope = isPaged(dialect, seen);
   const limit = hasEnvelope ? limitFor(dialect, asked, seen) : (asked ?? Infinity);
   const window = start || limit < Infinity ? { start, end: start + limit } : undefined;
 
-  const samples = once(() => samplesIn(seen));
-  const columnsIn = (rows: readonly Row[]) => columnsOf(rows, dialect, {}, samples());
-  const { fields: sortable, stable = dialect.database === 'memory' } = dialect.sort ?? {};
-
-  function select(all: readonly Row[], natural: boolean): readonly Row[] {
-    if (sortable && terms.some(({ name }) => !sortable.includes(name))) giveUp();
-    const columns = columnsIn(all);
-    const isStable = natural && (!terms.length || stable);
-    const { rows, checkTies } = ordered(passing(all, condition, columns), terms, columns, isStable);
-    checkTies(window?.start, window?.end);
-    return rows;
-  }
-
-  function render(page: readonly Row[], total: number, sample?: ListReply): ListReply {
+  function render(page: Row[], total: number, sample?: ListReply): ListReply {
     const data = page.map((row) => (selected ? picked(row, selected, dialect.id) : row));
     if (!hasEnvelope) return { body: data, headers: {} };
     // A hook may have added fields, which cannot be rebuilt.
@@ -85,24 +92,25 @@ export function planFeathers(dialect: Dialect, url: URL, seen: readonly SeenList
   }
 
   function total({ body }: ListReply): number | undefined {
-    if (!Array.isArray(body)) return Number(field(body, 'total') ?? giveUp());
+    const stated = field(body, 'total');
+    if (!Array.isArray(body)) return stated == null ? undefined : Number(stated);
     return window ? undefined : body.length;
   }
 
   return {
-    where: whereIn(tree),
-    order: textOf(terms),
-    window,
-    filter: (rows) => passing(rows, condition, columnsIn(rows)),
-    select,
-    placing: placingOf(
-      { filtered: fieldsIn(dialect, tree), condition, terms, isStable: stable },
-      columnsIn,
-      seen,
+    where: partsOf(tree).map(([spelling, part]) =>
+      filterOf(spelling, fieldsIn(dialect, part), (evidence) => testOf(dialect, part, evidence)),
     ),
-    advice: () =>
-      unconverted &&
-      `No reply has shown that the service gives a query's text the type of "${unconverted}". If it has a query schema or an SQL adapter, write dialect: { extends: 'feathers', compare: 'typed' }.`,
+    order: textOf(terms),
+    terms,
+    window,
+    vouch(_, evidence) {
+      const { fields: sortable } = dialect.sort ?? {};
+      if (sortable && terms.some(({ column }) => !sortable.includes(column))) giveUp();
+      // The service refuses a field, or a value, that its schema does not have.
+      condition(columnsFor(dialect, evidence));
+      orderOf(dialect, terms, evidence);
+    },
     render,
     total,
   };

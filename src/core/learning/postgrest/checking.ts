@@ -3,14 +3,14 @@ import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
 import { referencesIn } from '../../../backends/postgrest/references.js';
 import { field, isRow, sameJson } from '../../json.js';
 import { plainFields } from '../queries.js';
-import { notChecked, pathOf, untilSteady, type Report } from '../reports.js';
-import { urlFor, type Ask, type Subject } from '../study.js';
-import { readTable, tallyTables, type Table, type TableEvidence } from './tables.js';
+import { notChecked, untilSteady, type Report } from '../reports.js';
+import { reportOn, type Ask, type Subject, type Trial } from '../trial.js';
+import { ranked, readTable, tablesAnswerer, type Table, type TableEvidence } from './tables.js';
 import {
   collations,
   columnsIn,
-  evidenceOn,
   holdsText,
+  queriesOn,
   setting,
   typeOfText,
   type Change,
@@ -58,22 +58,24 @@ async function changesFor(options: PostgrestOptions, wrong: TableEvidence): Prom
 }
 
 /** `tables` has the one to check first, and then those that it points to. */
-async function reportOn(tables: Table[], options: PostgrestOptions): Promise<Report> {
+function trialOf(tables: Table[], options: PostgrestOptions): Trial {
   const table = tables[0]!;
   const selects = referencesIn(options)
     .filter((reference) => reference.table === table.name)
     .map(({ column, target }) => `*,${target}!${column}(*)`);
-  const evidence = await evidenceOn(table, plainFields(table.rows), selects);
-  const { right, refused, wrong } = tallyTables(tables, options, evidence);
-  const report = { right: right.length, refused: refused.length, wrong: wrong.length };
-  if (!wrong.length) return report;
-  const least = wrong.reduce((best, each) => (each.query.length < best.query.length ? each : best));
-  const [mend] = (await changesFor(options, least))
-    .map((change) => ({ ...change, ...tallyTables(tables, change.options, evidence) }))
-    .filter((trial) => !trial.wrong.includes(least))
-    .sort((a, b) => b.right.length - b.wrong.length - (a.right.length - a.wrong.length));
-  const advice = mend?.advice ?? 'check that its id is the key of the table';
-  return { ...report, fault: { url: pathOf(urlFor(table, least.query)), mend: advice } };
+  const answer = tablesAnswerer(tables, options);
+  return {
+    subject: table,
+    queries: queriesOn(table, plainFields(table.rows), selects),
+    answer: (evidence) => answer({ ...evidence, table }),
+    tieBreak: 'order',
+    async adviceFor(given, evidence) {
+      const [wrong, ...others] = [given, ...evidence].map((each) => ({ ...each, table }));
+      const changes = ranked(tables, await changesFor(options, wrong!), [wrong!, ...others]);
+      const mend = changes.find((change) => !change.wrong.includes(wrong!));
+      return mend?.advice ?? 'check that its id is the key of the table';
+    },
+  };
 }
 
 export async function checkTable(
@@ -96,7 +98,7 @@ export async function checkTable(
   const rowsOf = (tables: Table[]) => tables.map(({ rows }) => rows);
   return untilSteady(
     read,
-    (tables) => reportOn(tables, options),
+    (tables) => reportOn(trialOf(tables, options)),
     (before, after) => sameJson(rowsOf(before), rowsOf(after)),
   );
 }

@@ -4,9 +4,9 @@ import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
 import { tablesInUrl } from '../../../backends/postgrest/references.js';
 import { plainFields, valuesOf } from '../queries.js';
 import { NOTES, type Commented } from '../source.js';
-import type { Subject } from '../study.js';
+import type { Subject } from '../trial.js';
 import type { Exchange } from '../visit.js';
-import { readTable, tallyTables, type Table, type TableEvidence } from './tables.js';
+import { ranked, readTable, tallyTables, type Table, type TableEvidence } from './tables.js';
 import { collations, columnsIn, evidenceOn, holdsText, setting, typeOfText } from './trials.js';
 
 const MAX_TABLES = 30;
@@ -49,9 +49,7 @@ function settled(
   const embedding = evidence.filter(({ query }) => query[0]![0] === 'select');
 
   // A column that follows no collation, as `citext` does not, must not hide the database's own.
-  const [best] = collations(options)
-    .map((change) => ({ ...change, ...tallyTables(tables, change.options, evidence) }))
-    .sort((a, b) => b.right.length - b.wrong.length - (a.right.length - a.wrong.length));
+  const [best] = ranked(tables, collations(options), evidence);
   options = best!.options;
   for (const references of embedding.length ? possibleReferences(tables) : [])
     adopt(setting(options, { references }).options, embedding);

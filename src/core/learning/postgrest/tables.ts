@@ -3,17 +3,19 @@ import type { Call, Holdings, Snapshot } from '../../../backends/engine.js';
 import { engine } from '../../../backends/postgrest/engine.js';
 import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
 import { totalIn } from '../../../backends/postgrest/sightings.js';
-import { isRow, parseJson, printJson, sameJson, type Json, type Row } from '../../json.js';
+import { isDoubt } from '../../../model/doubt.js';
+import { field, isRow, parseJson, printJson, sameJson, type Json, type Row } from '../../json.js';
 import { findRows, idOf } from '../../shapes.js';
+import { whyUnread } from '../study.js';
 import {
+  tallyOf,
   urlFor,
-  whyUnread,
+  type Answerer,
   type Evidence,
   type Reply,
   type Subject,
   type Tally,
-  type Verdict,
-} from '../study.js';
+} from '../trial.js';
 
 const MAX_ROWS = 5000;
 const SAMPLE = 50;
@@ -87,35 +89,49 @@ function holdingsOf(tables: Table[], options: PostgrestOptions): Holdings<Postgr
   return { options, of, isUnsent: () => false };
 }
 
-/** Embedded rows that were asked for in no order may come in any. */
-function inOneOrder(value: Json, isEmbedded = false): Json {
-  if (isRow(value))
+/** Embedded rows that were asked for in no order may come in any, so ours are put in the server's. */
+function inOrderOf(ours: Json, theirs: Json | undefined, isEmbedded = false): Json {
+  if (isRow(ours))
     return Object.fromEntries(
-      Object.keys(value)
-        .sort()
-        .map((name) => [name, inOneOrder(value[name]!, true)]),
+      Object.entries(ours).map(([name, value]) => [
+        name,
+        inOrderOf(value, field(theirs, name), true),
+      ]),
     );
-  if (!Array.isArray(value)) return value;
-  const items = value.map((item) => inOneOrder(item));
-  return isEmbedded && items.every(isRow)
-    ? items.sort((a, b) => (printJson(a) < printJson(b) ? -1 : 1))
-    : items;
+  if (!Array.isArray(ours) || !Array.isArray(theirs)) return ours;
+  if (!isEmbedded || !ours.every(isRow)) return ours.map((row, i) => inOrderOf(row, theirs[i]));
+  const placed = ours.map((row) => {
+    const at = theirs.findIndex((other) => sameJson(inOrderOf(row, other), other));
+    return { at, row: inOrderOf(row, theirs[at]) };
+  });
+  return placed.sort((a, b) => a.at - b.at).map(({ row }) => row);
 }
 
-export function tallyTables(
+export function tablesAnswerer(
+  tables: Table[],
+  options: PostgrestOptions,
+): Answerer<TableEvidence> {
+  const holdings = holdingsOf(tables, options);
+  return ({ table, query, reply }) => {
+    const worked = engine.answer(callTo(urlFor(table, query)), holdings);
+    if (isDoubt(worked)) return undefined;
+    const { status, text } = worked.result;
+    return { status, headers: {}, body: inOrderOf(parseJson(text) ?? null, reply.body) };
+  };
+}
+
+export const tallyTables = (
   tables: Table[],
   options: PostgrestOptions,
   evidence: TableEvidence[],
-): Tally<TableEvidence> {
-  const holdings = holdingsOf(tables, options);
-  function verdictOn({ table, query, reply }: TableEvidence): Verdict {
-    const worked = engine.answer(callTo(urlFor(table, query)), holdings);
-    if ('why' in worked) return 'refused';
-    const { status, text } = worked.result;
-    const isSame = sameJson(inOneOrder(parseJson(text) ?? null), inOneOrder(reply.body));
-    return status === reply.status && isSame ? 'right' : 'wrong';
-  }
-  const counts: Tally<TableEvidence> = { right: [], refused: [], wrong: [] };
-  for (const each of evidence) counts[verdictOn(each)].push(each);
-  return counts;
-}
+): Tally<TableEvidence> => tallyOf(tablesAnswerer(tables, options), evidence);
+
+/** The changes with what each makes of the evidence, the best first. */
+export const ranked = <Change extends { options: PostgrestOptions }>(
+  tables: Table[],
+  changes: Change[],
+  evidence: TableEvidence[],
+) =>
+  changes
+    .map((change) => ({ ...change, ...tallyTables(tables, change.options, evidence) }))
+    .sort((a, b) => b.right.length - b.wrong.length - (a.right.length - a.wrong.length));

@@ -4,7 +4,8 @@ import { kindOf } from '../../../backends/postgrest/values.js';
 import { field, printJson } from '../../json.js';
 import { plainFields, tellingValues, valuesOf } from '../queries.js';
 import { sourceOf } from '../source.js';
-import { gather, rowsFor, urlFor, type Query } from '../study.js';
+import { rowsFor } from '../study.js';
+import { gather, urlFor, type Query } from '../trial.js';
 import type { Table, TableEvidence } from './tables.js';
 
 const MAX_LABELS = 12;
@@ -13,7 +14,8 @@ export const holdsText = ({ rows }: Table, column: string): boolean =>
   kindOf(rows.flatMap((row) => row[column] ?? [])) === 'text';
 
 /** Each has an order that leaves no ties, so that it has one answer. */
-function queriesFor(table: Table, columns: string[], selects: string[]): Query[] {
+export function queriesOn(table: Table, columns: string[], selects: string[]): Query[] {
+  if (!table.rows.length) return [];
   const { rows, key } = table;
   const tieBreak = key ?? plainFields(rows).join();
   const inOrder: Query = [['order', tieBreak]];
@@ -48,7 +50,7 @@ export async function evidenceOn(
   columns: string[],
   selects: string[],
 ): Promise<TableEvidence[]> {
-  const queries = table.rows.length ? queriesFor(table, columns, selects) : [];
+  const queries = queriesOn(table, columns, selects);
   return (await gather(table, queries)).map((each) => ({ ...each, table }));
 }
 

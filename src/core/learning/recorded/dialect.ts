@@ -1,6 +1,6 @@
 /** A description from a recording alone. It has only what the recording leaves no other reading of. */
-import { nothing } from '../../clock.js';
 import type { Dialect } from '../../../backends/dialects/dialect.js';
+import { nothing } from '../../clock.js';
 import { printJson, type Row } from '../../json.js';
 import { findRows } from '../../shapes.js';
 import { totalOf } from '../../totals.js';
@@ -10,8 +10,9 @@ import { namedFilters } from '../queries.js';
 import { untested } from '../resource.js';
 import { noOuterSpaces, noSpaces } from '../settling.js';
 import { sourceOf } from '../source.js';
-import { tally, type Evidence, type Study } from '../study.js';
+import { tally, type Study } from '../study.js';
 import { withTemplates } from '../templates.js';
+import type { Evidence } from '../trial.js';
 import { bySelection, findLayout, joined, type Layout, type Seen } from './paging.js';
 import { meaningsShownBy, sortShownBy, type Recording } from './parameters.js';
 

@@ -4,7 +4,7 @@ import { saysMore } from '../../further-pages.js';
 import { printJson, sameJson, type Row } from '../../json.js';
 import { groupedBy } from '../groups.js';
 import { sizesAbove } from '../paging.js';
-import type { Evidence } from '../study.js';
+import type { Evidence } from '../trial.js';
 
 const MAX_NAMES = 6;
 

@@ -1,9 +1,11 @@
 /** What a recording's lists show of the parameters that filter and sort. */
 import type { Dialect } from '../../../backends/dialects/dialect.js';
+import { fromRows } from '../../../backends/rest/from-rows.js';
 import { printJson, sameJson, type Row } from '../../json.js';
 import { findSort, isKey, meaningsOf, type Meaning } from '../parameters.js';
 import { plainFields, valuesOf } from '../queries.js';
-import { compiled, urlFor, type Query } from '../study.js';
+import { compiled } from '../study.js';
+import { urlFor, type Query } from '../trial.js';
 import type { Placed } from './paging.js';
 
 export interface Recording {
@@ -14,8 +16,18 @@ export interface Recording {
   all: Row[];
 }
 
-const planOf = (dialect: Dialect, { url }: Placed, query: Query) =>
-  compiled(dialect).plan(urlFor({ url }, query));
+/** What a description makes of a query, given some rows. Nothing if it does not understand it. */
+function readingOf(description: Dialect, { url }: Placed, query: Query) {
+  const dialect = compiled(description);
+  const plan = dialect.plan(urlFor({ url }, query));
+  return (
+    plan && {
+      field: plan.terms[0]?.column,
+      sorted: (rows: Row[]) => fromRows(dialect, rows).sorted(plan),
+      passing: (rows: Row[]) => fromRows(dialect, rows).passing(plan),
+    }
+  );
+}
 
 /** The fields whose lists came in their order, which is not the plain list's. */
 export function sortShownBy(
@@ -27,8 +39,8 @@ export function sortShownBy(
   const places = new Map(first.map((row, i) => [printJson(row), i]));
   const verdicts = lists.map((list) => {
     const query = list.rest.filter(([name]) => name === sort.param || name === sort.order);
-    const plan = planOf({ sort: { ...sort, stable: true } }, list, query);
-    const sorted = plan?.select(list.rows, true);
+    const reading = readingOf({ sort: { ...sort, stable: true } }, list, query);
+    const sorted = reading?.sorted(list.rows);
     const order = list.rows.flatMap((row) => places.get(printJson(row)) ?? []);
     const isOpeningOther =
       list.rest.length === query.length &&
@@ -36,7 +48,7 @@ export function sortShownBy(
       !!first.length &&
       !sameJson(list.rows[0], first[0]);
     return {
-      field: plan?.order.split(',')[0]!.replace(/^-/, ''),
+      field: reading?.field,
       isWrong: sorted?.some((row, i) => row !== list.rows[i]),
       isTelling:
         !!sorted &&
@@ -62,11 +74,11 @@ function bearingOf(
 ): Bearing {
   const own = list.rest.filter(([other]) => other === name);
   // Ranges of text need some order, so that they count as rivals.
-  const plan = planOf({ collation: 'binary', filters: { [name]: meaning } }, list, own);
-  if (plan?.filter(list.rows)?.length !== list.rows.length) return 'against';
+  const reading = readingOf({ collation: 'binary', filters: { [name]: meaning } }, list, own);
+  if (reading?.passing(list.rows)?.length !== list.rows.length) return 'against';
   const others = list.rest.filter(([other]) => other !== name);
   const isAlone = others.every(([other]) => other === sort?.param || other === sort?.order);
-  const [passing, firstPassing] = [plan.filter(all), plan.filter(first)];
+  const [passing, firstPassing] = [reading.passing(all), reading.passing(first)];
   if (!isAlone || list.start || !passing || !firstPassing) return 'allows';
   if (passing.length > (list.isLast ? list.rows.length : (list.total ?? Infinity)))
     return 'against';

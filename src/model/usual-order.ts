@@ -1,8 +1,7 @@
 /** The orders that a list which asks for none may be in: the declared one, or those that its rows fit. */
-import { Digits, isRow, type Json, type Row } from '../../core/json.js';
-import { once } from '../../core/once.js';
-import { idFieldOf, valueAt } from '../../core/shapes.js';
-import type { Format } from './copies.js';
+import { Digits, isRow, type Json, type Row } from '../core/json.js';
+import { once } from '../core/once.js';
+import { idFieldOf, valueAt } from '../core/shapes.js';
 
 /** Where a new record has been seen to go. */
 export type Landing = 'first' | 'last' | 'among';
@@ -16,8 +15,17 @@ export interface Ordering {
   fields: SortField[];
   /** The end at which a new record goes, whatever its fields. */
   lands?: 'first' | 'last';
-  /** Nothing shows that the server keeps to it. */
-  isGuess?: boolean;
+  basis: 'declared' | 'observed' | 'guessed';
+}
+
+/** The likeliest order, and then the others that fit. */
+export type Orderings = [Ordering, ...Ordering[]];
+
+/** What a resource says of its order. */
+export interface OrderOptions {
+  id?: string;
+  order?: string;
+  dialect?: { appends?: boolean };
 }
 
 const MAX_RIVALS = 8;
@@ -83,7 +91,7 @@ const sortablePaths = (row: Row): string[] =>
   ].filter((path) => typeof valueAt(row, path) === 'string' || isNumber(valueAt(row, path)));
 
 /** The fields that grow with each new record: its time of creation, and a counter. */
-function creationPaths(row: Row, { id }: Format): string[] {
+function creationPaths(row: Row, { id }: OrderOptions): string[] {
   const paths = sortablePaths(row);
   const isCounter = (path: string) =>
     (path === idFieldOf(row, id) || path === 'id') && isNumber(row[path]);
@@ -95,67 +103,75 @@ function creationPaths(row: Row, { id }: Format): string[] {
 }
 
 /** The order of creation, if the rows are in it; `'among'` if they are known not to be. */
-function byCreation(samples: (readonly Row[])[], format: Format): Ordering | 'among' | undefined {
+function byCreation(
+  samples: (readonly Row[])[],
+  format: OrderOptions,
+): Ordering | 'among' | undefined {
   const row = samples.find((rows) => rows.length > 1)?.[0];
   const found = (row ? creationPaths(row, format) : []).map((path) => ({
     path,
     sign: trendIn(samples, path),
   }));
   const field = found.find((field): field is SortField => !!field.sign);
-  if (field) return { fields: [field], lands: field.sign < 0 ? 'first' : 'last' };
+  if (field)
+    return { fields: [field], lands: field.sign < 0 ? 'first' : 'last', basis: 'observed' };
   return found.some(({ sign }) => Number.isNaN(sign)) ? 'among' : undefined;
 }
 
 /** What one list's rows show of where a new record goes. */
-export function landingShownBy(rows: readonly Row[], format: Format): Landing | undefined {
+export function landingShownBy(rows: readonly Row[], format: OrderOptions): Landing | undefined {
   const ordering = byCreation([rows], format);
   return typeof ordering === 'object' ? ordering.lands : ordering;
 }
 
-function declared(order: string, samples: (readonly Row[])[], format: Format): Ordering {
+function declared(order: string, samples: (readonly Row[])[], format: OrderOptions): Ordering {
+  const basis = 'declared';
   if (order === 'newest-first' || order === 'oldest-first') {
     const lands = order === 'newest-first' ? 'first' : 'last';
     const seen = byCreation(samples, format);
-    return typeof seen === 'object' && seen.lands === lands ? seen : { fields: [], lands };
+    return typeof seen === 'object' && seen.lands === lands
+      ? { ...seen, basis }
+      : { fields: [], lands, basis };
   }
   return {
     fields: order
       .split(',')
       .map((name) => ({ path: name.replace(/^-/, ''), sign: name[0] === '-' ? -1 : 1 })),
+    basis,
   };
 }
 
-/** The likeliest order, and then the others that fit. `samples` are the rows of unsorted lists. */
+/** `samples` are the rows of unsorted lists. */
 export function orderingsOf(
   samples: (readonly Row[])[],
-  format: Format,
+  format: OrderOptions,
   landing: Landing | undefined,
-): [Ordering, ...Ordering[]] {
+): Orderings {
   if (format.order) return [declared(format.order, samples, format)];
   const row = samples.find((rows) => rows.length > 1)?.[0] ?? {};
   const keyField = idFieldOf(row, format.id);
   const isMoreThanChance = samples.flatMap((rows) => rows.slice(1, 3)).length > 1;
-  const last: Ordering = { fields: [], lands: 'last' };
+  const last: Ordering = { fields: [], lands: 'last', basis: 'declared' };
   if (format.dialect?.appends) {
     const isFalling = isNumber(row[keyField]) && trendIn(samples, keyField) < 0;
     const isContradicted = isFalling && isMoreThanChance;
-    return isContradicted ? [{ fields: [], lands: 'first' }, last] : [last];
+    return isContradicted ? [{ fields: [], lands: 'first', basis: 'observed' }, last] : [last];
   }
 
   const fitting = sortablePaths(row)
     .map((path) => ({ path, sign: trendIn(samples, path) }))
     .filter((field): field is SortField => !!field.sign)
     .slice(0, MAX_RIVALS);
-  const rivals = fitting.map((field): Ordering => ({ fields: [field] }));
+  const rivals = fitting.map((field): Ordering => ({ fields: [field], basis: 'observed' }));
   const created = byCreation(samples, format);
   if (typeof created === 'object') return [created, ...rivals];
   if (created === 'among' || landing === 'among') {
-    const [best = { ...last, isGuess: true }, ...others] = rivals;
+    const [best = { ...last, basis: 'guessed' as const }, ...others] = rivals;
     return [best, ...others];
   }
-  if (landing) return [{ fields: [], lands: landing }, ...rivals];
+  if (landing) return [{ fields: [], lands: landing, basis: 'observed' }, ...rivals];
   // Hardly any list is sorted backwards by name, so such rows are likelier to be newest first.
   const isFalling = (fitting.find(({ path }) => path === keyField) ?? fitting[0])?.sign === -1;
   const lands = isFalling && isMoreThanChance ? 'first' : 'last';
-  return [{ fields: [], lands, isGuess: true }, ...rivals];
+  return [{ fields: [], lands, basis: 'guessed' }, ...rivals];
 }

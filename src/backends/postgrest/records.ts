@@ -1,0 +1,38 @@
+/** One row by its key, as a conflict or an action needs it. */
+import type { Row } from '../../core/json.js';
+import { ifSure } from '../../model/doubt.js';
+import { pinned } from '../../model/filter.js';
+import { identity } from '../../model/schema.js';
+import type { Holding, Holdings, Statement } from '../engine.js';
+import { schemaOf, tableIn } from './calls.js';
+import type { PostgrestOptions } from './options.js';
+import { projectOf } from './project.js';
+import { tablesInUrl } from './references.js';
+import { parseSelection } from './selection.js';
+
+export function keyIn(url: string, { id = 'id' }: Pick<Holding, 'id'>): string | undefined {
+  const keys = ifSure(() => pinned(parseSelection(new URL(url), '*').filters, id));
+  return keys?.length === 1 ? keys[0] : undefined;
+}
+
+export function recordUrl(url: string, key: string, { id = 'id' }: Pick<Holding, 'id'>): string {
+  const { origin, pathname } = new URL(url);
+  return `${origin}${pathname}?${new URLSearchParams({ [id]: `eq.${key}` })}`;
+}
+
+export function readHeaders({ headers }: Statement): Record<string, string> {
+  const profile = headers['content-profile'];
+  return { accept: 'application/json', ...(profile && { 'accept-profile': profile }) };
+}
+
+export function recordOf(write: Statement, holdings: Holdings<PostgrestOptions>): Row | undefined {
+  const name = tableIn(write.url);
+  const table = projectOf(
+    holdings,
+    schemaOf(write),
+    tablesInUrl(write.url, holdings.options),
+  ).table(name);
+  const key = keyIn(write.url, { id: table.schema.key });
+  const entry = table.withKey(identity(table.schema, table.schema.key, key));
+  return entry?.isDeleted ? undefined : entry?.values;
+}

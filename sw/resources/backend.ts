@@ -1,0 +1,117 @@
+/** All that differs between kinds of server. Reading, the outbox and priming are each written once, over this. */
+import type { Miss } from '../../src/backends/engine.js';
+import type { ConfirmedChange, Edit, PendingChange } from '../../src/backends/rest/changes.js';
+import type { Likeness } from '../../src/backends/rest/twins.js';
+import type { Json, Row } from '../../src/core/json.js';
+import type { Answer, Query, Repository } from '../repositories/repository.js';
+import type { Reply } from '../repositories/responses.js';
+import type { StoringOptions } from '../repositories/storing.js';
+import type { User } from '../storage/user.js';
+import type { Place } from './catalog.js';
+import type { DirectWrite } from './direct-write.js';
+import type { Resource } from './resource.js';
+
+/** What reads show of a write that waits, and what the app is told of it. */
+export interface Draft {
+  edit: Edit;
+  /** The body does not hold the edit's fields, as an action's does not. It is sent as it is. */
+  isEffect?: boolean;
+  temporaryIds: (string | number)[];
+  /** The keys of the stored records that look like the one that it makes. */
+  lookAlikes?(likeness: Likeness): string[];
+  /** The reply that the server would give. Nothing if that cannot be told. */
+  reply(): Promise<Reply | undefined>;
+  /** Says what the configuration lacks to show it well. */
+  advise?(): void;
+}
+
+export interface DraftContext {
+  /** The earlier changes of its transaction to this collection. */
+  staged: PendingChange[];
+  newId(): string | number;
+}
+
+/** A queued write that the server has taken. */
+export interface TakenWrite {
+  place: Place;
+  user: User;
+  method: string;
+  headers: Headers;
+  edit?: Edit;
+  effect?: Edit;
+  /** Its edit's key is one that Larder gave. */
+  hasTemporaryKey: boolean;
+}
+
+/** What its reply shows. */
+export interface Confirmation {
+  change?: ConfirmedChange;
+  /** Each temporary key with the server's, for a write that may make several rows. */
+  keys?: [temporary: string | number, real: Json][];
+  miss?: Miss;
+}
+
+export interface BackendReads {
+  /** The network, asked for what Larder needs to know beside what the app does. */
+  source(network: Repository): Repository;
+  /** The request headers that change no reply. */
+  idleHeaders: string[];
+  /** The read under the key of its stored reply. */
+  keyed(query: Query): Query;
+  /** The same for a GET that a function of the configuration's asks for, during a write. */
+  keyedFor(write: Query, url: URL): Query;
+  /** The collections whose writes may show in the read, each with the user who makes them. */
+  sourcesOf(query: Query): { place: Place; writer: User }[];
+  /** From what is stored and queued. */
+  localAnswer(query: Query): Promise<Answer | undefined>;
+  /** The network's reply with the writes that it cannot know of. Nothing if that cannot be told. */
+  withWrites(query: Query, answer: Answer, body: ArrayBuffer): Promise<Answer | undefined>;
+  /** Whether the server lacks it only because a write still waits. */
+  isAwaited?(query: Query): boolean;
+  /** Makes the function that takes note of each reply from `source`. */
+  noting(source: Repository): NonNullable<StoringOptions['onReply']>;
+  /** For a request of Larder's own, if that needs more than `reads` does. */
+  prime?(query: Query, reads: Repository): Promise<Answer | undefined>;
+  /** Whether a write to another collection, `target`, may change a read of this URL and not show in it. */
+  mayHide?(user: User, url: URL, target: Place): boolean;
+}
+
+export interface BackendWrites {
+  /** Nothing for a write whose effect is unknown. */
+  draft(
+    query: Query,
+    place: Place,
+    body: ArrayBuffer | undefined,
+    context: DraftContext,
+  ): Promise<Draft | undefined>;
+  confirm(write: TakenWrite, answer: Answer, body: ArrayBuffer | undefined): Promise<Confirmation>;
+  /** For a write whose reply was lost or named no record, and whose record has been found. */
+  confirmAs(edit: Edit, place: Place, row: Row): ConfirmedChange;
+  /** The change made by a write that was not queued. */
+  changeMadeBy(
+    write: DirectWrite,
+    place: Place,
+    answer: Answer,
+  ): Promise<ConfirmedChange | undefined>;
+  /** Whether the refusal shows that an earlier attempt had arrived. */
+  isRepeat?(edit: Edit, place: Place, answer: Answer, body?: ArrayBuffer): boolean;
+}
+
+/** How one record is named, read and written. */
+export interface BackendRecords {
+  /** The key of the one record that a URL names. */
+  keyIn(url: URL, place: Place): string | undefined;
+  /** The GET of the record that this edit, which goes to `url`, is about. */
+  rereadOf(
+    url: URL,
+    place: Place,
+    id: string,
+    edit?: Edit,
+  ): { url: string; headers?: Record<string, string> };
+  /** The record in the reply to that, or to a write. */
+  recordIn(place: Place, answer: Answer, body: ArrayBuffer | undefined): Row | undefined;
+  /** The envelope around a record's fields in a write's body. */
+  pathInBody(body: Row, resource: Resource): string | null;
+}
+
+export type Backend = BackendReads & BackendWrites & BackendRecords;

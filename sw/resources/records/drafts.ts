@@ -1,0 +1,83 @@
+/** What is kept of a write to one record while it waits, and what the app is told of it. */
+import { knownLookAlikes } from '../../../src/backends/rest/twins.js';
+import { isPlaceholder } from '../../../src/core/replay/new-key.js';
+import { idFieldOf, withValueAt } from '../../../src/core/shapes.js';
+import { likeliest } from '../../../src/model/fact.js';
+import type { Query } from '../../repositories/repository.js';
+import type { Reply } from '../../repositories/responses.js';
+import type { Draft, DraftContext } from '../backend.js';
+import { itemUrl, type Place } from '../catalog.js';
+import { writeReply } from '../write-reply.js';
+import { adviseOn, expectedRecord } from './expected-record.js';
+import { intentOf, withKey, type Intent } from './intent.js';
+import type { RecordParts } from './parts.js';
+
+/** Puts the record's key in the intent's row. Returns it, if it is a new temporary one. */
+function giveKey(
+  { habits }: RecordParts,
+  { resource }: Place,
+  { change, isEffect }: Intent,
+  newId: DraftContext['newId'],
+): string | number | undefined {
+  if (!change.row || isEffect) return undefined;
+  const isNew = change.kind === 'create' && isPlaceholder(change.id);
+  if (isNew) {
+    const { [idFieldOf(change.row, resource.format.id)]: placeholder, ...row } = change.row;
+    Object.assign(change, { id: `${newId()}`, row });
+  }
+  if (change.kind !== 'patch' || !change.before)
+    change.row = withKey(habits, change.row, change.id, resource);
+  const idField = resource.format.id ?? habits.of(resource).idField ?? idFieldOf(change.row);
+  return isNew ? (change.row[idField] as string | number) : undefined;
+}
+
+async function replyTo(
+  parts: RecordParts,
+  query: Query,
+  place: Place,
+  intent: Intent,
+): Promise<Reply> {
+  const { habits } = parts;
+  const { request } = query;
+  const { resource } = place;
+  const { change, isEffect } = intent;
+  if (isEffect && !place.action && !Object.keys(change.row!).length)
+    return writeReply(request, 202, {});
+  const { deleteReply } = resource.format.dialect ?? {};
+  const seen = place.action ? undefined : habits.of(resource).statuses?.[request.method];
+  if (change.kind === 'delete' && !place.action) {
+    if (deleteReply === 'record') return writeReply(request, 200, change.before ?? {});
+    return writeReply(request, seen ?? (deleteReply ? 200 : 204), {});
+  }
+  const path = likeliest(habits.itemEnvelope(resource));
+  const record =
+    change.kind === 'delete'
+      ? (change.before ?? {})
+      : await expectedRecord(parts, query, place, intent);
+  const body = withValueAt(null, path === undefined ? intent.path : path, record);
+  if (change.kind !== 'create') return writeReply(request, seen ?? 200, body);
+  return writeReply(request, seen ?? 201, body, [['location', itemUrl(place, change.id)]]);
+}
+
+export async function draftOf(
+  parts: RecordParts,
+  query: Query,
+  place: Place,
+  body: ArrayBuffer | undefined,
+  { staged, newId }: DraftContext,
+): Promise<Draft | undefined> {
+  const intent = await intentOf(parts, query, place, body, staged);
+  if (!intent) return undefined;
+  const { change, isEffect, known } = intent;
+  const temporaryId = giveKey(parts, place, intent, newId);
+  return {
+    edit: change,
+    isEffect,
+    temporaryIds: temporaryId ? [temporaryId] : [],
+    lookAlikes: temporaryId
+      ? (likeness) => knownLookAlikes(change.row!, known, likeness)
+      : undefined,
+    reply: () => replyTo(parts, query, place, intent),
+    advise: () => adviseOn(parts, place, intent),
+  };
+}
