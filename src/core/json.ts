@@ -116,3 +116,17 @@ export function sameJson(a: Json | undefined, b: Json | undefined): boolean {
     names.every((name) => sameJson(a[name], field(b, name)))
   );
 }
+
+/** For a user's function of a row that may lack columns: `lacking` names the first that it asked for in vain. */
+export function watchingFields(plain: Row): { row: Row; lacking(): string | undefined } {
+  let lacking: string | undefined;
+  const row = new Proxy(plain, {
+    get(target, name) {
+      // `await` and `JSON.stringify` look for these two.
+      const isField = typeof name === 'string' && name !== 'then' && name !== 'toJSON';
+      if (isField && !(name in target)) lacking ??= name;
+      return Reflect.get(target, name);
+    },
+  });
+  return { row, lacking: () => lacking };
+}

@@ -52,7 +52,7 @@ function wasBefore(matcher: Matcher, entry: Entry, first: Entry, order: Arrangem
   return (sign || giveUp(INCOMPLETE)) < 0;
 }
 
-/** The rows that lie within the reply's reach now, and how far the first has moved down the list. */
+/** The rows that lie within the reply's reach now, those of them that may have left it, and how far the first has moved. */
 function reach(matcher: Matcher, order: Arrangement, isLast: boolean) {
   const { since, isSelected } = matcher;
   const { offset, cursor } = since.page!.selection;
@@ -68,8 +68,10 @@ function reach(matcher: Matcher, order: Arrangement, isLast: boolean) {
   // A row that left its page for a place that is not stored would be on none.
   const isKept = (entry: Entry) =>
     matcher.isLenient && order === matcher.arrangement && entry.index >= 0 && since.isMember(entry);
-  const rows = all.filter((entry, at) => (at > from && at < to) || isKept(entry));
-  if (!offset || !first) return { rows, shift: 0 };
+  const isWithin = (at: number) => at > from && at < to;
+  const rows = all.filter((entry, at) => isWithin(at) || isKept(entry));
+  const strays = all.filter((entry, at) => !isWithin(at) && isKept(entry));
+  if (!offset || !first) return { rows, strays, shift: 0 };
   const now = all.slice(0, from).filter((entry) => !isKept(entry));
   const then = written.filter((entry) =>
     matcher.told(
@@ -78,7 +80,7 @@ function reach(matcher: Matcher, order: Arrangement, isLast: boolean) {
       false,
     ),
   );
-  return { rows, shift: now.length - then.length };
+  return { rows, strays, shift: now.length - then.length };
 }
 
 /** Nothing in an empty reply shows which rows would reach it. */
@@ -106,14 +108,14 @@ export function fromPart(matcher: Matcher, mayBeShort = false): Match {
 
   // Without a count, the app's own short list is taken to end where it does.
   const mayEnd = page.total === undefined && page.rows.length < limit && cursor === undefined;
-  function windowUnder(order: Arrangement): Entry[] {
-    const { rows, shift } = reach(matcher, order, page.isLast || (mayBeShort && mayEnd));
+  function windowUnder(order: Arrangement): { shown: Entry[]; strays: Entry[] } {
+    const { rows, strays, shift } = reach(matcher, order, page.isLast || (mayBeShort && mayEnd));
     const start = selection.offset - offset - shift;
-    return start < 0 ? giveUp(INCOMPLETE) : rows.slice(start, start + wanted);
+    return start < 0 ? giveUp(INCOMPLETE) : { shown: rows.slice(start, start + wanted), strays };
   }
   const hasRows = page.rows.length > 0 && selection.limit > 0;
   written.forEach(matcher.isSelected);
-  const shown = hasRows ? windowUnder(matcher.arrangement) : [];
+  const { shown = [], strays = [] } = hasRows ? windowUnder(matcher.arrangement) : {};
   const match =
     hasRows || !selection.limit ? matcher.match(shown, total) : fromEmpty(matcher, written, total);
 
@@ -129,8 +131,9 @@ export function fromPart(matcher: Matcher, mayBeShort = false): Match {
     !selection.order.length &&
     since.hasNews(entry) &&
     matcher.arrangement.usual?.().basis === 'guessed';
+  const isFull = page.isLast || shown.length >= (cursor === undefined ? wanted : page.rows.length);
   const isExact =
-    (page.isLast || shown.length >= (cursor === undefined ? wanted : page.rows.length)) &&
+    isFull &&
     !(selection.limit && matcher.isDisturbed(moving, !!offset)) &&
     !(
       matcher.table.schema.isDescribed &&
@@ -138,14 +141,18 @@ export function fromPart(matcher: Matcher, mayBeShort = false): Match {
     );
   if (!isExact && !mayBeShort) giveUp(INCOMPLETE);
   const involved = [...new Set([...since.members(), ...matcher.written])];
+  // The server would fill the page with rows that are not stored. A cursor's next page starts with them.
+  const isShort = !isFull && !mayEnd && cursor === undefined;
+  const astray = strays.flatMap((entry) => since.touchesOf(entry).map(({ write }) => write));
   return {
     ...match,
+    unapplied: [...new Set([...match.unapplied, ...(isShort ? match.writes : astray)])],
     stale: match.stale || (!isExact && match.writes.length > 0),
     isOrderUnsure:
       hasRows &&
       matcher.isOrderUnsure(
         involved.filter((entry) => membership.isIn(entry)),
-        (order) => orDoubt(() => windowUnder(order)),
+        (order) => orDoubt(() => windowUnder(order).shown),
       ),
   };
 }

@@ -32,6 +32,32 @@ describe('Larder-Unapplied', () => {
     expect(await counts(tab, ...urls)).toEqual([0, 0, 0, 0]);
   });
 
+  const pages = {
+    'GET /api/todos': ({ query }, response) => {
+      const rows = [1, 2, 3, 4, 5, 6].map((id) => ({ id, views: id }));
+      const start = ((query.page ?? 1) - 1) * 2;
+      response.json({ items: rows.slice(start, start + 2), total: rows.length });
+    },
+  };
+  const dialect = `dialect: {
+    sort: { param: 'sort' },
+    paging: { page: 'page', size: 'size', defaultSize: 2 },
+    list: { items: '$rows', total: '$total' },
+  }`;
+
+  test.for([
+    ['a row that may have left its page', dialect, 'patch', { views: 9 }, 1],
+    ['a page that a delete leaves short', dialect, 'delete', undefined, 1],
+    ['no edit that leaves its row in place', dialect, 'patch', { title: 'Mine' }, 0],
+    ['any write on a query with no dialect', '', 'patch', { views: 9 }, 1],
+  ])('counts %s', async ([, options, method, body, count], { visit }) => {
+    const { site, tab, app, read } = await visit(queued('todos', options), { handlers: pages });
+    await read('/api/todos?sort=views&page=1');
+    site.down();
+    await app[method]('/api/todos/1', body);
+    expect(await counts(tab, '/api/todos?sort=views&page=1')).toEqual([count]);
+  });
+
   test('counts a write where it invalidates, and not where it shows', async ({ visit }) => {
     const resources = `${queued('todos', `invalidates: ['todos', 'notes']`)}, ${queued('notes')}`;
     const { site, tab, app, read } = await visit(resources, { data });

@@ -168,7 +168,7 @@ test('rows enter and leave a view by the function in lists', async ({ offline })
   expect(column(await ask(all('open_posts')), 'title')).toEqual(shown);
 });
 
-test('a view that only the server can judge shows edits, and says that a new row waits', async ({
+test('a view that only the server can judge shows edits, and says that rows may enter or leave it', async ({
   offline,
 }) => {
   const { ask } = await offline([all('open_posts')], `lists: { '/rest/v1/open_posts': true }`);
@@ -177,6 +177,28 @@ test('a view that only the server can judge shows edits, and says that a new row
   const reply = await ask(all('open_posts'));
   expect([column(reply, 'title'), reply.headers['larder-unapplied']]).toEqual([
     ['Edited', 'Three'],
-    '1',
+    '2',
   ]);
 });
+
+test.for([
+  ['a column that was not selected', all('posts', 'id, title')],
+  ['a row that only a view has', all('open_posts')],
+])(
+  'an action that needs %s makes nothing up, and reads say that it waits',
+  async ([, read], { offline }) => {
+    const { ask, sync } = await offline(
+      [read],
+      `actions: { 'POST rpc/add_like/:post_id': (post) => ({ likes: post.likes + 1 }) },
+     lists: { '/rest/v1/open_posts': (post) => !post.done }`,
+    );
+    const before = await ask(read);
+    await ask((db) => db.rpc('add_like', { post_id: 1 }));
+    expect(await ask(read)).toMatchObject({
+      json: before.json,
+      headers: { 'larder-unapplied': '1' },
+    });
+    await sync();
+    expect(sql('select likes from posts where id = 1')).toBe('1');
+  },
+);

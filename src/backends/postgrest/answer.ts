@@ -108,13 +108,18 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
       keeps: shaper.keeps(name, selection),
     });
     const result = resultOf(call, form!, selection, match, shaper);
+    // Any new value may take a row into such a view, or out of it.
+    const unapplied =
+      holdings.options.lists?.[name] === true
+        ? table.writes.filter(({ mutation }) => mutation.kind !== 'delete')
+        : match.unapplied;
     return {
       result: isHead ? { ...result, text: '' } : result,
       isOwn: !!own && match.time === own.time,
       time: Math.min(shaper.time, Date.now()),
       stale: shaper.stale,
       advice: shaper.advice,
-      unapplied: match.unapplied.filter(({ time }) => !time).length,
+      unapplied: unapplied.filter(({ time }) => !time).length,
       pending: [...shaper.writes].filter(({ time }) => !time).length,
     };
   }

@@ -1,5 +1,5 @@
 /** The rows that a view has, as a resource's `lists` declares them. */
-import { plainJson, type Row } from '../../core/json.js';
+import { plainJson, watchingFields, type Row } from '../../core/json.js';
 import { Doubt, orDoubt, orGiveUp } from '../../model/doubt.js';
 import { ANY, opaque, type Judge } from '../../model/filter.js';
 import type { Selection } from '../../model/selection.js';
@@ -7,14 +7,9 @@ import type { PostgrestOptions } from './options.js';
 
 /** A row has only the columns that were selected, and the function cannot judge it by another. */
 function judged(holds: (row: Row) => unknown, row: Row, schema: Judge): boolean | Doubt {
-  let lacking: string | undefined;
-  const watched = new Proxy(plainJson(row) as Row, {
-    get(target, name) {
-      if (typeof name === 'string' && !(name in target)) lacking ??= name;
-      return Reflect.get(target, name);
-    },
-  });
-  const truth = orDoubt(() => !!orGiveUp(() => holds(watched)));
+  const watched = watchingFields(plainJson(row) as Row);
+  const truth = orDoubt(() => !!orGiveUp(() => holds(watched.row)));
+  const lacking = watched.lacking();
   return lacking ? schema.missing(lacking) : truth;
 }
 

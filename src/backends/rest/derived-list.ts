@@ -87,6 +87,7 @@ export function derivedList(
       : match.stale || isOrderUnsure || since.some(({ inexact }) => inexact),
     isOrderUnsure: isOrderUnsure && !isSettled,
     pending: shown,
+    unapplied: countPending(match.unapplied),
     same,
     derived: !basis,
   };

@@ -101,6 +101,10 @@ function mayDiffer(own: OwnList, match: Match, changes: Change[], known: Stored)
   );
 }
 
+const countWaiting = (changes: Change[]): number =>
+  new Set(changes.flatMap((change) => (isPending(change) && !change.hides ? [change.write] : [])))
+    .size;
+
 /** `same` says that the stored bytes are still right. Gives up where a page would start with an unknown row. */
 export function ownList(own: OwnList, changes: Change[], known: Stored): View {
   const { list, plan, test } = own;
@@ -137,6 +141,8 @@ export function ownList(own: OwnList, changes: Change[], known: Stored): View {
   const paged = hasGrown && plan && ifSure(() => plan.render(rows, total!, list));
   if (paged) reply = { body: paged.body, headers: { ...reply.headers, ...paged.headers } };
   const hasOldLinks = hasGrown && !!plan?.window && !paged && !pending;
+  const changesCount = changes.some(({ kind }) => kind === 'create' || kind === 'delete');
+  const mayMove = isUndescribed(own) || (changesCount && !!list.totalPath && total === undefined);
   return {
     ...reply,
     key,
@@ -145,7 +151,7 @@ export function ownList(own: OwnList, changes: Change[], known: Stored): View {
       match.stale || match.isOrderUnsure || hasOldLinks || mayDiffer(own, match, changes, known),
     isOrderUnsure: match.isOrderUnsure,
     pending,
-    unapplied: countPending(match.unapplied),
+    unapplied: mayMove ? countWaiting(changes) : countPending(match.unapplied),
     same: !pending && !hasGrown && sameJson(rows, list.rows),
   };
 }

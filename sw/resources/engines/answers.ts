@@ -88,7 +88,7 @@ export function mayHide(
   const root = parentOf(place.collection);
   if (root !== parentOf(target.collection)) return false;
   // A procedure may read or write any table.
-  if ((place.id ?? target.id) !== undefined) return true;
+  if ((place.id ?? target.id ?? target.action) !== undefined) return true;
   if (stock.placesIn(place, url.href).some(({ collection }) => collection === target.collection))
     return false;
   return engine.mayDrawOnOthers(url.href, stock.optionsAt(place), (name) => {

@@ -1,14 +1,14 @@
 /** A procedure that a table declares as an action shows as a write to the row that it names. */
 import type { Statement } from '../../../src/backends/engine.js';
 import { statementEdit, type StatementEdit } from '../../../src/backends/statements.js';
-import { field, isRow } from '../../../src/core/json.js';
+import { field, isRow, plainJson, watchingFields, type Row } from '../../../src/core/json.js';
 import { isScalar } from '../../../src/core/spelling.js';
 import type { Query } from '../../repositories/repository.js';
 import { listUrl, type Place } from '../catalog.js';
 import { declaredEffect } from '../records/actions.js';
 import type { EngineParts } from './parts.js';
 
-/** Nothing if the call names no row, or its function needs one that is not stored. */
+/** Nothing if the call names no row, or its function needs a row or a column that is not stored. */
 export async function effectOfCall(
   parts: EngineParts,
   query: Query,
@@ -30,8 +30,9 @@ export async function effectOfCall(
   };
   const holdings = await stock.holdings(query, stock.placesIn(place, url), true);
   const before = engine.recordOf({ ...call, body: {} }, holdings);
-  const effect = await declaredEffect(parts, query, place, body, before);
-  if (!effect) return undefined;
+  const watched = before && watchingFields(plainJson(before) as Row);
+  const effect = await declaredEffect(parts, query, place, body, before, watched?.row);
+  if (!effect || watched?.lacking()) return undefined;
   return statementEdit(
     effect.row ? { ...call, body: effect.row } : { ...call, method: 'DELETE', body: null },
   );

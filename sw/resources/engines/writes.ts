@@ -29,6 +29,11 @@ export function engineWrites(parts: EngineParts): BackendWrites {
     const isEdit = write.method === 'DELETE' || (write.method === 'PATCH' && isRow(write.body));
     const id = isEdit && conflicts !== 'overwrite' && engine.keyIn(write.url, resource.config);
     const before = id && engine.recordOf(write, holdings);
+    if (isEdit && conflicts !== 'overwrite' && !before)
+      platform.hint(
+        `unchecked ${resource.name}`,
+        `A ${write.method} of "${resource.name}" cannot be checked for conflicts. It must name one row by its key, and the app must have read that row from its table, with the key.`,
+      );
     return before ? { id, before } : undefined;
   }
 

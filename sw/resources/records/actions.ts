@@ -12,22 +12,21 @@ import { resultOf, writeContext } from './filled.js';
 import type { RecordParts } from './parts.js';
 import { storedRecord } from './stored-record.js';
 
-/** `undefined` if the action is a function of a record that is not stored, or fails. */
+/** `undefined` if the action is a function of a record that is not stored, or fails. The function gets `given`. */
 export async function declaredEffect(
   parts: RecordParts,
   query: Query,
   place: Place,
   body: Row,
   before: Row | undefined,
+  given = before && (plainJson(before) as Row),
 ): Promise<Edit | undefined> {
   const { method } = query.request;
   const action = declaredAction(method, place);
   const option = `resources.${place.resource.name}.actions["${method} ${place.action}"]`;
   if (typeof action === 'function' && !before) return undefined;
   const row = await resultOf(parts, option, () =>
-    typeof action === 'function'
-      ? action(plainJson(before!) as Row, writeContext(parts, query, place, body))
-      : action,
+    typeof action === 'function' ? action(given!, writeContext(parts, query, place, body)) : action,
   );
   if (row === undefined) return undefined;
   return row
