@@ -5,14 +5,14 @@ import { field, isRow, parseJson, type Row } from '../../src/core/json.js';
 import type { OutboxEntry, Status } from '../../src/core/protocol.js';
 import { valueAt } from '../../src/core/shapes.js';
 import type { Write } from '../storage/stored-write.js';
-import { afterUndoing } from './aftermath.js';
-import { successorOf } from './authors.js';
-import type { OutboxContext } from './context.js';
-import { announceUpdate, entryOf } from './entries.js';
+import { afterUndoing } from './rebase/after-commit.js';
+import { successorOf } from './queue/authors.js';
+import type { OutboxContext } from './send/context.js';
+import { announceUpdate, entryOf } from './queue/entries.js';
 import { noSuchWrite } from './errors.js';
-import { withBody, withFields } from './files.js';
-import { credentialsMark } from './outcomes.js';
-import { changeText } from './resolution.js';
+import { withBody, withFields } from './queue/files.js';
+import { credentialsMark } from './send/outcomes.js';
+import { changeText } from './queue/resolution.js';
 
 export type Counts = Pick<Status, 'pending' | 'held' | 'failed' | 'others'>;
 

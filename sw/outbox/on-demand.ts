@@ -7,7 +7,7 @@ import { chosenBy, type Query, type Repository } from '../repositories/repositor
 import { requestBody } from '../repositories/requests.js';
 import type { Storage } from '../storage/storage.js';
 import type { Outbox } from './outbox.js';
-import type { Urge } from './replay.js';
+import type { Urge } from './send/replay.js';
 
 export interface OutboxOnDemand {
   /** The outbox, if it has been made. */

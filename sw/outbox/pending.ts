@@ -9,11 +9,11 @@ import type { Place } from '../resources/catalog.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
-import type { OutboxContext } from './context.js';
-import { withFields } from './files.js';
-import { movedUrl } from './moves.js';
-import { perRevision } from './queue.js';
-import { changesAt } from './resolution.js';
+import type { OutboxContext } from './send/context.js';
+import { withFields } from './queue/files.js';
+import { movedUrl } from './rebase/moves.js';
+import { perRevision } from './queue/queue.js';
+import { changesAt } from './queue/resolution.js';
 
 const NONE: PendingChange[] = [];
 /** How long a list waits for the reply to a create, which names the row that it made. */

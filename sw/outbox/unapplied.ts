@@ -4,8 +4,8 @@ import { protocolOf } from '../../src/core/protocols/options.js';
 import type { Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
-import type { OutboxContext } from './context.js';
-import { perRevision } from './queue.js';
+import type { OutboxContext } from './send/context.js';
+import { perRevision } from './queue/queue.js';
 
 export type CountUnapplied = (user: User, url: URL) => number;
 

@@ -1,0 +1,180 @@
+/** Puts writes on disk, and answers with the server's reply or with one of its own. */
+import { within } from '../../../src/core/clock.js';
+import { milliseconds } from '../../../src/core/duration.js';
+import { larderError } from '../../../src/core/errors.js';
+import { temporaryIds } from '../../../src/core/temporary-ids.js';
+import { note, stagingOf, turnOf } from '../../repositories/query.js';
+import type { Answer, Query, Repository } from '../../repositories/repository.js';
+import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
+import { directly } from '../../resources/invalidates.js';
+import type { RuleOptions } from '../../resources/options.js';
+import type { Write } from '../../storage/stored-write.js';
+import { isSameUser } from '../../storage/user.js';
+import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
+import { hintAtResults } from './call-drafts.js';
+import { hasLapsed } from '../../users/expiry.js';
+import type { OutboxContext } from '../send/context.js';
+import { draft } from './draft.js';
+import { announceUpdate, entryOf } from '../queue/entries.js';
+import { movedWrite } from '../rebase/moves.js';
+import { detachFiles } from '../queue/files.js';
+import { queuedReply } from './queued-reply.js';
+import type { Replayer } from '../send/replay.js';
+import { withRealIds } from './with-real-ids.js';
+
+/** A write does not wait longer than this for one that arrived before it to reach the disk. */
+const TURN_MS = 15_000;
+
+export interface Intake {
+  take(query: Query, inner: Repository, options: RuleOptions): Promise<Answer>;
+  /** Stores the writes, all or none, after every write before them. */
+  enqueue(added: Write[]): Promise<void>;
+  /** From now on the app has been told that the write is queued. */
+  acknowledge(write: Write): void;
+}
+
+export function createIntake(context: OutboxContext, replayer: Replayer): Intake {
+  const { platform, settings, sessions, queue, order, attempts } = context;
+  const { writes } = queue;
+  const newTemporaryId = temporaryIds();
+  let latest = 0;
+  let hinted: Promise<void> | undefined;
+
+  /** Its record may have been given another key while it was being drafted. */
+  function underCurrentKey(write: Write): Write {
+    const move = context.lineages.moveIn(write.user, context.resolve(write).url);
+    return (move && movedWrite(context, write, move)) ?? write;
+  }
+
+  function enqueue(added: Write[]): Promise<void> {
+    const detached = added.map(detachFiles);
+    return queue.commit(() => {
+      const { maxQueued } = settings.limits;
+      if (writes.size + added.length > maxQueued)
+        throw larderError(
+          'outbox-full',
+          `The outbox is full: limits.maxQueued is ${maxQueued}. Go online, discard writes, or raise the limit.`,
+        );
+      // The clock may have been set back since the last write.
+      latest ||= [...writes.values()].at(-1)?.time ?? 0;
+      const put = detached.map(({ write }, i) => {
+        latest = added[i]!.time = write.time = Math.max(platform.stamp(), latest + 0.001);
+        return underCurrentKey(write);
+      });
+      const ids = added.flatMap(({ temporaryId, moreIds = [] }): [string, string][] =>
+        temporaryId ? [temporaryId, ...moreIds].map((id) => [`${id}`, '']) : [],
+      );
+      return { put, ids, files: detached.flatMap(({ files }) => files), strict: true };
+    });
+  }
+
+  function acknowledge(write: Write): void {
+    queue.changed();
+    platform.emit('queued', entryOf(context, write));
+    announceUpdate(context, write);
+    replayer.requestSync();
+    hinted ??= hintAtWhoami(context, write.user).catch(platform.tolerate('entry-unread'));
+  }
+
+  /** Whether the write would have to wait for one that the app has been told is queued. */
+  function hasBacklog(write: Write): boolean {
+    const owner = sessions.ownerOf(write.user);
+    for (const [other, isBlocked] of order.inOrder()) {
+      if (other.id === write.id) return isBlocked;
+      const isWaiting =
+        other.standing.state === 'pending' && !isBlocked && !attempts.first.has(other.id);
+      if (isWaiting && isSameUser(sessions.ownerOf(other.user), owner)) return true;
+    }
+    return false;
+  }
+
+  async function store(write: Write, query: Query): Promise<void> {
+    try {
+      await enqueue([write]);
+    } catch (error) {
+      attempts.first.get(write.id)?.end();
+      const why = (error as Error).message.replace('[larder] ', '');
+      platform.hint(
+        `${error as Error}`,
+        `${write.method} ${query.url.pathname} was refused. ${why}`,
+      );
+      throw error;
+    } finally {
+      turnOf(query)?.end();
+    }
+  }
+
+  /** Resolves to the server's reply, if the write may go at once and that comes in time. */
+  async function storeAndSend(
+    write: Write,
+    query: Query,
+    options: RuleOptions,
+  ): Promise<Answer | undefined> {
+    const credentials = [...query.request.headers].filter(([name]) => write.needs.includes(name));
+    const isDirect = options.writes === 'queue' && !hasBacklog(write);
+    const sent = isDirect ? attempts.awaitFirst(write.id, query, credentials) : undefined;
+    const giveUp = () => attempts.first.get(write.id)?.end();
+    await store(write, query);
+    if (hasBacklog(write)) giveUp();
+    const timer = setTimeout(giveUp, milliseconds(options.timeout) ?? DEADLINE_MS);
+    // Behind a backlog that is stalled, another try would only cost this write time.
+    query.waitUntil(
+      replayer.replay(attempts.first.has(write.id) || writes.size === 1 ? 'now' : 'when-due'),
+    );
+    try {
+      return await sent;
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** For a write whose reply cannot be told. It goes now or never, and passes no write that waits. */
+  async function sendUnqueued(write: Write, query: Query, direct: Repository): Promise<Answer> {
+    const owner = sessions.ownerOf(write.user);
+    const isAhead = ({ user, standing }: Write) =>
+      standing.state === 'pending' && isSameUser(sessions.ownerOf(user), owner);
+    const mustWait = () => [...order.inOrder()].some(([one, isHeld]) => !isHeld && isAhead(one));
+    if (mustWait()) await within(replayer.replay('now'), DEADLINE_MS);
+    if (mustWait() || context.ids.isUnsent(write.mentions.join()))
+      throw new TypeError(
+        `[larder] ${write.method} ${write.url}: its reply cannot be told offline.`,
+      );
+    turnOf(query)?.end();
+    return withRealIds(context, replayer, direct, false).write(query);
+  }
+
+  async function take(query: Query, inner: Repository, options: RuleOptions): Promise<Answer> {
+    const staging = stagingOf(query);
+    await within(turnOf(query)?.ready, TURN_MS);
+    if (settings.isRemoving && !staging) {
+      // A worker that is removing itself queues only to keep behind what still waits.
+      await queue.load();
+      if (!writes.size) return inner.write(query);
+    }
+    if (hasLapsed(context, query.request)) {
+      turnOf(query)?.end();
+      return writeWithoutSession(context, query, inner);
+    }
+    const drafted = await draft(context, query, options, newTemporaryId);
+    const direct = () => directly(context, inner, options);
+    if (drafted.called && !drafted.called.reply && !staging) {
+      turnOf(query)?.end();
+      return withRealIds(context, replayer, direct(), false).write(query);
+    }
+    const reply = await queuedReply(query, options, drafted);
+    if (!reply) return sendUnqueued(drafted.write, query, direct());
+    if (staging) {
+      staging.writes.push(drafted.write);
+      return reply;
+    }
+    const answer = await storeAndSend(drafted.write, query, options);
+    if (answer) return answer;
+    acknowledge(drafted.write);
+    drafted.draft?.advise?.();
+    if (drafted.called && !options.queuedReply) hintAtResults(context, drafted.called);
+    note(query, 'queued');
+    return reply;
+  }
+
+  return { take, enqueue, acknowledge };
+}

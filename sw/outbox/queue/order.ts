@@ -1,0 +1,121 @@
+/** Which writes may go, and which wait for one that cannot. */
+import { parentOf, placeOf } from '../../../src/core/patterns.js';
+import { recordPlace } from '../../resources/catalog.js';
+import type { Credentials } from '../../storage/stored-credentials.js';
+import type { Standing, Write } from '../../storage/stored-write.js';
+import { credentialsOf } from '../../users/acting.js';
+import type { Users } from '../../users/users.js';
+import type { Attempts } from './attempts.js';
+import { lacksAccess } from './authors.js';
+import { perRevision, type Queue } from './queue.js';
+import type { Resolve } from './resolution.js';
+
+type Absence = 'signed-out' | 'access' | undefined;
+
+export interface Order {
+  /** The credentials of the write's user; `undefined` while they are away. */
+  presenceFor(write: Write): Credentials | undefined;
+  /** Each write in order, and whether it builds on an earlier one that is held or failed. */
+  inOrder(): Generator<[Write, boolean]>;
+  /** Each write's state as the app sees it. */
+  standings(): Map<Write, Standing>;
+}
+
+/** What the writes that have stopped keep back. */
+interface Obstacles {
+  /** Temporary ids, keys that the app chose, and transactions. */
+  names: Set<unknown>;
+  /** Records that are not on the server. Nothing at or beneath them can succeed. */
+  uncreated: Set<string>;
+  /** Records with an edit that waits for the app's choice, and must come first if it is chosen. */
+  undecided: Set<string>;
+}
+
+export function createOrder(
+  { presence, sessions }: Users,
+  queue: Queue,
+  resolve: Resolve,
+  attempts: Attempts,
+): Order {
+  const presenceFor = (write: Write) =>
+    credentialsOf({ presence, sessions }, write.user, resolve(write).url.origin);
+
+  /** The record that a write is to, or else its URL, as its owner's. */
+  function targetOf(write: Write): string {
+    const { url, place, change } = resolve(write);
+    return `${sessions.ownerOf(write.user).text} ${change && place ? recordPlace(place.items, change.id) : placeOf(url)}`;
+  }
+
+  function buildsOn({ names, uncreated, undecided }: Obstacles, write: Write): boolean {
+    const { change, statement } = resolve(write);
+    const text = statement && write.url + write.change;
+    if (text && [...names].some((name) => text.includes(name as string))) return true;
+    const named = [write.transaction, ...write.mentions, ...Object.values(change?.row ?? {})];
+    const target = targetOf(write);
+    for (let place = target; place.includes('//'); place = parentOf(place))
+      if (uncreated.has(place)) return true;
+    return undecided.has(target) || named.some((name) => names.has(name));
+  }
+
+  function addObstacles({ names, uncreated, undecided }: Obstacles, write: Write): void {
+    const { change, statement } = resolve(write);
+    if (write.transaction) names.add(write.transaction);
+    for (const key of statement?.creates ?? []) if (key.length > 7) names.add(key);
+    if (change?.kind === 'create') {
+      uncreated.add(targetOf(write));
+      // A short key could be any other value.
+      if (change.id.length > 7) names.add(change.id);
+    } else if (change && write.standing.state === 'held' && !write.passable)
+      undecided.add(targetOf(write));
+  }
+
+  function* inOrder(): Generator<[Write, boolean]> {
+    let obstacles: Obstacles | undefined;
+    for (const write of queue.writes.values()) {
+      const isStopped = write.standing.state !== 'pending';
+      const isBlocked = !isStopped && !!obstacles && buildsOn(obstacles, write);
+      if (isStopped || isBlocked)
+        addObstacles(
+          (obstacles ??= { names: new Set(), uncreated: new Set(), undecided: new Set() }),
+          write,
+        );
+      yield [write, isBlocked];
+    }
+  }
+
+  /** Why the first of a user's pending writes is not moving. The rest wait for the same. */
+  function delayOf({ user, standing, tries, retryAfter = 0 }: Write): Standing {
+    if (standing.reason) return standing;
+    if (retryAfter > Date.now()) return { state: 'pending', reason: 'retrying' };
+    if (attempts.cutOff.has(sessions.ownerOf(user).text))
+      return { state: 'pending', reason: 'offline' };
+    return tries ? { state: 'pending', reason: 'retrying' } : standing;
+  }
+
+  function absenceOf(write: Write): Absence {
+    if (presenceFor(write)) return undefined;
+    return lacksAccess({ presence, sessions }, write) ? 'access' : 'signed-out';
+  }
+
+  function findStandings(): Map<Write, Standing> {
+    const standings = new Map<Write, Standing>();
+    const absences = new Map<string, Absence>();
+    const delays = new Map<string, Standing>();
+    for (const [write, isBlocked] of inOrder()) {
+      const { user, standing } = write;
+      const name = user.text + resolve(write).url.origin;
+      if (!absences.has(name)) absences.set(name, absenceOf(write));
+      const absence = absences.get(name);
+      if (absence) standings.set(write, { state: 'held', reason: absence });
+      else if (isBlocked) standings.set(write, { state: 'held', reason: 'dependency' });
+      else if (standing.state !== 'pending') standings.set(write, standing);
+      else {
+        if (!delays.has(user.text)) delays.set(user.text, delayOf(write));
+        standings.set(write, delays.get(user.text)!);
+      }
+    }
+    return standings;
+  }
+
+  return { presenceFor, inOrder, standings: perRevision(queue, findStandings) };
+}

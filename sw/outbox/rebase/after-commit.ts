@@ -1,0 +1,164 @@
+/** What the reply to a write, or its failure, means for the writes that follow it. */
+import { printJson, sameJson } from '../../../src/core/json.js';
+import {
+  driftAfter,
+  hasSurprises,
+  wasAlone,
+  withoutUndone,
+  type Exchange,
+} from '../../../src/core/replay/drift.js';
+import { at, leavesOf, nameOf } from '../../../src/core/replay/leaves.js';
+import { withLocksFollowed } from '../../../src/core/replay/rebase.js';
+import { idOf } from '../../../src/core/shapes.js';
+import { possibleIds } from '../../../src/core/temporary-ids.js';
+import type { OutboxEdit } from '../../storage/outbox-tables.js';
+import type { Lineage } from '../../storage/stored-lineage.js';
+import type { Write } from '../../storage/stored-write.js';
+import type { OutboxContext } from '../send/context.js';
+import { movedWrite } from './moves.js';
+import type { Plan } from './plan.js';
+import { changeText } from '../queue/resolution.js';
+import type { Result } from './result.js';
+import type { Sender } from '../send/sender.js';
+import { writesAfter } from './subject.js';
+
+const MAX_OLD_KEYS = 20;
+
+function etagAfter(
+  { headers }: Sender,
+  { subject, ifMatch, theirs, conflict }: Plan,
+  now: string | undefined,
+  isExplained: boolean,
+): Lineage['etag'] {
+  const old = subject!.lineage?.etag;
+  const own = new Headers(headers).get('if-match') ?? undefined;
+  const from = ifMatch ?? own ?? theirs?.etag;
+  // Under an unchanged tag nobody else has written, whatever an action did to the record.
+  const isUnbroken = now === old?.now || (from ? from === old?.now : isExplained);
+  const was = new Set([
+    ...(isUnbroken ? (old?.was ?? []) : []),
+    own ?? (conflict ? undefined : theirs?.etag),
+  ]);
+  const tags = [...was].filter((tag): tag is string => !!tag && tag !== '*' && tag !== now);
+  // The first is the one that an app holds through a long time offline.
+  return now && tags.length
+    ? { was: tags.filter((_, i) => i === 0 || i > tags.length - MAX_OLD_KEYS), now }
+    : undefined;
+}
+
+/** Whether a waiting write goes to the record that this one creates. */
+function isAwaited({ queue }: OutboxContext, { temporaryId }: Write): boolean {
+  const id = `${temporaryId}`;
+  for (const { mentions, url } of temporaryId ? queue.writes.values() : [])
+    if (mentions.length && url.includes(id)) return true;
+  return false;
+}
+
+/** `undefined` while the app's copy of the record is as good as the server's. */
+function lineageAfter(
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  result: Result,
+): Lineage | undefined {
+  const { platform, sessions } = context;
+  const { place, lineage } = plan.subject!;
+  const edit = plan.theirs
+    ? withLocksFollowed(plan.subject!.edit, plan.theirs.row)
+    : plan.subject!.edit;
+  const { base, sent, madeAt, drift, keyField } = edit;
+  const exchange: Exchange = {
+    // The edits of a new record may need the locks that it starts with.
+    base: base ?? (isAwaited(context, sender.write) ? {} : undefined),
+    sent,
+    went: plan.went ?? sent,
+    madeAt,
+    keyField,
+    lastSeen: plan.lastSeen,
+    after: result.row,
+    isReread: result.isReread,
+  };
+  const isExplained = !hasSurprises(drift, exchange);
+  // A reread after an earlier attempt shows the result, and not what the write started from.
+  const isRereadLate = result.isLate || (isExplained && sameJson(plan.theirs?.row, result.row));
+  if (!isRereadLate) exchange.before = plan.theirs?.row;
+  const isUsable = isExplained || !result.isLate || (result.isReread && wasAlone(exchange));
+  const id = idOf(result.row, keyField)!;
+  // After an earlier change of key, the body may name the record by one key and the URL by another.
+  const appsIds = sender.write.temporaryId
+    ? []
+    : [idOf(sender.change?.row ?? {}, keyField) ?? plan.subject!.id, plan.subject!.id];
+  const time = platform.stamp();
+  const next: Lineage = {
+    user: sessions.ownerOf(sender.write.user),
+    session: sessions.current()?.user.text,
+    time,
+    collection: place.items,
+    id,
+    formerIds: [...new Set([...(lineage?.formerIds ?? []), ...appsIds])]
+      .filter((former) => former !== id)
+      .slice(-MAX_OLD_KEYS),
+    drift: isUsable ? driftAfter(drift, exchange, time) : drift,
+    etag: isUsable ? etagAfter(sender, plan, result.etag, isExplained) : undefined,
+  };
+  // A placeholder stands for no key.
+  if (sender.write.temporaryId) delete next.drift[nameOf([keyField])];
+  return lineage || next.etag || next.formerIds.length || Object.keys(next.drift).length
+    ? next
+    : undefined;
+}
+
+/** The changes to the outbox that follow from a write that the server took. Run it within the commit. */
+export function afterTaking(
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  result: Result | undefined,
+): OutboxEdit {
+  const { write, change } = sender;
+  const old = plan.subject?.lineage;
+  if (change?.kind === 'delete') return { spentLineages: old ? [old] : [] };
+  // An app that has had the reply itself knows all this, unless the write only got through by what it does not know.
+  const isKnownToApp = context.attempts.first.has(write.id) && !old;
+  const lineage =
+    plan.subject && result && !isKnownToApp && lineageAfter(context, sender, plan, result);
+  if (!lineage) return {};
+  const formerIds = lineage.formerIds.filter((id) => !old?.formerIds.includes(id));
+  const put = formerIds.flatMap((formerId) =>
+    [...writesAfter(context, write)].flatMap(
+      (later) => movedWrite(context, later, { lineage, formerId }) ?? [],
+    ),
+  );
+  const temporary = possibleIds(write.url).filter((id) =>
+    formerIds.some((former) => context.ids.realOf(id) === printJson(former)),
+  );
+  return {
+    put,
+    ids: temporary.map((id) => [id, printJson(lineage.id)]),
+    lineages: [lineage],
+    spentLineages: old ? [old] : [],
+  };
+}
+
+/**
+ * The later edits of a record were made on top of this one, which the server has not taken. Where they
+ * repeat its values, those are still the user's own, and no stale copy of the server's.
+ */
+export function afterUndoing(context: OutboxContext, write: Write): Write[] {
+  const { place, change: undone } = context.resolve(write);
+  if (!place || !undone?.row || undone.kind === 'create') return [];
+  let untaken = leavesOf(undone.row);
+  return [...writesAfter(context, write)].flatMap((later) => {
+    const resolved = context.resolve(later);
+    const { place: laterPlace, change } = resolved;
+    if (!change?.before || change.id !== undone.id || laterPlace?.collection !== place.collection)
+      return [];
+    // With fields on disk they cannot be compared, and an edit with no base goes as it was made.
+    const before =
+      write.heavy || later.heavy ? undefined : withoutUndone(change.before, untaken, undone.before);
+    // What this edit sends again will be on the server for those after it.
+    if (later.standing.state !== 'failed')
+      untaken = untaken.filter(({ path }) => at(change.row, path) === undefined);
+    return { ...later, change: changeText(resolved, { before }) };
+  });
+}

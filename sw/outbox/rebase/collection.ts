@@ -1,0 +1,63 @@
+/** Finds the record that a write made, by reading its collection again. */
+import { wholeCollection } from '../../../src/backends/rest/derived-list.js';
+import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import { resembles, type Likeness } from '../../../src/backends/rest/twins.js';
+import { isServerTrouble } from '../../../src/core/http.js';
+import { parseJson, type Row } from '../../../src/core/json.js';
+import { nextPage, totalOf } from '../../../src/core/paging.js';
+import { findRows, idFieldOf, idOf } from '../../../src/core/shapes.js';
+import { listUrl, type Place } from '../../resources/catalog.js';
+import type { OutboxContext } from '../send/context.js';
+import type { Sender } from '../send/sender.js';
+
+export interface Look {
+  rows: Row[];
+  isWhole: boolean;
+}
+
+/** Whether stored lists hold the whole collection. */
+export const knowsAll = (known: Knowledge): boolean =>
+  known.lists.some((list) => list.plain && !list.partial) || !!wholeCollection(known);
+
+/** Rejects if the server cannot be asked now. */
+export async function readCollection(
+  { settings, ruleFor }: OutboxContext,
+  sender: Sender,
+  place: Place,
+  maxPages = settings.limits.maxPrimePages,
+): Promise<Look> {
+  const { envelope } = place.resource.format;
+  const rows: Row[] = [];
+  let url: URL | undefined = new URL(listUrl(place));
+  let total = 0;
+  for (let page = 0; url && page < maxPages; page++) {
+    const { response, body } = await sender.reread(url, ruleFor(new Request(url), url).reads);
+    const reply = { body: parseJson(body) ?? null, headers: Object.fromEntries(response.headers) };
+    if (
+      isServerTrouble(response.status) ||
+      response.status === 401 ||
+      (response.ok && reply.body === null)
+    )
+      throw new TypeError(`${url.pathname} could not be read.`);
+    const list = response.ok && findRows(reply.body, envelope.list);
+    if (!list) return { rows, isWhole: false };
+    for (const row of list.rows) rows.push(row);
+    total = totalOf(reply, list.path, envelope.total) ?? 0;
+    url = nextPage(reply, url);
+  }
+  return { rows, isWhole: !url && rows.length >= total };
+}
+
+/** The rows that look like `sent`, but for those with these keys. */
+export function newLookAlikes(
+  { rows }: Look,
+  { resource: { format } }: Place,
+  sent: Row,
+  older: string[],
+  isAlike: Likeness = resembles,
+): Row[] {
+  const keyField = idFieldOf(sent, format.id);
+  return rows.filter(
+    (row) => isAlike(sent, row, keyField) && !older.includes(idOf(row, format.id)!),
+  );
+}

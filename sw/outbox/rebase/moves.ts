@@ -1,0 +1,131 @@
+/** Takes writes and reads along when the server gives their record another key. */
+import { field, type Row } from '../../../src/core/json.js';
+import { placeOf } from '../../../src/core/patterns.js';
+import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
+import { userOf } from '../../repositories/query.js';
+import { jsonOf } from '../../repositories/records.js';
+import type { Query } from '../../repositories/repository.js';
+import { itemUrl, recordPlace, type Place } from '../../resources/catalog.js';
+import type { Write } from '../../storage/stored-write.js';
+import type { OutboxContext } from '../send/context.js';
+import type { Move } from '../queue/lineages.js';
+import { changeText } from '../queue/resolution.js';
+import type { Subject } from './subject.js';
+
+const ASK_MS = 2000;
+
+interface Rekeying {
+  lineage: { collection: string; id: string };
+  formerId: string;
+}
+
+/** The same URL under the record's new key. `undefined` if it is not that record's, or beneath it. */
+export function movedUrl(
+  url: URL,
+  { lineage: { collection, id }, formerId }: Rekeying,
+): URL | undefined {
+  const old = recordPlace(collection, formerId);
+  const isBeneath = `${placeOf(url)}/`.startsWith(`${old}/`);
+  return isBeneath ? new URL(recordPlace(collection, id) + url.href.slice(old.length)) : undefined;
+}
+
+export function movedWrite(
+  { resolve }: OutboxContext,
+  write: Write,
+  move: Rekeying,
+): Write | undefined {
+  const resolved = resolve(write);
+  const { url, place, change } = resolved;
+  const moved = movedUrl(url, move);
+  if (!moved) return undefined;
+  if (!change || place?.items !== move.lineage.collection) return { ...write, url: moved.href };
+  const { id } = move.lineage;
+  function rekeyed(row?: Row): Row | undefined {
+    const name = idFieldOf(row, place!.resource.format.id);
+    if (!row || idOf(row, name) !== move.formerId) return row;
+    return {
+      ...row,
+      [name]: typeof field(row, name) === 'number' && /^\d+$/.test(id) ? Number(id) : id,
+    };
+  }
+  const parts = { id, row: rekeyed(change.row), before: rekeyed(change.before) };
+  return { ...write, url: moved.href, change: changeText(resolved, parts) };
+}
+
+/** Takes one write to a record that somebody else has renamed. */
+export function follow(
+  context: OutboxContext,
+  { id: writeId }: Write,
+  { place, id, edit }: Subject,
+  renamed: Row,
+): Promise<void> {
+  const { writes, commit } = context.queue;
+  const move = {
+    lineage: { collection: place.items, id: idOf(renamed, edit.keyField)! },
+    formerId: id,
+  };
+  return commit(() => {
+    const moved = writes.has(writeId) && movedWrite(context, writes.get(writeId)!, move);
+    // A URL that names the record in some other way cannot be taken along.
+    if (!moved) throw new TypeError('The write cannot follow its record.');
+    return { put: [moved] };
+  });
+}
+
+/** Asks the server, which alone knows. Offline, the old key keeps its meaning. */
+async function isOnServer(
+  { platform }: OutboxContext,
+  { request, fetch }: Query,
+  place: Place,
+  id: string,
+): Promise<boolean> {
+  const headers = [...request.headers].filter(
+    ([name]) => !/^(content-|if-|idempotency)/.test(name),
+  );
+  const init = {
+    headers,
+    credentials: request.credentials,
+    cache: 'no-store',
+    signal: AbortSignal.timeout(ASK_MS),
+  } as const;
+  const body = await fetch(new Request(itemUrl(place, id), init))
+    .then(jsonOf)
+    .catch(platform.tolerate('reread'));
+  const { id: idField, envelope } = place.resource.format;
+  const row = findRecord(body, idField, envelope.item)?.row;
+  return !!row && idOf(row, idField) === id;
+}
+
+/** Whether some other record has been seen under the old key since. */
+async function isTakenAgain(
+  context: OutboxContext,
+  query: Query,
+  { lineage, formerId }: Move,
+): Promise<boolean> {
+  const place = context.catalog.locate(recordPlace(lineage.collection, formerId));
+  if (!place) return false;
+  const { lists, confirmed } = await context
+    .records()
+    .collectionOf(place, userOf(query))
+    .know(query.request.headers);
+  return (
+    lists.some((list) => list.time > lineage.time && list.find(formerId)) ||
+    confirmed.some(
+      ({ time, row }) =>
+        time > lineage.time && row && idOf(row, place.resource.format.id) === formerId,
+    ) ||
+    isOnServer(context, query, place, formerId)
+  );
+}
+
+/** Where a new request of the app's should go. */
+export async function currentUrl(context: OutboxContext, query: Query, url: URL): Promise<URL> {
+  const move = context.lineages.moveIn(userOf(query), url);
+  if (!move) return url;
+  if (!(await isTakenAgain(context, query, move))) return movedUrl(url, move)!;
+  const { lineage, formerId } = move;
+  await context.queue.commit(() => ({
+    lineages: [{ ...lineage, formerIds: lineage.formerIds.filter((id) => id !== formerId) }],
+  }));
+  return url;
+}

@@ -1,0 +1,123 @@
+/** The record that a queued write is about. */
+import { isRow, parseJson, type Row } from '../../../src/core/json.js';
+import { placeOf } from '../../../src/core/patterns.js';
+import type { Replayed } from '../../../src/core/replay/replayed.js';
+import { idFieldOf, valueAt } from '../../../src/core/shapes.js';
+import { recordPlace, type Place } from '../../resources/catalog.js';
+import type { Lineage } from '../../storage/stored-lineage.js';
+import type { Write } from '../../storage/stored-write.js';
+import { isSameUser } from '../../storage/user.js';
+import type { OutboxContext } from '../send/context.js';
+import type { Reply, Sender } from '../send/sender.js';
+
+export interface Subject {
+  place: Place;
+  /** Its key, as the app knows it. */
+  id: string;
+  lineage?: Lineage;
+  /** The app's copy, without the fields that were only expected of the server. */
+  seen?: Row;
+  edit: Replayed;
+  /** The envelope around the fields in the write's body. `undefined` for a body that is no JSON record. */
+  path?: string | null;
+}
+
+/** The server's record, as a reread or a reply gave it. */
+export interface Sighting {
+  row: Row;
+  etag?: string;
+}
+
+/** The same user's later writes that wait in the outbox. */
+export function* writesAfter({ queue, sessions }: OutboxContext, write: Write): Generator<Write> {
+  const owner = sessions.ownerOf(write.user);
+  for (const other of queue.writes.values())
+    if (other.time > write.time && isSameUser(sessions.ownerOf(other.user), owner)) yield other;
+}
+
+/** The next waiting edit of a record for which `isIt` holds, given the record's place. */
+export function nextEdit(
+  context: OutboxContext,
+  write: Write,
+  isIt: (record: string) => boolean,
+): Write | undefined {
+  for (const later of writesAfter(context, write)) {
+    const { place, change } = context.resolve(later);
+    if (place && change && change.kind !== 'create' && isIt(recordPlace(place.items, change.id)))
+      return later;
+  }
+  return undefined;
+}
+
+/** An action, such as `POST /todos/1/finish`, matters to its record only if an edit of that waits. */
+function editedAfterAction(context: OutboxContext, { write, url }: Sender) {
+  const later =
+    context.catalog.resources.length &&
+    nextEdit(context, write, (record) => placeOf(url).startsWith(`${record}/`));
+  return later ? context.resolve(later) : undefined;
+}
+
+export function subjectOf(
+  context: OutboxContext,
+  sender: Sender,
+  body: ArrayBuffer | undefined,
+): Subject | undefined {
+  const { write } = sender;
+  const { place, change } = sender.change ? sender : (editedAfterAction(context, sender) ?? {});
+  if (!place || !change) return undefined;
+  const json = sender.change && parseJson(body);
+  const path = isRow(json)
+    ? context.records().backendOf(place.resource).pathInBody(json, place.resource)
+    : undefined;
+  const lineage = context.lineages.of(write.user, place.items, change.id);
+  const sent = path === undefined ? {} : (valueAt(json, path) as Row);
+  const edit: Replayed = {
+    method: write.method,
+    // The app takes what was filled in for its own values, so the reply must say what became of them.
+    sent: change.kind === 'create' ? { ...change.filled, ...sent } : sent,
+    base: change.before,
+    madeAt: write.time,
+    keyField: idFieldOf(change.before ?? change.row, place.resource.format.id),
+    drift: lineage?.drift ?? {},
+    isOutdated: write.outdated,
+    drops: (name) => context.records().putErases(place.resource, name),
+  };
+  const seen =
+    change.before &&
+    Object.fromEntries(
+      Object.entries(change.before).filter(([name]) => !change.expected?.includes(name)),
+    );
+  return { place, id: change.id, lineage, seen, edit, path };
+}
+
+export function sightingIn(
+  { records }: OutboxContext,
+  reply: Reply,
+  place: Place,
+): Sighting | undefined {
+  const { response, body } = reply;
+  const row = response.ok && records().backendOf(place.resource).recordIn(place, reply, body);
+  return row ? { row, etag: response.headers.get('etag') ?? undefined } : undefined;
+}
+
+/** Asks the server for one record. `isTarget`: it is the one that the write itself is to. */
+export function askFor(
+  { records }: OutboxContext,
+  sender: Sender,
+  { place, id }: Pick<Subject, 'place' | 'id'>,
+  isTarget = false,
+): Promise<Reply> {
+  const edit = sender.statement ?? (isTarget ? sender.change : undefined);
+  const { url, headers } = records()
+    .backendOf(place.resource)
+    .rereadOf(sender.url, place, id, edit);
+  return sender.reread(url, undefined, headers);
+}
+
+/** The server's record now. Rejects if it cannot be asked. */
+export const readRecord = async (
+  context: OutboxContext,
+  sender: Sender,
+  record: Pick<Subject, 'place' | 'id'>,
+): Promise<Sighting | undefined> =>
+  sightingIn(context, await askFor(context, sender, record), record.place);

@@ -1,0 +1,64 @@
+/**
+ * A replay adds no field to a PUT and removes none. So it may erase a value that the user never saw, or
+ * bring back one that was removed, and the app must hear of that.
+ */
+import { parseJson, printJson, type Row } from '../../../src/core/json.js';
+import type { Conflict } from '../../../src/core/protocol.js';
+import { at, nameOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
+import { isEcho } from '../../../src/core/replay/rebase.js';
+import { unseenOmitted, unseenRemoved } from '../../../src/core/replay/unseen.js';
+import { isBlank } from '../../../src/core/spelling.js';
+import type { OutboxContext } from '../send/context.js';
+import { conflictIn, type Plan } from './plan.js';
+import type { Result } from './result.js';
+import type { Sender } from '../send/sender.js';
+import { readRecord } from './subject.js';
+
+/** The server's values, with `null` for a field that it lacks. */
+const risksIn = ({ queue }: OutboxContext, { write }: Sender): Leaf[] =>
+  (parseJson(queue.writes.get(write.id)?.atRisk) ?? []) as (Row & Leaf)[];
+
+/** Saved before the write is sent, since afterwards they are gone, and its reply may be lost. */
+export async function noteRisks(
+  context: OutboxContext,
+  sender: Sender,
+  { subject, theirs, conflict }: Plan,
+): Promise<void> {
+  if (!subject || !theirs || !sender.change || sender.write.method !== 'PUT') return;
+  const { edit } = subject;
+  const known = risksIn(context, sender);
+  const isNew = ({ path }: Leaf) =>
+    !conflict?.fields.includes(path.join('.')) &&
+    !known.some((risk) => nameOf(risk.path) === nameOf(path));
+  const found = [
+    ...unseenOmitted(edit, theirs.row).filter(({ value }) => !isBlank(value)),
+    ...unseenRemoved(edit, theirs.row)
+      .filter((leaf) => isEcho(edit, leaf))
+      .map(({ path }) => ({ path, value: null })),
+  ].filter(isNew);
+  if (found.length)
+    await context.queue.amend(sender.write, { atRisk: printJson([...known, ...found]) });
+}
+
+/** For a write that the server has taken. */
+export async function undoneBy(
+  context: OutboxContext,
+  sender: Sender,
+  { subject, theirs }: Plan,
+  result: Result | undefined,
+): Promise<Conflict<Row> | undefined> {
+  const atRisk = risksIn(context, sender);
+  const undoneIn = (row: Row): Leaf[] =>
+    atRisk.filter(({ path, value }) => isBlank(at(row, path)) !== isBlank(value));
+  if (!subject?.edit.base || !(result ? undoneIn(result.row) : atRisk).length) return undefined;
+
+  // A reply may hold less than the record does, or only repeat the body.
+  const again =
+    !result?.isReread &&
+    (await readRecord(context, sender, subject).catch(context.platform.tolerate('reread')));
+  const after = again || result;
+  const undone = after ? undoneIn(after.row) : [];
+  if (!undone.length) return undefined;
+  const row = withLeaves((theirs ?? after!).row, undone);
+  return conflictIn(sender, { subject, theirs: { row } }, undone);
+}

@@ -1,0 +1,85 @@
+/** What the reply to queued GraphQL and tRPC mutations means, whatever its status. */
+import { utf8 } from '../../../src/core/hashes.js';
+import { isServerTrouble } from '../../../src/core/http.js';
+import { printJson, type Json, type Row } from '../../../src/core/json.js';
+import type { ProtocolOptions } from '../../../src/core/protocols/options.js';
+import { succeeded, type Calls, type Result } from '../../../src/core/protocols/protocol.js';
+import type { RuleOptions } from '../../resources/options.js';
+import type { OutboxContext } from './context.js';
+import type { Reply, Sender } from './sender.js';
+import { callsOf, idFields } from '../queue/calls.js';
+
+export interface Outcome {
+  calls: Calls;
+  results: Result[];
+  /** The indexes of the mutations that have failed. */
+  failed: number[];
+}
+
+export function outcomeOf(
+  { place, url, rule }: Sender,
+  body: ArrayBuffer | undefined,
+  { request, text }: Reply,
+): Outcome | undefined {
+  if (place) return undefined;
+  const { protocol }: RuleOptions & ProtocolOptions = rule.options;
+  const calls = callsOf(request, url, body, protocol);
+  const results = calls?.resultsIn(text);
+  if (!calls || !results) return undefined;
+  const failed = results.flatMap((result, i) =>
+    succeeded(result) || calls.list[i]!.isQuery ? [] : i,
+  );
+  return { calls, results, failed };
+}
+
+/** The status that stands for the failed calls, if it gives reason to try them again. */
+function statusForRetry({ calls, results, failed }: Outcome): number | undefined {
+  const wouldRepeat =
+    failed.some((i) => results[i]!.hasRunInPart) || (!calls.isBatch && results.some(succeeded));
+  if (wouldRepeat) return undefined;
+  const statuses = failed.map((i) => results[i]!.status);
+  return statuses.find((status) => status === 401) ?? statuses.find(isServerTrouble);
+}
+
+/** The reply under that status, so that it is dealt with as HTTP's own would be. */
+export function asPlainHttp(reply: Reply, outcome: Outcome | undefined): Reply {
+  const { status: given, headers } = reply.response;
+  const status = outcome && statusForRetry(outcome);
+  if (!status || status === given || (given >= 400 && status !== 401)) return reply;
+  return { ...reply, response: new Response(null, { status, headers }), isRestated: true };
+}
+
+/** The server's ids, where the declared results of the calls that it took had temporary ones. */
+export const keysIn = ({ write }: Sender, { results }: Outcome): [number, Json][] =>
+  (write.idsInResults ?? []).flatMap(({ id, call, path }): [number, Json][] => {
+    const result = results[call];
+    const real = path.reduce((value, key) => (value as Row | undefined)?.[key], result?.data);
+    return real != null && succeeded(result!) ? [[id, real]] : [];
+  });
+
+/** Takes the calls that have succeeded out of a batch, so that no later try repeats them. */
+export async function keepFailedCalls(
+  { queue, invalidation }: OutboxContext,
+  sender: Sender,
+  outcome: Outcome,
+): Promise<Sender> {
+  const { calls, failed } = outcome;
+  const { write, user, rule } = sender;
+  if (!calls.isBatch || !failed.length || failed.length === calls.list.length) return sender;
+  const { url, body } = calls.only(failed);
+  const ids = keysIn(sender, outcome).map(([id, real]): [string, string] => [
+    `${id}`,
+    printJson(real),
+  ]);
+  const left = (write.idsInResults ?? [])
+    .map((one) => ({ ...one, call: failed.indexOf(one.call) }))
+    .filter(({ call }) => call >= 0);
+  const fields = { url, body: utf8(body!), round: (write.round ?? 0) + 1, ...idFields(left) };
+  await queue.commit(() => {
+    const current = queue.writes.get(write.id);
+    return { put: current ? [{ ...current, ...fields }] : [], ids, strict: true };
+  });
+  await invalidation.around(sender.url, user);
+  await rule.invalidate?.(user);
+  return { ...sender, url: new URL(url), write: { ...write, ...fields } };
+}

@@ -1,0 +1,254 @@
+/** What becomes of a write that the server has taken. */
+import { field, parseJson, printJson, type Json, type Row } from '../../../src/core/json.js';
+import { keyGiven } from '../../../src/core/replay/new-key.js';
+import { idFieldOf } from '../../../src/core/shapes.js';
+import type { Confirmation } from '../../resources/backend.js';
+import type { OutboxEdit } from '../../storage/outbox-tables.js';
+import type { Write } from '../../storage/stored-write.js';
+import { isSameUser } from '../../storage/user.js';
+import { afterTaking } from '../rebase/after-commit.js';
+import { keysIn, outcomeOf } from './call-replies.js';
+import type { OutboxContext } from './context.js';
+import { entryOf } from '../queue/entries.js';
+import type { Progress } from './outcomes.js';
+import type { Plan } from '../rebase/plan.js';
+import { resultOf, type Result } from '../rebase/result.js';
+import type { Reply, Sender } from './sender.js';
+
+/** While more writes than this wait, their events reach the pages in batches. */
+const LONG_REPLAY = 20;
+
+/** What is known of the server's doing. */
+export interface Success extends Confirmation {
+  /** The key of a record that it created. */
+  key?: Json;
+  result?: Result;
+  /** The record could not be read, and a later edit may need it. */
+  isUnread?: boolean;
+}
+
+/** A write that has been shown as confirmed, and has yet to leave the outbox. */
+export interface Taken extends Success {
+  sender: Sender;
+  plan: Plan;
+}
+
+/** The create's resource may have been renamed or removed since, so its own row says what the key is called. */
+function keyInReply(
+  { write, url, place, change }: Sender,
+  { response, body }: Reply,
+): Json | undefined {
+  const id =
+    place?.resource.format.id ??
+    Object.keys(change!.row!).find((name) => change!.row![name] === write.temporaryId);
+  const format = {
+    id,
+    envelope: place?.resource.format.envelope,
+    isNumber: typeof write.temporaryId === 'number',
+  };
+  return keyGiven({ headers: response.headers, body: parseJson(body) }, url, format);
+}
+
+async function confirmationOf(
+  { catalog, records }: OutboxContext,
+  { url, user, write, headers, change, statement, effects }: Sender,
+  reply: Reply,
+): Promise<Confirmation> {
+  const place = catalog.targetOf(url);
+  if (!place) return {};
+  const taken = {
+    place,
+    user,
+    method: write.method,
+    headers: new Headers(headers),
+    edit: statement ?? change,
+    effect: effects?.changes.find((one) => one.id === (place.id ?? '')),
+    hasTemporaryKey: !!write.temporaryId,
+  };
+  return records().backendOf(place.resource).confirm(taken, reply, reply.body);
+}
+
+export async function successIn(
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  reply: Reply,
+): Promise<Success> {
+  if (sender.write.idsInResults) {
+    const outcome = outcomeOf(sender, plan.body, reply);
+    const keys = outcome ? keysIn(sender, outcome) : [];
+    return { keys, key: keys[0]?.[1] };
+  }
+  const { change, keys, miss } = await confirmationOf(context, sender, reply);
+  if (sender.statement && (!sender.change || miss))
+    return { change, keys, miss, key: keys?.[0]?.[1] };
+  const created = change?.kind === 'create' ? change.row : undefined;
+  const key = created
+    ? field(created, idFieldOf(created, sender.place!.resource.format.id))
+    : sender.write.temporaryId && keyInReply(sender, reply);
+  const isExact = !change?.inexact || change.kind !== 'create' || !sender.write.temporaryId;
+  const result = isExact ? await resultOf(context, sender, plan, reply) : undefined;
+  if (result === 'unread') return { change, key, isUnread: true };
+  const isBetterKnown = result?.isReread && sender.change && change?.inexact;
+  return {
+    change: isBetterKnown ? successShownBy(context, sender, result.row).change : change,
+    key,
+    result,
+  };
+}
+
+/** For a write whose reply was lost, or named no record, and whose record has been found. */
+export function successShownBy(
+  { records }: OutboxContext,
+  { place, change, statement }: Sender,
+  row: Row,
+  etag?: string,
+): Success {
+  const { resource } = place!;
+  return {
+    change: records()
+      .backendOf(resource)
+      .confirmAs(statement ?? change!, place!, row),
+    key: change!.kind === 'create' ? row[idFieldOf(row, resource.format.id)] : undefined,
+    result: { row, etag, isLate: true },
+  };
+}
+
+/** For a create whose real id was saved, and which was still in the outbox when the worker stopped. */
+export function successShownByIds(
+  { platform, ids }: OutboxContext,
+  { write, place, change }: Sender,
+): Success | undefined {
+  const key = write.transaction ? undefined : parseJson(ids.realOf(`${write.temporaryId}`));
+  if (key === undefined || !change) return undefined;
+  const { id, row, filled } = change;
+  return {
+    key,
+    change: place && {
+      state: 'confirmed',
+      kind: 'create',
+      id,
+      row,
+      filled,
+      inexact: true,
+      time: platform.stamp(),
+    },
+  };
+}
+
+const idsGivenBy = ({ sender: { write }, key, keys }: Taken): [string, string][] =>
+  keys?.map(([temporary, real]) => [`${temporary}`, printJson(real)]) ??
+  (key != null && write.temporaryId ? [[`${write.temporaryId}`, printJson(key)]] : []);
+
+/** Shows a write as confirmed. It must not leave the outbox before this, or reads would lose it. */
+export async function confirm(
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  success: Success,
+): Promise<Taken> {
+  const { queue, order, writeThrough } = context;
+  const { write, url, rule, user } = sender;
+  const { change } = success;
+  const taken = { ...success, sender, plan };
+  // From here on the pending create and the confirmed one are the same row.
+  for (const [temporary, real] of idsGivenBy(taken)) {
+    context.ids.set(temporary, real);
+    queue.changed();
+  }
+  // The app may have turned to another token meanwhile. Only a sign-out has erased this one's reads.
+  const keepsReads = user.kind === 'jwt' && context.sessions.current()?.after !== 'out';
+  if (keepsReads || isSameUser(order.presenceFor(write)?.user, user)) {
+    await writeThrough.show(
+      url,
+      user,
+      change && { ...change, write: write.id },
+      queue.writes.size > LONG_REPLAY,
+    );
+    // Each record of a bulk write stays as it was shown, until it is read again.
+    for (const edit of sender.effects?.changes.filter(
+      ({ id }) => id !== (sender.effects!.place.id ?? ''),
+    ) ?? [])
+      await writeThrough.show(
+        url,
+        user,
+        { ...edit, state: 'confirmed', time: context.platform.stamp(), inexact: true },
+        true,
+      );
+    await rule.invalidate?.(user);
+  }
+  return taken;
+}
+
+/** The next write of their transaction, with a note of these. */
+function notedInTransaction(
+  writes: Map<string, Write>,
+  rewritten: Map<string, Write>,
+  done: Taken[],
+): Write[] {
+  const transaction = done[0]?.sender.write.transaction;
+  const group = transaction
+    ? [...writes.values()].filter((write) => write.transaction === transaction)
+    : [];
+  const applied = done.map(({ sender: { write, url } }) => ({
+    id: write.id,
+    method: write.method,
+    url: url.href,
+  }));
+  const next = group.find((write) => !applied.some(({ id }) => id === write.id));
+  return next
+    ? [{ ...(rewritten.get(next.id) ?? next), applied: [...(group[0]?.applied ?? []), ...applied] }]
+    : [];
+}
+
+function withoutTaken(context: OutboxContext, done: Taken[]): OutboxEdit {
+  const { writes } = context.queue;
+  const edits = done.map(({ sender, plan, result }) => afterTaking(context, sender, plan, result));
+  const put = new Map(edits.flatMap((edit) => edit.put ?? []).map((write) => [write.id, write]));
+  for (const write of notedInTransaction(writes, put, done)) put.set(write.id, write);
+  const remove = done.flatMap(({ sender }) => writes.get(sender.write.id) ?? []);
+  for (const { id } of remove) put.delete(id);
+  const lineages = edits.flatMap((edit) => edit.lineages ?? []);
+  const isPlainCreate = (taken: Taken) =>
+    idsGivenBy(taken).length && taken.change && !taken.keys && !taken.sender.write.transaction;
+  return {
+    isShownByIds:
+      writes.size > LONG_REPLAY &&
+      !put.size &&
+      !lineages.length &&
+      done.length === 1 &&
+      done.every(isPlainCreate),
+    remove,
+    put: [...put.values()],
+    ids: [...done.flatMap(idsGivenBy), ...edits.flatMap(({ ids }) => ids ?? [])],
+    lineages,
+    spentLineages: edits.flatMap(({ spentLineages }) => spentLineages ?? []),
+  };
+}
+
+/** Takes confirmed writes out of the outbox in one commit. Several are of one transaction. */
+export async function release(context: OutboxContext, done: Taken[]): Promise<Progress> {
+  const { platform, queue, order, attempts } = context;
+  await queue.commit(() => withoutTaken(context, done));
+  for (const {
+    sender: { write },
+    key,
+  } of done) {
+    attempts.abandoned.delete(write.id);
+    const serverId = key == null || typeof key === 'number' ? (key ?? undefined) : String(key);
+    if (!attempts.first.has(write.id) && order.presenceFor(write))
+      platform.emit(
+        'synced',
+        { ...entryOf(context, write), serverId },
+        queue.writes.size > LONG_REPLAY,
+      );
+  }
+  return 'next';
+}
+
+export const taken = async (
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  success: Success,
+): Promise<Progress> => release(context, [await confirm(context, sender, plan, success)]);

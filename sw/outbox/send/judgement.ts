@@ -1,0 +1,53 @@
+import { graphqlOperation } from '../../../src/core/graphql.js';
+import { isFormType, isGone, typeOf } from '../../../src/core/http.js';
+import { isSignInPage } from '../../../src/core/sign-paths.js';
+import { verdictOf, type Verdict } from '../../../src/core/verdict.js';
+import type { Outcome } from './call-replies.js';
+import type { OutboxContext } from './context.js';
+import type { Plan } from '../rebase/plan.js';
+import { othersGetThrough } from './probe.js';
+import type { Reply, Sender } from './sender.js';
+
+/**
+ * A portal intercepts reads as well, so while those are normal a web page is the site's own answer. It
+ * is the usual one to a form, and after a redirect. To other writes it may be a page for "not found".
+ */
+async function judgePage(
+  context: OutboxContext,
+  sender: Sender,
+  { request, response }: Reply,
+): Promise<Verdict> {
+  const isElsewhere = response.redirected && new URL(response.url).origin !== sender.url.origin;
+  if (response.status === 511 || !(await othersGetThrough(context, sender, 'page')))
+    return 'portal';
+  if (response.redirected && isSignInPage(response.url)) return 'credentials';
+  if (!response.ok || isElsewhere) return 'page';
+  return response.redirected || isFormType(typeOf(request)) || /form-data/i.test(typeOf(request))
+    ? 'taken'
+    : 'page';
+}
+
+/** What the reply to a write means. */
+export async function judge(
+  context: OutboxContext,
+  sender: Sender,
+  plan: Plan,
+  reply: Reply,
+  outcome?: Outcome,
+): Promise<Verdict> {
+  const { write, place } = sender;
+  const verdict = verdictOf(reply.request, reply.response, reply.text, {
+    mayBeRunning: context.attempts.abandoned.has(write.id),
+    conditional: plan.isConditional,
+    graphql:
+      !place &&
+      !outcome &&
+      !!graphqlOperation(new TextDecoder().decode(plan.body), typeOf(reply.request)),
+  });
+  // An error never counts as delivery, and what has run in part is not tried again unasked.
+  const isInPart = outcome?.failed.some((i) => outcome.results[i]!.hasRunInPart);
+  if (isInPart || (verdict === 'taken' && outcome?.failed.length)) return 'refused';
+  // To a write that goes by a filter, "not found" is about its table, and no row.
+  if (sender.statement && isGone(reply.response.status)) return 'refused';
+  return verdict === 'portal' ? judgePage(context, sender, reply) : verdict;
+}
