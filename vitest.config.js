@@ -32,6 +32,8 @@ const longBrowserFiles = [
   'test/browser/chromium/new-version.test.js',
   'test/browser/chromium/{suggestion,users-expiry}.test.js',
   'test/browser/worker-scripts.test.js',
+  'test/browser/outbox-obstacles.test.js',
+  'test/browser/chromium/outbox-device.test.js',
   // Needs the full browser, and the one that is fetched is a headless shell.
   'test/browser/chromium/outbox-background-sync.test.js',
 ];

@@ -1,6 +1,7 @@
 /** The composition root: makes each part once, from the bottom up, and hands it what it uses. */
 import type { CompiledDialect } from '../src/backends/dialects/plan.js';
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
+import { isRead } from '../src/core/http.js';
 import { once } from '../src/core/once.js';
 import { createAborts } from './gateway/aborts.js';
 import { brokenHandlers, messageFor } from './gateway/broken.js';
@@ -338,7 +339,12 @@ export function assemble(
 
   function standBy(error: string): void {
     console.error(error);
-    platform.scope.addEventListener('fetch', (event) => watchUsers(caching, signings, event));
+    platform.scope.addEventListener('fetch', (event) => {
+      watchUsers(caching, signings, event);
+      // This write passes the outbox by, and may come before the `activate` event that would record so.
+      if (!isRead(event.request.method))
+        platform.keepAlive(event, storage.state.saveQueuing(false, platform.stamp()));
+    });
     listenToCalls(platform.scope, (event) => {
       const usual = handlersFor(event);
       const greet = retire ? usual.hello : () => claim(platform);

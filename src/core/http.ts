@@ -48,10 +48,12 @@ export const isCredentialName = (name: string): boolean =>
 
 export const isCsrfName = (name: string): boolean => /[cx]srf|verificationtoken/i.test(name);
 
-/** The moment that a `Retry-After` header names, or 0. */
-export function retryAfter(headers: Headers): number {
+/** The pause that a `Retry-After` header asks for. A date is on the server's clock, which the device's may not match. */
+export function retryAfterMs(headers: Headers): number {
   const value = headers.get('retry-after') ?? '';
-  return /^\d+$/.test(value) ? Date.now() + Number(value) * 1000 : Date.parse(value) || 0;
+  if (/^\d+$/.test(value)) return Number(value) * 1000;
+  const now = Date.parse(headers.get('date') ?? '') || Date.now();
+  return Math.max(Date.parse(value) - now, 0) || 0;
 }
 
 /** To another origin, and as a sign-in would: a beacon sends cookies too, but reads no reply. */

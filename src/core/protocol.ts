@@ -30,6 +30,7 @@ export type WriteReason =
   | 'credentials' // pending: the server wants newer credentials or a newer CSRF token
   | 'conflict' // held: the record changed on the server
   | 'unsure' // held: it may have arrived
+  | 'moved' // held: its record may have another key by now, and cannot be found
   | 'dependency' // held, or failed for good: it builds on a write that has not gone through
   | 'signed-out' // held: its user is away
   | 'access' // held: its user's token is now for another organisation or scope
@@ -50,6 +51,10 @@ export interface Conflict<T = unknown> {
   fields: string[];
 }
 
+/** Whose value stays: in every field of a conflict, or in each by its dotted path. */
+export type Choices = Side | Record<string, Side>;
+export type Side = 'mine' | 'theirs';
+
 export interface OutboxEntry {
   id: string;
   method: string;
@@ -60,6 +65,9 @@ export interface OutboxEntry {
   time: number;
   tries: number;
   resource?: string;
+  /** What it does to its record, and that record's title or name. */
+  kind?: 'create' | 'update' | 'delete';
+  name?: string;
   temporaryId?: string | number;
   /** Shared by the writes of one transaction. */
   transaction?: string;
@@ -101,6 +109,9 @@ export const storageName = (scope: string): string => `larder:${new URL(scope).p
 
 /** The fragment of the inspector's own reads, to which no route or resource applies. */
 export const PAST_THE_WORKER = '#larder-direct';
+
+/** The fragment by which the page script says that an upload may hold a temporary id. */
+export const NAMES_IDS = '#larder-ids';
 
 /** Why a request was or was not stored, or answered. The inspector has a sentence for each. */
 export type Why =
@@ -271,8 +282,8 @@ export interface Calls {
   shell(page: string, files: string[]): void;
   /** The credentials that this page last used at each origin, for a worker that has restarted since. */
   remind(requests: SentRequest[]): void;
-  /** A reason to try the outbox. */
-  wake(): void;
+  /** Keeps the worker trying the outbox. `isUrgent`: the network may be back, so it need not wait for its backoff. */
+  wake(isUrgent?: boolean): void;
   status(): Omit<Status, 'controlled' | 'persisted'>;
   invalidate(target: string): void;
   prime(urls: string[]): Primed;
@@ -290,7 +301,10 @@ export interface Calls {
   list(everyone: boolean): OutboxEntry[];
   flush(): void;
   retry(id: string, body?: string): void;
+  resolve(id: string, choices: Choices): void;
+  markArrived(id: string, serverId?: string | number): void;
   discard(id: string): void;
+  export(): string;
   uninstall(discard: boolean): void;
   inspect(): Inspection;
 }

@@ -2,7 +2,7 @@
 import { saysNo } from './acknowledgements.js';
 import { hasErrors } from './graphql.js';
 import { isGone, isServerTrouble, isUnaskedHtml } from './http.js';
-import { parseJson } from './json.js';
+import { parseJson, type Json } from './json.js';
 import { withoutSlash } from './patterns.js';
 import { findRecord, findRows } from './shapes.js';
 import { isSignInPage } from './sign-paths.js';
@@ -13,6 +13,8 @@ export type Verdict =
   | 'portal'
   /** The site answered with a web page, which leaves open whether it took the write. */
   | 'page'
+  /** A redirect may have turned it into a GET. */
+  | 'diverted'
   | 'credentials'
   | 'again'
   /** The record changed between the reread and the send. */
@@ -28,13 +30,17 @@ export interface Circumstances {
   graphql?: boolean;
 }
 
-/** A redirect turns a POST into a GET, whose 200 says nothing about the write. */
-function wasDiverted(request: Request, response: Response, text: string): boolean {
-  if (!response.redirected || !response.ok || response.status === 201) return false;
-  const [from, to] = [request.url, response.url].map((url) => withoutSlash(new URL(url).pathname));
-  if (to !== from) return isSignInPage(to!);
-  const body = parseJson(text);
-  return request.method === 'POST' && !findRecord(body) && !!findRows(body);
+const isList = (body: Json | undefined): boolean => !findRecord(body) && !!findRows(body);
+
+/**
+ * Whether a POST was sent on to the same name at another address. `fetch` hides which redirect that was:
+ * a 307 or a 308 keeps the POST, and any other makes a GET of it.
+ */
+export function hasMoved(request: Request, response: Response): boolean {
+  if (request.method !== 'POST' || !response.redirected || response.status === 201) return false;
+  const [from, to] = [request.url, response.url].map((url) => new URL(url)) as [URL, URL];
+  const nameIn = ({ pathname }: URL) => withoutSlash(pathname).split('/').at(-1);
+  return from.origin + from.pathname !== to.origin + to.pathname && nameIn(from) === nameIn(to);
 }
 
 /** Tags are left out, since any error page may carry a CSRF token in one. */
@@ -55,7 +61,11 @@ export function verdictOf(
     isUnaskedHtml(request, response) &&
     (response.redirected || (status === 200 && /^\s*</.test(text)));
   if (isPage || status === 511) return 'portal';
-  if (wasDiverted(request, response, text)) return 'again';
+  if (response.redirected && response.ok && status !== 201) {
+    const to = new URL(response.url).pathname;
+    if (to !== new URL(request.url).pathname && isSignInPage(withoutSlash(to))) return 'again';
+    if (request.method === 'POST' && isList(parseJson(text))) return 'diverted';
+  }
   if (response.ok || !status) {
     const isRefusal = known.graphql ? hasErrors(parseJson(text)) : saysNo(parseJson(text));
     return isRefusal ? 'refused' : 'taken';

@@ -1,4 +1,4 @@
-import type { Events, OutboxEntry, Status } from '../core/protocol.js';
+import type { Choices, Events, OutboxEntry, Status } from '../core/protocol.js';
 
 export type Id = string | number;
 export type Params = Record<string, Id | boolean | undefined | (Id | boolean)[]>;
@@ -61,7 +61,13 @@ export interface Larder {
     flush(): Promise<void>;
     /** Sends a held or failed write again, with another JSON body if one is given. */
     retry(id: string, options?: { body?: unknown }): Promise<void>;
+    /** Settles a conflict: whose value stays, in all of its fields or in each. The rest of the write is sent. */
+    resolve(id: string, choices: Choices): Promise<void>;
+    /** Says that a write which is held as `unsure` has arrived. `serverId` is the key of the record that it made. */
+    markArrived(id: string, options?: { serverId?: Id }): Promise<void>;
     discard(id: string): Promise<void>;
+    /** The current user's writes as JSON, with their bodies and without credentials. */
+    export(): Promise<string>;
   };
 }
 

@@ -73,14 +73,14 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     return call(name, ...args);
   };
   const isUnattended = () => hasNamedUser && navigator.userActivation?.hasBeenActive === false;
-  const wake = () => call('wake').then(status).catch(nothing);
+  const wake = (isUrgent = false) => call('wake', isUrgent).then(status).catch(nothing);
   const followRouter = routerFollower(callInOrder);
   const checkVersion = versionWatcher(call, (version) => emit('new-version', { version }));
 
   async function completed(known: Partial<Status>): Promise<Status> {
     const now = { online: true, pending: 0, held: 0, failed: 0, others: 0, ...known };
     clearTimeout(wakeTimer);
-    if (now.pending) wakeTimer = setTimeout(wake, WAKE_MS);
+    if (now.pending) wakeTimer = setTimeout(() => wake(), WAKE_MS);
     if (now.pending + now.held + now.failed) {
       persisting ??= navigator.storage
         ?.persist?.()
@@ -131,11 +131,11 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     for (const type of ['online', 'offline']) {
       addEventListener(
         type,
-        () => ((browserOnline = type === 'online'), wake().then(announceNow)),
+        () => ((browserOnline = type === 'online'), wake(browserOnline).then(announceNow)),
         true,
       );
     }
-    document.addEventListener('visibilitychange', wake);
+    document.addEventListener('visibilitychange', () => wake(true));
   }
   if (options.alwaysOnline) stayOnline();
 
@@ -214,7 +214,10 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       list: async ({ everyone = false } = {}) => call('list', everyone),
       flush: () => call('flush'),
       retry: async (id, { body } = {}) => call('retry', id, JSON.stringify(body)),
+      resolve: (id, choices) => call('resolve', id, choices),
+      markArrived: async (id, { serverId } = {}) => call('markArrived', id, serverId),
       discard: (id) => call('discard', id),
+      export: () => call('export'),
     },
   };
   if (options.status) void extras.status().then(({ showStatus }) => showStatus(larder));

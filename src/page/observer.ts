@@ -2,8 +2,9 @@
 import { isCodeName, isFileName } from '../core/file-names.js';
 import { utf8 } from '../core/hashes.js';
 import { isJsonType, mayBeLive, typeOf } from '../core/http.js';
-import type { SentRequest, SentResponse } from '../core/protocol.js';
+import { NAMES_IDS, type SentRequest, type SentResponse } from '../core/protocol.js';
 import type { Track } from './abandoned.js';
+import { possibleIds } from '../core/temporary-ids.js';
 
 /** A larger body is not copied. */
 const MAX_BYTES = 5e6;
@@ -33,3 +34,10 @@ export const bytesOf = (body: unknown): ArrayBuffer | undefined =>
 /** The worker may have left this read alone, and would not know if it failed. */
 export const mayBeUnkept = ({ url, cache }: SentRequest): boolean =>
   cache === 'no-store' || !url.startsWith(`${location.origin}/`);
+
+/** The worker leaves an upload to the browser, unless its URL says that a field may hold a temporary id. */
+export function urlForUpload(url: string | URL, body: unknown): string | undefined {
+  const namesId = (value: unknown) => typeof value === 'string' && possibleIds(value).length > 0;
+  const mayNameIds = body instanceof FormData && [...body.values()].some(namesId);
+  return mayNameIds ? `${url}`.split('#')[0] + NAMES_IDS : undefined;
+}

@@ -1,7 +1,7 @@
 import { nothing } from '../core/clock.js';
 import { isJsonType, isRead, typeOf } from '../core/http.js';
 import type { SentRequest, SentResponse } from '../core/protocol.js';
-import { bytesOf, mayBeUnkept, isWorthCopying, type Watcher } from './observer.js';
+import { bytesOf, mayBeUnkept, urlForUpload, isWorthCopying, type Watcher } from './observer.js';
 
 type Arguments = Parameters<typeof fetch>;
 
@@ -48,6 +48,8 @@ export function watchFetch({ isControlled, track, started, ended }: Watcher): vo
       try {
         args = rereadable(args);
         request = describe(...args);
+        const marked = controlled && !(input instanceof Request) && urlForUpload(input, init?.body);
+        if (marked) args = [marked, args[1]];
         if (input instanceof Request && !controlled && !init?.body && isJsonType(typeOf(input)))
           body = input.clone().arrayBuffer().catch(nothing);
         started(request);

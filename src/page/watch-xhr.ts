@@ -1,6 +1,6 @@
 import { isRead } from '../core/http.js';
 import type { HeaderList, SentRequest, SentResponse } from '../core/protocol.js';
-import { bytesOf, isWorthCopying, mayBeUnkept, type Watcher } from './observer.js';
+import { bytesOf, isWorthCopying, mayBeUnkept, urlForUpload, type Watcher } from './observer.js';
 
 /** A reply's bytes, unless decoding or parsing has changed what they say. */
 async function bodyOf(xhr: XMLHttpRequest): Promise<ArrayBuffer | undefined> {
@@ -35,6 +35,7 @@ async function replyOf(
 
 export function watchXhr({ isControlled, track, started, ended }: Watcher): void {
   const requests = new WeakMap<XMLHttpRequest, SentRequest>();
+  const openings = new WeakMap<XMLHttpRequest, string[]>();
   /** Ends the watch on a request under way. */
   const endings = new WeakMap<XMLHttpRequest, (wasAborted?: boolean) => void>();
   const prototype = XMLHttpRequest.prototype;
@@ -80,7 +81,24 @@ export function watchXhr({ isControlled, track, started, ended }: Watcher): void
     onChange();
   }
 
-  after('open', (xhr, method, url) => {
+  /** A request's URL is set before its body is known, so marking it takes opening it again. */
+  const { open, setRequestHeader, send } = prototype;
+  prototype.send = new Proxy(send, {
+    apply(native, xhr: XMLHttpRequest, args: [unknown]) {
+      const [request, [method, , ...rest] = []] = [requests.get(xhr), openings.get(xhr)];
+      const marked =
+        request && xhr.readyState === 1 && isControlled() && urlForUpload(request.url, args[0]);
+      if (marked) {
+        Reflect.apply(open, xhr, [method, marked, ...rest]);
+        for (const header of request.headers) Reflect.apply(setRequestHeader, xhr, header);
+      }
+      Reflect.apply(native, xhr, args);
+    },
+  });
+
+  after('open', (xhr, ...args) => {
+    const [method, url] = args;
+    openings.set(xhr, args);
     // Opening again aborts the last request, with no event.
     endings.get(xhr)?.(true);
     requests.set(xhr, {

@@ -14,6 +14,7 @@ export function brokenHandlers(
     ...Object.fromEntries(Object.keys(usual).map((name) => [name, refuse])),
     status,
     list,
+    export: usual.export,
     discard,
     uninstall,
     // It must be heard, but nothing may be sent by rules that are not in force.

@@ -139,7 +139,18 @@ export function outboxCalls(
   platform: Platform,
   outbox: OutboxOnDemand,
   queuesAnywhere: boolean,
-): Group<'wake' | 'stage' | 'commit' | 'list' | 'flush' | 'retry' | 'discard'> {
+): Group<
+  | 'wake'
+  | 'stage'
+  | 'commit'
+  | 'list'
+  | 'flush'
+  | 'retry'
+  | 'resolve'
+  | 'markArrived'
+  | 'discard'
+  | 'export'
+> {
   async function outboxHolding(id: string): Promise<Outbox> {
     const opened = await outbox.open();
     if (!opened) throw noSuchWrite(id);
@@ -156,13 +167,18 @@ export function outboxCalls(
   return (event) => {
     const thenReplay = replayingAfter(platform, outbox, event);
     return {
-      wake: () => platform.keepAlive(event, outbox.replay('now')),
+      // Every tab calls this on a timer of its own, and they share the worker's one backoff.
+      wake: (isUrgent) => platform.keepAlive(event, outbox.replay(isUrgent ? 'now' : 'when-due')),
       stage: (writes) => outboxTaking(writes).stage(writes),
       commit: (writes) =>
         writes.length ? thenReplay(outboxTaking(writes).commit(writes)) : undefined,
       list: async (everyone) => (await outbox.open())?.list(everyone) ?? [],
       flush: () => outbox.replay('flush'),
       retry: async (id, body) => thenReplay((await outboxHolding(id)).retry(id, body)),
+      resolve: async (id, choices) => thenReplay((await outboxHolding(id)).resolve(id, choices)),
+      markArrived: async (id, serverId) =>
+        thenReplay((await outboxHolding(id)).markArrived(id, serverId)),
+      export: async () => (await outbox.open())?.export() ?? '[]',
       discard: async (id) => thenReplay((await outboxHolding(id)).discard(id)),
     };
   };

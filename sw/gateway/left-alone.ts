@@ -1,6 +1,6 @@
 /** The requests that Larder does not answer, and why. */
 import { isFormType, isJsonType, isRead, isStreamType, typeOf } from '../../src/core/http.js';
-import type { Why } from '../../src/core/protocol.js';
+import { NAMES_IDS, type Why } from '../../src/core/protocol.js';
 import { possibleIds } from '../../src/core/temporary-ids.js';
 import type { Rule } from '../resources/rule.js';
 import type { Classifier } from './classifier.js';
@@ -26,6 +26,7 @@ export const createLeftAlone =
     if (rule.answersWrites) return undefined;
     if (method === 'DELETE' || request.body === null || possibleIds(url.href).length)
       return undefined;
+    if (url.hash === NAMES_IDS && mayHoldIds()) return undefined;
     const isReadable = isJsonType(typeOf(request)) || isFormType(typeOf(request));
     return isReadable && (rule.resource || mayHoldIds()) ? undefined : 'write';
   };

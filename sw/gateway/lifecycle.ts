@@ -88,7 +88,7 @@ export function listenToLifecycle(
     // Requests wait for this event, so slower work goes on beside it.
     if (retire) return void retire().catch(tolerate('removal'));
     precache.retireOlder().catch(tolerate('precache'));
-    storage.state.saveQueuing(queuesAnywhere).catch(tolerate('outbox-unsaved'));
+    storage.state.saveQueuing(queuesAnywhere, platform.stamp()).catch(tolerate('outbox-unsaved'));
   });
 }
 

@@ -1,5 +1,5 @@
 /** Takes the page's calls, and lets none through unchecked. */
-import { flag, is, mapOf, shape, type Check } from '../../src/core/checks.js';
+import { flag, is, mapOf, oneOf, shape, when, type Check } from '../../src/core/checks.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { isRow } from '../../src/core/json.js';
 import { once } from '../../src/core/once.js';
@@ -26,6 +26,7 @@ function signatures(): Record<keyof Calls, Check[]> {
   ]);
   const temporaryId = is((v) => /^8\d{15}$/.test(`${v as string}`), 'a temporary id');
   const stagedWrites: Check = (value) => list(request({ temporaryId }))(value, 'transaction');
+  const side = oneOf('mine', 'theirs');
   const crudCall = shape({
     id: anything,
     query: mapOf(anything),
@@ -41,7 +42,7 @@ function signatures(): Record<keyof Calls, Check[]> {
     abandon: [url, number, optional(number)],
     shell: [short, list(short)],
     remind: [list(request())],
-    wake: [],
+    wake: [optional(flag)],
     status: [],
     invalidate: [short],
     prime: [list(short)],
@@ -58,7 +59,10 @@ function signatures(): Record<keyof Calls, Check[]> {
     list: [flag],
     flush: [],
     retry: [short, optional(json)],
+    resolve: [short, when('string', side, mapOf(side))],
+    markArrived: [short, optional(when('string', short, number))],
     discard: [short],
+    export: [],
     uninstall: [flag],
     inspect: [],
   };

@@ -59,6 +59,15 @@ export function createRoutes(
     );
   }
 
+  /** Another site's form must not go from here, where it would get the cookies that `SameSite` keeps from it. */
+  const isQueuedForm = ({ request, url, rule }: Incoming) =>
+    request.mode === 'navigate' &&
+    request.method === 'POST' &&
+    request.referrer.startsWith(`${location.origin}/`) &&
+    !classifier.isBypassed(url, request) &&
+    'match' in rule().options &&
+    rule().queues;
+
   function noteUnexplained({ event, request, url, rule }: Incoming): void {
     const isNamed = () => classifier.isBypassed(url, request) || rule().configured;
     if (!isRead(request.method) && !isNamed()) unanswered.unexplainedStarted(event, url);
@@ -97,7 +106,13 @@ export function createRoutes(
           .respond(event, url)
           .catch(() => (request.mode === 'navigate' ? Response.error() : detours.via(url.href))),
     ),
-    // Other sites' files, and forms' posts.
+    // A form's post, where a route queues it.
+    answered(isQueuedForm, ({ event, request, url, rule }) => {
+      unanswered.except(request);
+      return answerData(event, url, rule());
+    }),
+
+    // Other sites' files, and other forms' posts.
     leftAlone(isLoadedByBrowser, noteUnexplained),
 
     // From here on it is the app's own `fetch` or XHR. First, what the configuration bypasses.

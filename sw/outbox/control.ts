@@ -1,18 +1,24 @@
 /** What the page can see of the outbox, and do to it. */
 import { larderError } from '../../src/core/errors.js';
-import { utf8 } from '../../src/core/hashes.js';
-import { field, isRow, parseJson, type Row } from '../../src/core/json.js';
-import type { OutboxEntry, Status } from '../../src/core/protocol.js';
-import { valueAt } from '../../src/core/shapes.js';
+import { field, parseJson, printJson, type Row } from '../../src/core/json.js';
+import type {
+  Choices,
+  Conflict,
+  OutboxEntry,
+  Status,
+  WriteReason,
+} from '../../src/core/protocol.js';
+import { at, leavesOf } from '../../src/core/replay/leaves.js';
 import type { Write } from '../storage/stored-write.js';
-import { afterUndoing } from './rebase/after-commit.js';
-import { successorOf } from './queue/authors.js';
-import type { OutboxContext } from './send/context.js';
-import { announceUpdate, entryOf } from './queue/entries.js';
+import type { OutboxContext } from './context.js';
 import { noSuchWrite } from './errors.js';
+import { authorByFunction, successorOf } from './queue/authors.js';
+import { announceUpdate, entryOf } from './queue/entries.js';
 import { withBody, withFields } from './queue/files.js';
+import { after, type WriteEvent } from './queue/transitions.js';
+import { afterUndoing } from './rebase/after-commit.js';
+import { withText, yielding } from './rebase/rewriting.js';
 import { credentialsMark } from './send/outcomes.js';
-import { changeText } from './queue/resolution.js';
 
 export type Counts = Pick<Status, 'pending' | 'held' | 'failed' | 'others'>;
 
@@ -41,70 +47,119 @@ async function find({ queue }: OutboxContext, id: string): Promise<Write> {
   return write;
 }
 
-/** The same write with another body, made on top of the server's record if that is known. */
-async function rewritten(
-  { ids, resolve, records }: OutboxContext,
-  write: Write,
-  text: string,
-): Promise<Partial<Write>> {
-  const resolved = resolve(write);
-  const { place, change, statement } = resolved;
-  const body = parseJson(text);
-  const headers = new Headers(write.headers);
-  if (!/json/i.test(headers.get('content-type') ?? ''))
-    headers.set('content-type', 'application/json');
-  const fields = {
-    conflict: undefined,
-    heavy: write.heavy,
-    body: utf8(text),
-    headers: [...headers],
-    mentions: await ids.load(`${write.url} ${text}`),
-  };
-  const before = (field(parseJson(write.conflict), 'theirs') as Row | undefined) ?? change?.before;
-  if (statement && body !== undefined)
-    return { ...fields, change: changeText(resolved, { row: body as Row, before }) };
-  if (!place || !change?.row || !isRow(body)) return { ...fields, change: undefined };
-  const sent = valueAt(
-    body,
-    records().backendOf(place.resource).pathInBody(body, place.resource),
-  ) as Row;
-  const row = records().withKey(sent, change.id, place.resource);
-  return { ...fields, change: changeText(resolved, { row, before }) };
+async function resume(context: OutboxContext, write: Write, events: WriteEvent[]): Promise<void> {
+  const { queue, order } = context;
+  const user = order.presenceFor(write) ? write.user : successorOf(context, write);
+  await queue.apply(
+    write,
+    [{ type: 'retried' }, { type: 'rewritten', fields: { user } }, ...events],
+    true,
+  );
+  if (order.presenceFor(write)) announceUpdate(context, write);
 }
 
+const whole = async ({ tables }: OutboxContext, write: Write) =>
+  withFields(tables, await withBody(tables, write));
+
 export async function retry(context: OutboxContext, id: string, body?: string): Promise<void> {
-  const { queue, order } = context;
   const write = await find(context, id);
-  const { reason } = write.standing;
-  const user = order.presenceFor(write) ? write.user : successorOf(context, write);
-  if (body !== undefined && order.standings().get(write)?.state === 'pending')
+  if (body === undefined) return resume(context, write, []);
+  if (context.order.standings().get(write)?.state === 'pending')
     throw larderError(
       'bad-argument',
       `The write "${id}" is on its way. Only a held or failed write can take another body.`,
     );
-  // A server may remember its refusal under the old key.
-  const renews = body !== undefined || reason === 'refused';
-  const fields: Partial<Write> = {
-    ...(body !== undefined &&
-      (await rewritten(context, await withFields(context.tables, write), body))),
-    user,
-    standing: { state: 'pending' },
-    tries: 0,
-    passable: undefined,
-    lostAlone: write.lostAlone && reason !== 'unsure' && !renews,
-    backoffUntil: 0,
-    retryAfter: 0,
-    round: (write.round ?? 0) + +renews,
-    chosen: write.chosen || reason === 'conflict' || reason === 'deleted',
-    unsure: write.unsure && reason !== 'unsure' && !renews,
-  };
-  await queue.amend(write, fields, true);
-  if (order.presenceFor(write)) announceUpdate(context, write);
+  const full = await withFields(context.tables, write);
+  const theirs = field(parseJson(write.rebase.conflict), 'theirs') as Row | undefined;
+  const fields = await withText(
+    context,
+    full,
+    body,
+    theirs ?? context.resolve(full).change?.before,
+  );
+  return resume(context, write, [
+    { type: 'rewritten', fields },
+    { type: 'noted', notes: { conflict: undefined, superseded: undefined } },
+    { type: 'not-applied' },
+    { type: 'renewed' },
+  ]);
+}
+
+/** Another user's write is not the app's to decide on. */
+async function findHeld(context: OutboxContext, id: string, reason: WriteReason): Promise<Write> {
+  const write = await find(context, id);
+  const { state, reason: given = state } = context.order.standings().get(write)!;
+  if (given === reason) return write;
+  throw larderError(
+    'bad-argument',
+    `The write "${id}" is not held with the reason "${reason}". It is ${state}: ${given}.`,
+  );
+}
+
+/** The fields of a conflict in which their value stays. */
+function yieldedIn({ fields }: Conflict, choices: Choices): string[] {
+  if (typeof choices === 'string') return choices === 'theirs' ? fields : [];
+  const unknown = Object.keys(choices).find((name) => !fields.includes(name));
+  const open = fields.find((name) => !Object.hasOwn(choices, name));
+  if (unknown === undefined && open === undefined)
+    return fields.filter((name) => choices[name] === 'theirs');
+  const problem =
+    open === undefined ? `"${unknown}" is not in conflict` : `"${open}" has no choice`;
+  throw larderError(
+    'bad-argument',
+    `resolve: ${problem}. Give "mine" or "theirs" for each of: ${fields.join(', ')}.`,
+  );
+}
+
+/** A field's own name may have a dot in it. */
+const pathIn = (rows: Row[], dotted: string): string[] =>
+  rows.flatMap((row) => leavesOf(row)).find(({ path }) => path.join('.') === dotted)?.path ??
+  dotted.split('.');
+
+export async function resolve(context: OutboxContext, id: string, choices: Choices): Promise<void> {
+  const write = await findHeld(context, id, 'conflict');
+  const conflict = parseJson(write.rebase.conflict) as Row & Conflict<Row>;
+  const kept = yieldedIn(conflict, choices)
+    .map((name) => pathIn([conflict.mine, conflict.theirs], name))
+    .map((path) => ({ path, value: at(conflict.theirs, path) }));
+  // The stored reads still have the values from before theirs.
+  await context.invalidation.around(
+    context.resolve(write).url,
+    context.sessions.ownerOf(write.user),
+  );
+  if (!kept.length) return choices === 'theirs' ? discard(context, id) : resume(context, write, []);
+  const fields =
+    write.method === 'DELETE'
+      ? 'spent'
+      : await yielding(context, await whole(context, write), kept);
+  if (fields === 'spent') return discard(context, id);
+  return resume(context, write, [{ type: 'rewritten', fields }, { type: 'renewed' }]);
+}
+
+/** The write leaves unsent, once its record has been looked for. A batch arrives as a whole. */
+export async function markArrived(
+  context: OutboxContext,
+  id: string,
+  serverId?: string | number,
+): Promise<void> {
+  const { queue, batch } = context;
+  const write = await findHeld(context, id, 'unsure');
+  const isWithIt = (other: Write) =>
+    other === write || (!!batch && !!write.transaction && other.transaction === write.transaction);
+  const { temporaryId } = write;
+  await queue.commit(() => ({
+    put: [...queue.writes.values()]
+      .filter(isWithIt)
+      .map((one) => after(one, { type: 'retried' }, { type: 'taken-unread' })),
+    ids: temporaryId && serverId !== undefined ? [[`${temporaryId}`, printJson(serverId)]] : [],
+    strict: true,
+  }));
 }
 
 export async function discard(context: OutboxContext, id: string): Promise<void> {
   const write = await find(context, id);
   const { writes, commit } = context.queue;
+  context.attempts.flights.get(id)?.abort();
   await commit(() => {
     const current = writes.get(id);
     return current ? { remove: [current], put: afterUndoing(context, current), strict: true } : {};
@@ -116,8 +171,19 @@ export async function discard(context: OutboxContext, id: string): Promise<void>
 export async function reviveRefused(context: OutboxContext): Promise<void> {
   for (const write of context.queue.writes.values()) {
     const known =
-      write.standing.state === 'failed' && write.refusedToken && context.order.presenceFor(write);
-    if (known && credentialsMark(context, write) !== write.refusedToken)
+      write.state.is === 'failed' && write.tries.refusedToken && context.order.presenceFor(write);
+    if (known && credentialsMark(context, write) !== write.tries.refusedToken)
       await retry(context, write.id);
+  }
+}
+
+/** Gives the present user the writes that they made before a `user` function gave them another identity. */
+export async function adoptByToken(context: OutboxContext): Promise<void> {
+  for (const write of context.queue.writes.values()) {
+    const user =
+      write.user.kind === 'jwt' &&
+      !context.order.presenceFor(write) &&
+      (await authorByFunction(context, write));
+    if (user) await context.queue.apply(write, [{ type: 'rewritten', fields: { user } }]);
   }
 }

@@ -1,26 +1,32 @@
 /** The outbox's root. */
 import { larderError } from '../../src/core/errors.js';
-import type { Calls, OutboxEntry, StagedWrite } from '../../src/core/protocol.js';
+import type { Calls, Choices, OutboxEntry, StagedWrite } from '../../src/core/protocol.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
 import type { User } from '../storage/user.js';
-import { createAttempts } from './queue/attempts.js';
-import type { OutboxContext } from './send/context.js';
-import { counts, discard, list, retry, reviveRefused, type Counts } from './control.js';
-import { withoutCsrfTokens } from './send/csrf.js';
+import type { OutboxContext } from './context.js';
+import {
+  adoptByToken,
+  counts,
+  discard,
+  list,
+  markArrived,
+  resolve,
+  retry,
+  reviveRefused,
+  type Counts,
+} from './control.js';
+import { exportWrites } from './export.js';
 import { createIntake } from './intake/intake.js';
-import { createLineages } from './queue/lineages.js';
-import { createOrder } from './queue/order.js';
+import { commitTransaction, stage } from './intake/transaction.js';
+import { withRealIds } from './intake/with-real-ids.js';
 import type { OutboxNeighbours } from './parts.js';
 import { createPendingWrites } from './pending.js';
-import { createQueue } from './queue/queue.js';
-import { createRealIds } from './queue/aliases.js';
+import { createQueueContext } from './queue/context.js';
+import { withoutCsrfTokens } from './send/csrf.js';
 import { createReplayer, type Replayer } from './send/replay.js';
-import { createResolver } from './queue/resolution.js';
-import { commitTransaction, stage } from './intake/transaction.js';
 import { createUnapplied, type CountUnapplied } from './unapplied.js';
-import { withRealIds } from './intake/with-real-ids.js';
 
 export interface Outbox extends Replayer {
   pending: PendingWrites;
@@ -38,7 +44,10 @@ export interface Outbox extends Replayer {
   withRealIds(inner: Repository, queues: boolean): Repository;
   list(everyone: boolean): Promise<OutboxEntry[]>;
   retry(id: string, body?: string): Promise<void>;
+  resolve(id: string, choices: Choices): Promise<void>;
+  markArrived(id: string, serverId?: string | number): Promise<void>;
   discard(id: string): Promise<void>;
+  export(): Promise<string>;
   stage(writes: StagedWrite[]): Promise<ReturnType<Calls['stage']>>;
   commit(writes: StagedWrite[]): Promise<void>;
   /** Who is present has changed: saves the credentials that the waiting writes now need, and drops what none does. */
@@ -54,21 +63,8 @@ export interface Outbox extends Replayer {
 }
 
 export function createOutbox(neighbours: OutboxNeighbours): Outbox {
-  const ids = createRealIds(neighbours.tables);
-  const lineages = createLineages(neighbours.sessions);
-  const queue = createQueue(neighbours, ids, lineages);
-  const resolve = createResolver(neighbours.catalog, ids);
-  const attempts = createAttempts();
-  const order = createOrder(neighbours, queue, resolve, attempts);
-  const context: OutboxContext = {
-    ...neighbours,
-    ids,
-    queue,
-    resolve,
-    order,
-    attempts,
-    lineages,
-  };
+  const context: OutboxContext = { ...neighbours, ...createQueueContext(neighbours) };
+  const { queue, aliases, lineages } = context;
   const replayer = createReplayer(context);
   const intake = createIntake(context, replayer);
 
@@ -83,6 +79,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   async function tryCredentials(): Promise<void> {
     await queue.load();
     if (!queue.writes.size) return;
+    await adoptByToken(context);
     await saveCredentials();
     await reviveRefused(context);
     await replayer.replay('credentials');
@@ -103,12 +100,15 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     size: () => queue.writes.size,
     counts: () => counts(context),
     countUnapplied: createUnapplied(context),
-    mayHoldIds: () => ids.mayExist,
-    hasMoved: (user, url) => !!lineages.moveIn(user, url),
+    mayHoldIds: () => aliases.mayExist,
+    hasMoved: (user, url) => !!aliases.moveIn(user, url),
     take: intake.take,
     withRealIds: (inner, queues) => withRealIds(context, replayer, inner, queues),
     list: (everyone) => list(context, everyone),
     retry: (id, body) => retry(context, id, body),
+    resolve: (id, choices) => resolve(context, id, choices),
+    markArrived: (id, serverId) => markArrived(context, id, serverId),
+    export: () => exportWrites(context),
     discard: (id) => discard(context, id),
     stage: (writes) => stage(context, writes),
     commit: (writes) => commitTransaction(context, intake, writes),
@@ -117,6 +117,6 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     afterLeaving: () =>
       saveCredentials().then(() => [...queue.writes.values()].map(({ user }) => user)),
     sendAll,
-    abandon: () => queue.writes.clear(),
+    abandon: queue.abandon,
   };
 }

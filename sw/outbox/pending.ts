@@ -1,17 +1,16 @@
 /** Queued writes as reads see them. */
+import type { PendingChange } from '../../src/backends/rest/changes.js';
+import type { Knowledge } from '../../src/backends/rest/knowledge.js';
+import { knownLookAlikes, newKeyOf } from '../../src/backends/rest/twins.js';
 import { within } from '../../src/core/clock.js';
 import { field } from '../../src/core/json.js';
 import { idOf } from '../../src/core/shapes.js';
-import type { PendingChange } from '../../src/backends/rest/changes.js';
-import type { Knowledge } from '../../src/backends/rest/knowledge.js';
-import { knownLookAlikes, renamedBy } from '../../src/backends/rest/twins.js';
 import type { Place } from '../resources/catalog.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
-import type { Write } from '../storage/stored-write.js';
+import { deliveryOf, isStopped, type Write } from '../storage/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
-import type { OutboxContext } from './send/context.js';
+import type { OutboxContext } from './context.js';
 import { withFields } from './queue/files.js';
-import { movedUrl } from './rebase/moves.js';
 import { perRevision } from './queue/queue.js';
 import { changesAt } from './queue/resolution.js';
 
@@ -32,7 +31,7 @@ export function createPendingWrites({
   tables,
   sessions,
   naming,
-  ids,
+  aliases,
   lineages,
   queue,
   order,
@@ -71,13 +70,13 @@ export function createPendingWrites({
     }
     for (const write of queue.writes.values()) {
       const shown = changesAt(collection, resolve(filled.get(write) ?? write));
-      if (!shown.length || write.standing.state === 'failed') continue;
+      if (!shown.length || write.state.is === 'failed') continue;
       for (const { kind, id } of shown) if (kind === 'create') created.add(id);
       const isOwn = isSameUser(write.user, user) || isSameUser(sessions.ownerOf(write.user), owner);
       if (hasLeft(write)) continue;
       if (!isOwn && !(resource.config.public && order.presenceFor(write))) continue;
       for (const change of shown) {
-        const isUnsent = ids.isUnsent(change.id);
+        const isUnsent = aliases.isUnsent(change.id);
         // An edit is nothing without the create that it builds on.
         if (isUnsent && !created.has(change.id)) continue;
         if (all || !attempts.first.has(write.id)) changes.push(change);
@@ -95,7 +94,7 @@ export function createPendingWrites({
   }
 
   const mayBeApplied = (write?: Write) =>
-    !!write && (write.unsure || attempts.batches.has(write.transaction));
+    !!write && (deliveryOf(write).is !== 'waiting' || attempts.batches.has(write.transaction));
 
   /** The key of the row that this create may have made on the server. */
   function twinOf(
@@ -108,8 +107,7 @@ export function createPendingWrites({
     if (change.kind !== 'create' || !write?.temporaryId) return undefined;
     const send = attempts.creates.get(write.id);
     // The first may have been on its way when the worker last stopped.
-    if (!(mayBeApplied(write) || send || (isFirst && write.time < performance.timeOrigin)))
-      return undefined;
+    if (!(mayBeApplied(write) || send || (isFirst && queue.isInherited(write)))) return undefined;
     const older = send?.lookAlikes() ?? olderLookAlikes(write, known);
     return (
       known.confirmed.find((done) => done.write === write.id)?.id ??
@@ -123,7 +121,7 @@ export function createPendingWrites({
     const key = keyField && field(change.before, keyField);
     if (!key) return [];
     const row = known.confirmed.find((done) => done.write === change.write)?.row;
-    const id = row ? idOf(row, keyField) : renamedBy(change, known);
+    const id = row ? idOf(row, keyField) : newKeyOf(change, known);
     return id && id !== change.id
       ? [{ state: 'pending', kind: 'patch', id, row: { [keyField]: key }, hides: true }]
       : [];
@@ -132,9 +130,7 @@ export function createPendingWrites({
   function withoutTwins(pending: PendingChange[], known: Knowledge): PendingChange[] {
     const writeOf = (change: PendingChange) => queue.writes.get(change.write!);
     // Writes go one at a time, and the one at the head may have left the outbox since.
-    const head = pending.find(
-      (change) => (writeOf(change)?.standing.state ?? 'pending') === 'pending',
-    );
+    const head = pending.find((change) => !isStopped(writeOf(change)?.state ?? { is: 'waiting' }));
     const transaction = head && writeOf(head)?.transaction;
     const claimed = new Set<string | undefined>();
     const twins = pending.flatMap((change, i): PendingChange[] => {
@@ -164,13 +160,9 @@ export function createPendingWrites({
     load: queue.load,
     changes: pendingChanges,
     fill,
-    currentUrl(user, url) {
-      const real = new URL(ids.inUrl(url.href));
-      const move = lineages.moveIn(user, real);
-      return (move && movedUrl(real, move)) ?? real;
-    },
+    currentUrl: aliases.currentUrl,
     withoutTwins,
     sendsSettled,
-    isUnsent: ids.isUnsent,
+    isUnsent: aliases.isUnsent,
   };
 }

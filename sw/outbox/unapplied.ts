@@ -4,7 +4,7 @@ import { protocolOf } from '../../src/core/protocols/options.js';
 import type { Place } from '../resources/catalog.js';
 import type { Write } from '../storage/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
-import type { OutboxContext } from './send/context.js';
+import type { OutboxContext } from './context.js';
 import { perRevision } from './queue/queue.js';
 
 export type CountUnapplied = (user: User, url: URL) => number;
@@ -67,7 +67,7 @@ export function createUnapplied(parts: Parts): CountUnapplied {
   const groups = perRevision(queue, () => {
     const found = new Map<string, Group>();
     for (const write of queue.writes.values()) {
-      if (write.standing.state === 'failed' || attempts.first.has(write.id)) continue;
+      if (write.state.is === 'failed' || attempts.first.has(write.id)) continue;
       const { url, place, change, statement, effects } = resolve(write);
       // A body that cannot be read is stored as an effect with no fields.
       const hasEffects = effects?.changes.some(

@@ -55,6 +55,10 @@ export interface ResourceConfig extends RuleOptions, RecordOptions {
   prime?: boolean;
   /** Default: `merge`. */
   conflicts?: 'merge' | 'overwrite' | 'hold' | ConflictResolver;
+  /** The field by which the server refuses an edit of an old copy; `false` if there is none. Default: as observed. */
+  lock?: string | false;
+  /** Sends the waiting edits of one record as one request, and drops a create with its delete. */
+  fold?: boolean;
   /** Whether replayed edits carry `If-Match`. Default: same-origin. */
   ifMatch?: boolean;
 }

@@ -18,6 +18,8 @@ export interface Eviction {
   update(infos: EntryInfo[]): Promise<void>;
   /** Evicts all but this share of the bytes. */
   shrink(share: number): Promise<void>;
+  /** How many bytes could be evicted. */
+  size(): Promise<number>;
   reset(): void;
 }
 
@@ -124,6 +126,7 @@ export function evicting(
       return store.update(infos);
     },
     shrink: trim,
+    size: async () => (await books()).entries.bytes,
     reset() {
       ledger = loaded = undefined;
       touched.clear();

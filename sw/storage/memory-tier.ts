@@ -1,17 +1,18 @@
 import type { Platform } from '../platform/platform.js';
+import { withoutFutureTimes } from './future-times.js';
 import { OVERHEAD_BYTES, type Shelf } from './memory.js';
 import type { Entry, EntryInfo, Store } from './store.js';
 
 function isSound(info: EntryInfo | undefined): boolean {
   if (typeof info?.key !== 'string' || typeof info.url !== 'string') return false;
   if (![info.time, info.used, info.size, info.status].every(Number.isFinite)) return false;
-  // Stored under a clock that has since been set back: make it old, but keep its order.
-  if (info.time > Date.now() + 5000) Object.assign(info, { time: info.time / 2, stale: true });
   return Array.isArray(info.headers);
 }
 
 /** Keeps a store's recent entries in memory, and treats its damaged records as missing. */
-export function withMemoryTier({ tolerate }: Platform, store: Store, shelf: Shelf<Entry>): Store {
+export function withMemoryTier(platform: Platform, backing: Store, shelf: Shelf<Entry>): Store {
+  const { tolerate } = platform;
+  const store = withoutFutureTimes(platform, backing);
   const hold = (entry: Entry) => shelf.remember(entry.key, entry, entry.size + OVERHEAD_BYTES);
   /** Reads under way. A change takes its key out, so that an older read does not fill memory. */
   const reading = new Map<string, Promise<Entry | undefined>>();

@@ -60,7 +60,8 @@ export interface OutboxTables {
   hasRiders(): boolean;
   /** Saves all or none, with those confirmations. If it leaves a mark, it resolves to the one before. */
   save(commit: OutboxCommit): Promise<unknown>;
-  saveIds(ids: OutboxEdit['ids']): Promise<unknown>;
+  /** Saves only this, and leaves the confirmations for later. */
+  saveOnly(edit: Pick<OutboxEdit, 'ids' | 'remove'>): Promise<unknown>;
 }
 
 /** A write's body is under its id in `bodies`, and the large fields of its record under this. */
@@ -177,5 +178,5 @@ export const openOutboxTables = ({ use }: Database, riders: Riders): OutboxTable
       for (const { key } of carried) riders.delete(key);
       return lastMark;
     }),
-  saveIds: (ids) => use((db) => saveOutbox(db, { ids }, [])),
+  saveOnly: (edit) => use((db) => saveOutbox(db, edit, [])),
 });

@@ -13,11 +13,18 @@ export interface State {
   deleteCredentials(): Promise<unknown>;
   /** Whether the active worker queues writes. One that has not said so may. */
   mayBeQueuing(): Promise<boolean>;
-  saveQueuing(isQueuing: boolean): Promise<unknown>;
+  /** A worker says this as it takes over. */
+  saveQueuing(isQueuing: boolean, now: number): Promise<unknown>;
+  /** The time since which every active worker has queued writes as this one does, if the last one did. */
+  queuingSince(): Promise<number | undefined>;
   /** What the server of the resource at this URL has been seen to do. */
   readHabits(url: URL): Promise<unknown>;
   saveHabits(url: URL, habits: object): Promise<unknown>;
 }
+
+/** Earlier releases store only a flag. Before any worker has taken over, there can have been no gap. */
+const sinceIn = (record: unknown): number | undefined =>
+  record === undefined ? 0 : (record as { since?: number } | null)?.since;
 
 export const createState = ({ use }: Database): State => ({
   readSession: () => use((db) => db.get('state', 'session')).then(parseSession),
@@ -30,7 +37,12 @@ export const createState = ({ use }: Database): State => ({
   readCredentials: () => use((db) => db.get('state', 'credentials')),
   deleteCredentials: () => use((db) => db.delete('state', 'credentials')),
   mayBeQueuing: async () => (await use((db) => db.get('state', 'queuing'))) !== false,
-  saveQueuing: (isQueuing) => use((db) => db.put('state', isQueuing, 'queuing')),
+  saveQueuing: (isQueuing, now) =>
+    use(async (db) => {
+      const since = sinceIn(await db.get('state', 'queuing')) ?? now;
+      return db.put('state', isQueuing && { since }, 'queuing');
+    }),
+  queuingSince: () => use((db) => db.get('state', 'queuing')).then(sinceIn),
   readHabits: (url) => use((db) => db.get('state', `habits ${url.href}`)),
   saveHabits: (url, habits) => use((db) => db.put('state', habits, `habits ${url.href}`)),
 });

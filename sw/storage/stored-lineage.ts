@@ -1,6 +1,7 @@
 /** What replays have made of one user's record, as a value and as it is stored. */
 import { isRow, parseJson, printJson } from '../../src/core/json.js';
 import type { Drift } from '../../src/core/replay/drift.js';
+import type { EtagDrift } from '../../src/core/replay/locks.js';
 import { parseUser, type User } from './user.js';
 
 export interface Lineage {
@@ -8,15 +9,13 @@ export interface Lineage {
   /** The session in which it was last added to, and when. */
   session?: string;
   time: number;
-  /** The collection's origin and path, and the record's key there now. */
-  /** What the record's URL lies beneath. */
+  /** What the record's URL lies beneath, and its key there now. */
   collection: string;
   id: string;
   /** Keys that the app may still know the record by. */
   formerIds: string[];
   drift: Drift;
-  /** The ETags that the app may hold, and the one that they stand for. */
-  etag?: { was: string[]; now: string };
+  etag?: EtagDrift;
 }
 
 /** They lie in the `ids` table, after the temporary ids, whose keys are digits. */

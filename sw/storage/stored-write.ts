@@ -4,11 +4,67 @@ import type { CookieSource } from '../../src/core/users/csrf.js';
 import { parseAuthor } from './stored-credentials.js';
 import type { User } from './user.js';
 
-/** Where a write stands. A pending one is sent when its turn comes; the others wait for the app. */
-export type Standing =
-  | { state: 'pending'; reason?: 'credentials' | 'offline' | 'retrying' }
-  | { state: 'held'; reason: 'conflict' | 'unsure' | 'dependency' | 'signed-out' | 'access' }
-  | { state: 'failed'; reason: 'refused' | 'deleted' | 'damaged' | 'tries' | 'dependency' };
+/** What is known of a write's way to the server. docs/architecture.md has the diagram. */
+export type Delivery =
+  | { is: 'waiting' }
+  /** `wasLostOnline`: other requests got through, so no outage explains it. `wasMerged`: it had values of somebody else's. */
+  | { is: 'maybe-sent'; wasLostOnline?: boolean; wasMerged?: boolean }
+  /** The server has taken it, and its reply had no record. All that is left is to read that. */
+  | { is: 'taken-unread'; etag?: string };
+
+/** Why a write waits for the app. */
+export type Stop =
+  /** `isPassable`: the server has refused it, so later edits of its record need not wait. */
+  | { is: 'held'; reason: 'conflict' | 'unsure' | 'moved'; isPassable?: boolean }
+  | { is: 'failed'; reason: 'refused' | 'deleted' | 'damaged' | 'tries' | 'dependency' };
+
+export type WriteState = Delivery | (Stop & { resumes: Delivery });
+
+export const isStopped = (state: WriteState): state is Stop & { resumes: Delivery } =>
+  'resumes' in state;
+
+export const deliveryOf = ({ state }: Write): Delivery =>
+  isStopped(state) ? state.resumes : state;
+
+/** A pause. Its length bounds it, if the wall clock is set back before `until`. */
+export interface Wait {
+  until: number;
+  ms: number;
+}
+
+/** How a write's attempts have gone. */
+export interface Tries {
+  count: number;
+  /** How often it got 401 while reads succeeded. */
+  denials?: number;
+  /** Counts the refusals after which the server would only repeat itself to the same idempotency key. */
+  round?: number;
+  reply?: { status: number; body: string };
+  backoff?: Wait;
+  retryAfter?: Wait;
+  /** Newer credentials end its backoff. */
+  needsCredentials?: boolean;
+  /** It was refused with credentials of this fingerprint, and goes again once with another. */
+  refusedToken?: string;
+}
+
+/** What a replay has found out about an edit, or the app has decided. */
+export interface RebaseNotes {
+  /** The JSON text of its last `Conflict`. */
+  conflict?: string;
+  /** The app has chosen this write over the server's record, as that conflict shows it. */
+  chosen?: boolean;
+  /** It goes with nobody else's values: a merged body of it was refused, or its lock was added. */
+  unmerged?: boolean;
+  /** The server has refused it as outdated. */
+  outdated?: boolean;
+  /** The ETag of the last reread, which the server then refused. */
+  refusedEtag?: string;
+  /** The JSON text of the server's values that it may undo, as they were before it was first sent. */
+  atRisk?: string;
+  /** The JSON text of the values that the user's newer writes have saved in its fields. */
+  superseded?: string;
+}
 
 /** Where the result that the app was given for one call of a batch has a temporary id. */
 export interface IdInResult {
@@ -39,8 +95,6 @@ export interface Write {
   heavy?: boolean;
   /** The name of the header that holds its idempotency key. */
   keyHeader?: string;
-  /** Counts the refusals after which the server would only repeat itself to the same key. */
-  round?: number;
   /** The JSON text of its `Edit`, for a write to one record. */
   change?: string;
   /** The same for a write whose body does not hold its record's fields, such as an action. */
@@ -54,53 +108,128 @@ export interface Write {
   idsInResults?: IdInResult[];
   /** The temporary ids in its URL and body. */
   mentions: string[];
+  /** The ids of the later edits that have been folded into it. */
+  folded?: string[];
   transaction?: string;
   /** The writes of its transaction that the server has taken. */
   applied?: { id: string; method: string; url: string }[];
 
-  standing: Standing;
-  tries: number;
-  /** The end of its backoff, and of the server's `Retry-After`. */
-  backoffUntil?: number;
-  retryAfter?: number;
-  /** How often it got 401 while reads succeeded. */
-  denials?: number;
-  reply?: { status: number; body: string };
-  /** The JSON text of its last `Conflict`. */
-  conflict?: string;
-  /** The app has chosen this write over the server's record. */
-  chosen?: boolean;
-  /** A merged body of it may have arrived. */
-  merged?: boolean;
-  /** It goes with nobody else's values: a merged body of it was refused, or its lock was added. */
-  unmerged?: boolean;
-  /** It is held after the server's refusal, which need not keep later edits back. */
-  passable?: boolean;
-  /** The server has refused it as outdated. */
-  outdated?: boolean;
-  /** It was refused with credentials of this fingerprint, and goes again once with another. */
-  refusedToken?: string;
-  /** It was sent, and may have arrived. */
-  unsure?: boolean;
-  /** The server has taken it, with a reply that had no record. All that is left is to read that. */
-  answered?: { etag?: string };
-  /** The JSON text of the server's values that it may undo, as they were before it was first sent. */
-  atRisk?: string;
-  /** An attempt went unanswered while other requests got through, so no outage explains it. */
-  lostAlone?: boolean;
+  state: WriteState;
+  tries: Tries;
+  rebase: RebaseNotes;
   /** The keys of the records that looked like its own when it was made, or first sent. */
   lookAlikes?: string[];
   /** Those came from the whole collection. */
   sawAll?: boolean;
 }
 
-export type StoredWrite = Omit<Write, 'user' | 'standing'> & { user: string } & Standing;
+/** Every release has stored a write's state as these flags, so that each can send what another has stored. */
+interface StoredState {
+  state: 'pending' | Stop['is'];
+  reason?: Stop['reason'] | 'credentials';
+  passable?: boolean;
+  unsure?: boolean;
+  lostAlone?: boolean;
+  merged?: boolean;
+  answered?: { etag?: string };
+}
 
-export const storedWrite = ({ user, standing, ...rest }: Write): StoredWrite => ({
-  ...rest,
-  ...standing,
-  user: user.text,
-});
+interface StoredTries extends Pick<Tries, 'denials' | 'round' | 'reply' | 'refusedToken'> {
+  tries: number;
+  backoffUntil?: number;
+  backoffMs?: number;
+  retryAfter?: number;
+  retryAfterMs?: number;
+}
+
+export type StoredWrite = Omit<Write, 'user' | 'state' | 'tries' | 'rebase'> &
+  StoredState &
+  StoredTries &
+  RebaseNotes & { user: string };
+
+/** Most of these fields are absent from most writes, and a queue may hold thousands. */
+const defined = <T extends object>(fields: T): T =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
+
+function storedState(write: Write): StoredState {
+  const { state, tries } = write;
+  const delivery = deliveryOf(write);
+  return {
+    state: isStopped(state) ? state.is : 'pending',
+    reason: isStopped(state) ? state.reason : tries.needsCredentials ? 'credentials' : undefined,
+    ...(state.is === 'held' && { passable: state.isPassable }),
+    ...(delivery.is === 'maybe-sent' && {
+      unsure: true,
+      lostAlone: delivery.wasLostOnline,
+      merged: delivery.wasMerged,
+    }),
+    ...(delivery.is === 'taken-unread' && { unsure: true, answered: { etag: delivery.etag } }),
+  };
+}
+
+export function storedWrite(write: Write): StoredWrite {
+  const { user, state, tries, rebase, ...request } = write;
+  const { count, backoff, retryAfter, needsCredentials, ...rest } = tries;
+  return defined({
+    ...request,
+    ...storedState(write),
+    ...rest,
+    ...rebase,
+    user: user.text,
+    tries: count,
+    backoffUntil: backoff?.until,
+    backoffMs: backoff?.ms,
+    retryAfter: retryAfter?.until,
+    retryAfterMs: retryAfter?.ms,
+  });
+}
+
+function stateFrom({
+  state,
+  reason,
+  passable,
+  unsure,
+  lostAlone,
+  merged,
+  answered,
+}: StoredState): WriteState {
+  const sent: Delivery = unsure
+    ? defined({ is: 'maybe-sent', wasLostOnline: lostAlone, wasMerged: merged })
+    : { is: 'waiting' };
+  const delivery: Delivery = answered ? { is: 'taken-unread', etag: answered.etag } : sent;
+  if (state === 'pending') return delivery;
+  return { ...(defined({ is: state, reason, isPassable: passable }) as Stop), resumes: delivery };
+}
+
+/** No earlier release backed off for longer. */
+const LONGEST_BACKOFF_MS = 60_000;
+
+const waitFrom = (until: number | undefined, ms: number): Wait | undefined =>
+  until ? { until, ms } : undefined;
+
+function writeFrom(record: StoredWrite): Write {
+  const { state, reason, passable, unsure, lostAlone, merged, answered, ...stateless } = record;
+  const { conflict, chosen, unmerged, outdated, refusedEtag, atRisk, superseded, ...plain } =
+    stateless;
+  const { backoffUntil, backoffMs, retryAfter, retryAfterMs, ...timeless } = plain;
+  const { user, tries, denials, round, reply, refusedToken, ...request } = timeless;
+  return {
+    ...request,
+    user: parseAuthor(user, request.needs),
+    state: stateFrom({ state, reason, passable, unsure, lostAlone, merged, answered }),
+    tries: defined({
+      count: tries,
+      denials,
+      round,
+      reply,
+      refusedToken,
+      backoff: waitFrom(backoffUntil, backoffMs ?? LONGEST_BACKOFF_MS),
+      retryAfter: waitFrom(retryAfter, retryAfterMs ?? Infinity),
+      needsCredentials: reason === 'credentials' || undefined,
+    }),
+    rebase: defined({ conflict, chosen, unmerged, outdated, refusedEtag, atRisk, superseded }),
+  };
+}
 
 function isSound({ id, user, method, url, headers, needs, mentions }: StoredWrite): boolean {
   return (
@@ -114,9 +243,7 @@ function isSound({ id, user, method, url, headers, needs, mentions }: StoredWrit
 /** `undefined` for a damaged record. */
 export function parseWrite(record: StoredWrite): Write | undefined {
   try {
-    const { user, state, reason, ...rest } = record;
-    const standing = { state, reason } as Standing;
-    return isSound(record) ? { ...rest, user: parseAuthor(user, rest.needs), standing } : undefined;
+    return isSound(record) ? writeFrom(record) : undefined;
   } catch {
     // Its headers or its URL do not parse.
     return undefined;

@@ -18,6 +18,8 @@ export interface Identity {
   identify(request: Request): Promise<User>;
   /** Whom the entries of a user belong to by now, who was identified a moment ago. */
   ownerOf(user: User): User;
+  /** Whom the request's JWT stands for, whatever the configuration's function says. */
+  bearerOf(request: Request): Promise<User>;
   /** The headers that say who is asking. */
   tokensIn(request: Request): HeaderList;
   /** Whether it may be the cookie, for all that its headers say, that tells the server who asks. */
@@ -128,6 +130,7 @@ export function createIdentity(
   return {
     identify,
     ownerOf: sessions.ownerOf,
+    bearerOf: (request) => bearerBy(tokensIn(request)),
     tokensIn,
     restsOnCookie,
     distrustTokenOf,

@@ -15,6 +15,8 @@ test('every tab can list the outbox, and hears of each write', async ({ startOff
     time: expect.any(Number),
     tries: 0,
     resource: 'todos',
+    kind: 'create',
+    name: 'New',
     temporaryId: json.id,
     body: { title: 'New' },
   };

@@ -43,7 +43,8 @@ test('its reads, its outbox and its page are as that release showed them', async
   const { site, tab, app, dump } = await openWith(records, { serve, browser });
   for (const [i, read] of reads.entries())
     expect(await tab.fetch(...read), read[0]).toMatchObject(dump.answers[i]);
-  const lasting = ({ state, reason, tries, ...entry }) =>
+  // That release gave an entry no `kind` or `name`.
+  const lasting = ({ state, reason, tries, kind, name, ...entry }) =>
     state === 'pending' ? entry : { ...entry, state, reason, tries };
   expect((await app.outbox()).map(lasting)).toEqual(dump.outbox.map(lasting));
 

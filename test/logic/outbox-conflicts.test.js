@@ -22,7 +22,7 @@ test('both sides keep their changes, and the user wins where they meet', async (
   await expect.poll(conflicts).toMatchObject([
     {
       url: site.url('/api/todos/2'),
-      fields: ['title'],
+      fields: ['title', 'done'],
       base: { title: 'Walk the dog' },
       mine: { title: 'Mine' },
       theirs: { title: 'Theirs' },

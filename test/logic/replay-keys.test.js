@@ -1,7 +1,9 @@
 import {
   bodies,
   deploy,
+  delivered,
   expect,
+  lines,
   onCreate,
   serveBySlug,
   settle,
@@ -145,26 +147,30 @@ for (const [what, resources] of [
   });
 }
 
-test('a record shows once, with its later edits, while the reply that renames it is late', async ({
-  startOffline,
-}) => {
-  const { site, tab, app, outage } = await startOffline(blog);
-  serveBySlug(site);
-  await app.patch('/api/posts/draft', { title: 'Final' });
-  await app.patch('/api/posts/draft', { text: 'Hello' });
-  const loss = site.holdReply('PATCH');
-  outage.release();
-  await tab.evaluate(() => void larder.outbox.flush());
-  await expect.poll(() => site.data.posts[0].slug).toBe('final');
-  expect((await tab.fetch('/api/posts')).json).toEqual([
-    { slug: 'draft', title: 'Final', text: 'Hello', comments: [] },
-  ]);
-  loss.release();
-  await settle(app);
-  expect((await tab.fetch('/api/posts')).json).toEqual([
-    { slug: 'final', title: 'Final', text: 'Hello', comments: [] },
-  ]);
-});
+test.for(['holdReply', 'dropReply'])(
+  'a record shows once, with its later edits, when the reply that renames it meets %s',
+  async (fault, { startOffline }) => {
+    const { site, tab, app, outage } = await startOffline({
+      ...blog,
+      data: { posts: [{ ...blog.data.posts[0], id: 7 }] },
+    });
+    serveBySlug(site);
+    await app.patch('/api/posts/draft', { title: 'Final' });
+    await app.patch('/api/posts/draft', { text: 'Hello' });
+    const loss = site[fault]('PATCH');
+    outage.release();
+    await tab.evaluate(() => void larder.outbox.flush());
+    await expect.poll(() => site.data.posts[0].slug).toBe('final');
+    expect((await tab.fetch('/api/posts')).json).toEqual([
+      { slug: 'draft', title: 'Final', text: 'Hello', comments: [], id: 7 },
+    ]);
+    loss.release();
+    await settle(app);
+    expect((await tab.fetch('/api/posts')).json).toEqual([
+      { slug: 'final', title: 'Final', text: 'Hello', comments: [], id: 7 },
+    ]);
+  },
+);
 
 test('a key that is text keeps a JSON parameter valid', async ({ startOffline }) => {
   const { site, app, reconnect } = await startOffline();
@@ -228,10 +234,10 @@ test.for([
   ['is still there', () => {}],
   ['has been deleted by somebody', (site) => site.data.posts.shift()],
 ])(
-  'with no dates, a stored post of that title is spared when the edited one %s',
+  'with no dates, a delete is held, and goes to no post of that title, when the edited one %s',
   async ([, after], { startOffline }) => {
     const { site, app } = await deleteAfterEmptyReply(startOffline, after, false);
-    await settle(app);
-    expect(site.data.posts.map(({ slug }) => slug)).toEqual(['final']);
+    await settle(app, ['held: moved']);
+    expect(lines(delivered(site))).toEqual(['PATCH /api/posts/draft']);
   },
 );

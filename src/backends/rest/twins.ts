@@ -1,10 +1,10 @@
 /** Recognises the record that a create made, or an edit renamed, when the server's reply has not come. */
 import { field, isRow, type Row } from '../../core/json.js';
+import { isSameRecord } from '../../core/replay/identity.js';
 import { at, leavesOf } from '../../core/replay/leaves.js';
-import { isNamedAsLock } from '../../core/replay/locks.js';
 import { idFieldOf, idOf } from '../../core/shapes.js';
 import { isRespelling, lettersIn } from '../../core/spelling.js';
-import { changed, type Edit } from './changes.js';
+import type { Edit } from './changes.js';
 import type { Stored } from './stored.js';
 
 /** Compares a record as it was sent with one of the server's, leaving out the key. */
@@ -60,20 +60,14 @@ export const knownLookAlikes = (sent: Row, known: Stored, isAlike = resembles): 
   ),
 ];
 
-/** The key of a row that is the record after this edit, and not before it, in a list that lacks the old key. */
-export function renamedBy(
-  edit: Edit,
+/** The key that the edit's record has now, in a list that lacks the old one. */
+export function newKeyOf(
+  { id, before }: Edit,
   { lists, format: { id: keyField } }: Stored,
 ): string | undefined {
-  const { id, before } = edit;
-  const after = before && changed(before, edit);
-  if (!keyField || !after) return undefined;
-  const unstamped = (row: Row) =>
-    Object.fromEntries(
-      Object.entries(row).filter(([name, value]) => !isNamedAsLock({ path: [name], value })),
-    );
-  const [from, to] = [unstamped(before), unstamped(after)];
-  const isResult = (row: Row) => resembles(to, row, keyField) && !resembles(from, row, keyField);
-  const row = lists.flatMap((list) => (list.find(id) ? [] : list.rows)).find(isResult);
+  if (!keyField || !before) return undefined;
+  const row = lists
+    .flatMap((list) => (list.find(id) ? [] : list.rows))
+    .find((row) => isSameRecord(before, row, keyField));
   return row && idOf(row, keyField);
 }

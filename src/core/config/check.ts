@@ -102,6 +102,12 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
       prime: flag,
       keepTemporaryIds: flag,
       conflicts: when('function', undefined, oneOf('merge', 'overwrite', 'hold')),
+      lock: is(
+        (value) =>
+          value === false || (typeof value === 'string' && /^[^.\s]+(\.[^.\s]+)*$/.test(value)),
+        'a lock. Write the name of a field, such as "version", or false',
+      ),
+      fold: flag,
       ifMatch: flag,
       ...recordChecks(resources ?? {}, url),
       ...shared,

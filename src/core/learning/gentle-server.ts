@@ -1,7 +1,7 @@
 /** Asks gently: only GETs, a few at a time, and not too many. */
 import { sleep } from '../clock.js';
 import { larderError } from '../errors.js';
-import { retryAfter } from '../http.js';
+import { retryAfterMs } from '../http.js';
 import { parseJson } from '../json.js';
 import type { Ask, Reply } from './trial.js';
 
@@ -39,9 +39,10 @@ export function gentleServer(send: Send): GentleServer {
         headers: Object.fromEntries(response.headers),
         body: parseJson(await response.text()) ?? null,
       };
-      const until =
-        retryAfter(response.headers) || (reply.status === 429 ? Date.now() + 1000 * tries : 0);
-      if (!until || ![429, 503].includes(reply.status) || tries === TRIES) return reply;
+      const asksForPause =
+        reply.status === 429 || (reply.status === 503 && response.headers.has('retry-after'));
+      if (!asksForPause || tries === TRIES) return reply;
+      const until = Date.now() + (retryAfterMs(response.headers) || 1000 * tries);
       if (until > Date.now() + LONGEST_PAUSE_MS)
         throw larderError(
           'bad-argument',

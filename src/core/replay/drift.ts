@@ -5,7 +5,14 @@
 import { sameJson, type Json, type Row } from '../json.js';
 import { isRespelling } from '../spelling.js';
 import { at, leavesOf, nameOf, withLeaves, type Leaf } from './leaves.js';
-import { isNamedAsLock } from './locks.js';
+import {
+  hasAdvanced,
+  isSameValue,
+  isStamp,
+  mayBeLock,
+  mayBeStamp,
+  type FieldFacts,
+} from './server-fields.js';
 
 const MAX_OLD_VALUES = 20;
 
@@ -36,13 +43,6 @@ export function driftOf(drift: Drift, { path, value }: Leaf): FieldDrift | undef
   return known?.was.some((old) => sameJson(old, value)) ? known : undefined;
 }
 
-/** The locks as the user's own writes have left them, each with the values that the app may hold. */
-export const stampedLocks = (drift: Drift): (Leaf & Pick<FieldDrift, 'was'>)[] =>
-  Object.entries(drift)
-    .filter(([, { cause }]) => cause === 'stamped')
-    .map(([name, { now, was }]) => ({ path: JSON.parse(name) as string[], value: now, was }))
-    .filter(isNamedAsLock);
-
 /** The record that the server has, if nobody else has written since the app's copy was `base`. */
 export const expectedFrom = (base: Row, drift: Drift, madeAt: number): Row =>
   withLeaves(
@@ -64,6 +64,7 @@ export interface Exchange {
   went: Row;
   madeAt: number;
   keyField: string;
+  server: FieldFacts;
   /** The server's record just before it, if that was read, and just after. */
   before?: Row;
   after: Row;
@@ -73,49 +74,48 @@ export interface Exchange {
   lastSeen?: Row;
 }
 
+/** Whether the write explains what has become of this value. The server may respell a new value in any way. */
+function isExplained(leaf: Leaf, { base, went, keyField, server, after }: Exchange): boolean {
+  const value = at(after, leaf.path);
+  if (value === undefined || leaf.path.join() === keyField || mayBeStamp(server, leaf)) return true;
+  const given = at(went, leaf.path);
+  return given === undefined || sameJson(given, at(base, leaf.path))
+    ? isSameValue(server, leaf, leaf.value, value)
+    : isRespelling(leaf.value, value);
+}
+
 /** Whether the server's record differs in more than a write of `went` explains. */
-export function hasSurprises(
-  drift: Drift,
-  { base = {}, went, madeAt, keyField, after }: Exchange,
-): boolean {
+export function hasSurprises(drift: Drift, exchange: Exchange): boolean {
+  const { base = {}, went, madeAt } = exchange;
   const explained = withLeaves(expectedFrom(base, drift, madeAt), leavesOf(went));
-  return leavesOf(explained).some((leaf) => {
-    const value = at(after, leaf.path);
-    return (
-      value !== undefined &&
-      leaf.path.join() !== keyField &&
-      !isNamedAsLock(leaf) &&
-      !isRespelling(leaf.value, value)
-    );
-  });
+  return leavesOf(explained).some((leaf) => !isExplained(leaf, exchange));
 }
 
 /** A version that has risen by one leaves no room for a second write. */
-export const wasAlone = ({ went, after }: Exchange): boolean =>
+export const wasAlone = ({ went, after, server }: Exchange): boolean =>
   leavesOf(went).some(
-    (leaf) => isNamedAsLock(leaf) && at(after, leaf.path) === Number(leaf.value) + 1,
+    (leaf) => mayBeLock(server, leaf) && at(after, leaf.path) === Number(leaf.value) + 1,
   );
 
 /** An action sends no fields, so all that it changes may be its own. */
-const changesText = (from: Row, { sent, keyField, after }: Exchange): boolean =>
-  leavesOf(sent).length > 0 &&
-  leavesOf(from).some((leaf) => {
-    const value = at(after, leaf.path);
-    const isExplained =
-      leaf.path.join() === keyField || isNamedAsLock(leaf) || Number.isInteger(value);
-    return value !== undefined && !isExplained && !isRespelling(leaf.value, value);
-  });
+const changesText = (from: Row, exchange: Exchange): boolean =>
+  leavesOf(exchange.sent).length > 0 &&
+  leavesOf(from).some(
+    (leaf) => !isExplained(leaf, exchange) && !Number.isInteger(at(exchange.after, leaf.path)),
+  );
 
 /** A read may yet give the app a lock that its copy lacks, so those are followed too. */
 function followUnseenLocks(
   drift: Drift,
-  { base, sent, before, after, lastSeen }: Exchange,
+  { base, sent, before, after, lastSeen, server }: Exchange,
   isCertain: boolean,
   time: number,
 ): Drift {
   const unseen = leavesOf(after).filter(
     (leaf) =>
-      base && isNamedAsLock(leaf) && (at(base, leaf.path) ?? at(sent, leaf.path)) === undefined,
+      base &&
+      mayBeStamp(server, leaf) &&
+      (at(base, leaf.path) ?? at(sent, leaf.path)) === undefined,
   );
   return Object.fromEntries(
     unseen.map(({ path, value: now }): [string, FieldDrift] => {
@@ -139,12 +139,12 @@ function followUnseenLocks(
 }
 
 export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drift {
-  const { base = {}, sent, went, madeAt, before, after } = exchange;
+  const { base = {}, sent, went, madeAt, before, after, server } = exchange;
   const next = { ...drift };
   const isAction = !Object.keys(sent).length;
   const startingPoint = withLeaves(before ?? expectedFrom(base, drift, madeAt), leavesOf(went));
   const hasPassedLock = leavesOf(went).some(
-    (leaf) => isNamedAsLock(leaf) && !sameJson(leaf.value, at(after, leaf.path)),
+    (leaf) => mayBeLock(server, leaf) && !isRespelling(leaf.value, at(after, leaf.path)),
   );
   // Somebody else may have written between the reread and the send, but hardly only to raise a count.
   const isCertain =
@@ -154,11 +154,25 @@ export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drif
 
   const isBlind = isAction || (!!exchange.isReread && !wasAlone(exchange));
 
+  /** Whether somebody else may have made this change, for all that the write seems to explain it. */
+  function isInDoubt(leaf: Leaf, from: Json | undefined, now: Json): boolean {
+    const isGiven = at(sent, leaf.path) !== undefined && !sameJson(leaf.value, at(base, leaf.path));
+    if (isBlind)
+      return (
+        isAction || !(isGiven ? isRespelling(from, now) : isSameValue(server, leaf, from, now))
+      );
+    // A name alone does not show that the server has changed it.
+    const isSeen = isStamp(server, leaf) || (!!before && hasAdvanced(from, now));
+    return !isGiven && mayBeStamp(server, leaf) && !isSeen && !isSameValue(server, leaf, from, now);
+  }
+
   function causeOf(leaf: Leaf, old: FieldDrift | undefined): FieldDrift['cause'] {
     if (at(sent, leaf.path) === undefined)
       return isCertain || leaf.path.join() === exchange.keyField ? 'stamped' : 'unknown';
     const isUsersOwn = !old && !sameJson(leaf.value, at(base, leaf.path));
-    return isUsersOwn && !isNamedAsLock(leaf) ? 'respelled' : 'stamped';
+    const isOverridden =
+      mayBeStamp(server, leaf) && !isRespelling(leaf.value, at(after, leaf.path));
+    return isUsersOwn && !isOverridden ? 'respelled' : 'stamped';
   }
 
   for (const leaf of leavesOf(withLeaves(base, leavesOf(sent)))) {
@@ -175,9 +189,7 @@ export function driftAfter(drift: Drift, exchange: Exchange, time: number): Drif
       chain && (sameJson(from, now) || chain.cause === 'unknown')
         ? chain.cause
         : causeOf(leaf, old);
-    const isByAction = sameJson(from, now)
-      ? chain?.isByAction
-      : isBlind && (isAction || !isRespelling(from, now));
+    const isByAction = sameJson(from, now) ? chain?.isByAction : isInDoubt(leaf, from, now);
     if (was.length)
       next[name] = {
         was: was.slice(-MAX_OLD_VALUES),

@@ -34,3 +34,9 @@ export const covers = (row: Row, { path }: Leaf): boolean =>
     const value = at(row, path.slice(0, i + 1));
     return value !== undefined && !isRow(value);
   });
+
+/** Makes a test for a leaf at the same path. */
+export const isAt =
+  ({ path }: Pick<Leaf, 'path'>) =>
+  (other: Pick<Leaf, 'path'>): boolean =>
+    nameOf(other.path) === nameOf(path);

@@ -3,14 +3,11 @@
  * a field, somebody may have added it, or a list may only have left it out.
  */
 import { isRow, type Row } from '../json.js';
-import { isBlank, isRespelling } from '../spelling.js';
+import { isBlank } from '../spelling.js';
 import { expectedFrom } from './drift.js';
 import { at, covers, leavesOf, type Leaf } from './leaves.js';
-import { isNamedAsLock } from './locks.js';
-import { inFormOf, type Replayed } from './replayed.js';
-
-const isData = ({ keyField }: Replayed, leaf: Leaf): boolean =>
-  leaf.path.join() !== keyField && !isNamedAsLock(leaf);
+import { inFormOf, isBookkeeping, isKey, isServersOwn, type Replayed } from './replayed.js';
+import { isSameValue } from './server-fields.js';
 
 /** The edit's values for fields that its copy lacks, where the server has others. */
 export const unseenReplaced = (edit: Replayed, theirs: Row): Leaf[] =>
@@ -18,9 +15,10 @@ export const unseenReplaced = (edit: Replayed, theirs: Row): Leaf[] =>
     const value = at(theirs, leaf.path);
     return (
       value != null &&
-      isData(edit, leaf) &&
+      !isKey(edit, leaf) &&
+      !isBookkeeping(edit, leaf) &&
       at(edit.base, leaf.path) === undefined &&
-      !isRespelling(leaf.value, inFormOf(leaf.value, value))
+      !isSameValue(edit.server, leaf, leaf.value, inFormOf(leaf.value, value))
     );
   });
 
@@ -32,9 +30,10 @@ export function unseenOmitted(edit: Replayed, theirs: Row): Leaf[] {
   return leavesOf(theirs).filter(
     (leaf) =>
       leaf.value !== null &&
-      isData(edit, leaf) &&
+      !isKey(edit, leaf) &&
+      !isServersOwn(edit, leaf) &&
       !covers(sent, leaf) &&
-      !isRespelling(at(expected, leaf.path), leaf.value),
+      !isSameValue(edit.server, leaf, at(expected, leaf.path), leaf.value),
   );
 }
 
@@ -52,7 +51,8 @@ export function unseenRemoved(edit: Replayed, theirs: Row): Leaf[] {
   return leavesOf(edit.sent).filter(
     (leaf) =>
       !isBlank(leaf.value) &&
-      isData(edit, leaf) &&
+      !isKey(edit, leaf) &&
+      !isServersOwn(edit, leaf) &&
       at(edit.base, leaf.path) != null &&
       at(theirs, leaf.path) === undefined &&
       !isInScalar(leaf),

@@ -29,7 +29,7 @@ pre {
   border-radius: calc(var(--_radius) / 1.5);
   font: .86em/1.5 ui-monospace, Menlo, Consolas, monospace;
 }
-dl { display: flex; justify-content: space-between; gap: 12px; padding: 0 16px }
+dl { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 12px; padding: 0 16px }
 dl div { flex: auto }
 dt, .facts { color: var(--_muted); font-size: .92em }
 dd { font-size: 1.45em; font-weight: 600; font-variant-numeric: tabular-nums }
@@ -43,7 +43,7 @@ input {
   font: inherit;
 }
 ::placeholder { color: var(--_muted) }
-[role=tablist] { display: flex; padding: 0 4px; border-bottom: 1px solid var(--_line) }
+[role=tablist] { display: flex; flex-wrap: wrap; padding: 0 4px; border-bottom: 1px solid var(--_line) }
 [role=tab] { padding: 8px 12px; border: 0; border-radius: 0; color: var(--_muted); font-weight: 600 }
 [role=tab][aria-selected=true] { border-bottom: 3px solid var(--_good); padding-bottom: 5px; color: inherit }
 [role=tabpanel] { flex: 1 1 0; overflow: auto; overscroll-behavior: contain }

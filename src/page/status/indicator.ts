@@ -1,5 +1,6 @@
 import { button, element, setText } from '../widgets/element.js';
 import type { State } from './summary.js';
+import { keepClear } from './keep-clear.js';
 
 /** A draining outbox changes its count faster than anyone could listen to it. */
 const ANNOUNCE_AFTER = 500;
@@ -46,6 +47,7 @@ export function indicator(
     if (!event.composedPath().includes(box)) setOpen(false);
   });
 
+  const place = keepClear(box, pill, isOpen);
   let announced = '';
   let announcement: ReturnType<typeof setTimeout> | undefined;
   function show({ state, text }: { state: State; text: string }, offered: string) {
@@ -57,6 +59,7 @@ export function indicator(
     box.hidden = isIdle && !offered;
     root.host.setAttribute('state', state);
     setText(label, text);
+    place();
     const line = [text, offered].filter(Boolean).join(' · ');
     if (line === announced) return;
     announced = line;

@@ -10,6 +10,7 @@ export const styles = `
   max-width: calc(100vw - 32px);
   pointer-events: none;
 }
+[part=indicator][data-top] { inset: max(16px, env(safe-area-inset-top)) auto auto 16px; flex-direction: column }
 [part=summary], [part=panel], [part=offer] { box-shadow: 0 4px 20px #0003; pointer-events: auto }
 [part=summary] {
   display: flex;

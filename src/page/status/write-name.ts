@@ -6,11 +6,14 @@ import type { Word } from './words.js';
 
 const NAMING_FIELDS = ['title', 'name', 'label', 'subject', 'text'];
 
-/** Calls a write what its author would: by the record's title, or failing that by its URL. */
-export function writeName({ method, url, body }: OutboxEntry, say: Say<Word>): string {
+/** Calls a write what its author would: by the record's title, or failing that by its resource or its URL. */
+export function writeName(
+  { method, url, body, kind, name, resource }: OutboxEntry,
+  say: Say<Word>,
+): string {
   const title = NAMING_FIELDS.map(
     (field) => (body as Record<string, unknown> | null)?.[field],
   ).find((value): value is string => typeof value === 'string' && value.trim() !== '');
-  const verb = method === 'POST' ? 'create' : method === 'DELETE' ? 'delete' : 'update';
-  return say(verb, { name: clip(title ?? shortUrl(url)) });
+  const verb = kind ?? (method === 'POST' ? 'create' : method === 'DELETE' ? 'delete' : 'update');
+  return say(verb, { name: clip(name ?? title ?? resource ?? shortUrl(url)) });
 }

@@ -59,5 +59,8 @@ li + li { border-top: 1px solid var(--_line) }
 [part=reason], [part=detail] { color: var(--_muted); white-space: pre-line }
 [data-stuck] [part=reason] { color: var(--_bad) }
 .actions { display: flex; flex-wrap: wrap; gap: 8px; margin-top: 8px }
+[part=difference] { margin-top: 8px }
+[aria-pressed=true] { border-color: var(--_ink); background: var(--_ink); color: var(--_paper) }
+.footer { padding: 8px 16px; border-top: 1px solid var(--_line) }
 [data-armed] { border-color: var(--_bad); color: var(--_bad); font-weight: 600 }
 `;

@@ -1,11 +1,12 @@
 import type { OutboxEntry } from '../../core/protocol.js';
-import { differences } from './differences.js';
+import type { Larder } from '../api.js';
+import { conflictChoices, hasChoices } from './conflict-choices.js';
 import { button, element, setText } from './element.js';
 import type { Row } from './keyed-list.js';
-import type { Say, writeWords } from './write-words.js';
+import type { Say, WriteWord } from './write-words.js';
 
 export interface WriteView {
-  say: Say<keyof typeof writeWords>;
+  say: Say<WriteWord>;
   name(write: OutboxEntry): string;
   /** Further lines under the reason. */
   details?(write: OutboxEntry): string[];
@@ -27,16 +28,22 @@ function reasonToGive({ reason, conflict, reply }: OutboxEntry) {
 
 export function writeRow(
   { say, ...view }: WriteView,
-  act: (action: 'retry' | 'discard') => void,
+  act: (action: (outbox: Larder['outbox'], id: string) => Promise<void>) => void,
 ): Row<OutboxEntry> {
   const name = element('p', { part: 'name' });
   const reason = element('p', { part: 'reason' });
   const detail = element('p', { part: 'detail' });
-  const retry = button({ part: 'button retry' }, () => act('retry'));
+  const retry = button({ part: 'button retry' }, () => act((outbox, id) => outbox.retry(id)));
+  const arrived = button({ part: 'button arrived' }, () =>
+    act((outbox, id) => outbox.markArrived(id)),
+  );
+  const choices = conflictChoices(say, (chosen) => act((outbox, id) => outbox.resolve(id, chosen)));
 
   // The outbox holds the only copy, so one stray tap must not be enough.
   let armed = false;
-  const discard = button({ part: 'button discard' }, () => (armed ? act('discard') : arm(true)));
+  const discard = button({ part: 'button discard' }, () =>
+    armed ? act((outbox, id) => outbox.discard(id)) : arm(true),
+  );
   discard.addEventListener('blur', () => arm(false));
   function arm(on: boolean) {
     armed = on;
@@ -44,21 +51,22 @@ export function writeRow(
     setText(discard, say(on ? 'confirm-discard' : 'discard'));
   }
 
-  const actions = element('div', { class: 'actions', role: 'group' }, retry, discard);
-  const node = element('li', { part: 'write' }, name, reason, detail, actions);
+  const actions = element('div', { class: 'actions', role: 'group' }, retry, arrived, discard);
+  const node = element('li', { part: 'write' }, name, reason, choices.node, detail, actions);
 
   return {
     node,
     update(write) {
-      const clashes = write.conflict ? differences(write.conflict) : [];
-      const lines = clashes.map((clash) => say('difference', clash));
+      choices.update(write);
       setText(name, view.name(write));
       setText(reason, say(`reason-${reasonToGive(write)}`));
-      setText(detail, [...lines, ...(view.details?.(write) ?? [])].join('\n'));
+      setText(detail, view.details?.(write).join('\n') ?? '');
       setText(retry, say('retry'));
+      setText(arrived, say('arrived'));
+      arrived.hidden = write.reason !== 'unsure';
       arm(armed);
       actions.setAttribute('aria-label', view.name(write));
-      actions.hidden = !isStuck(write);
+      actions.hidden = !isStuck(write) || hasChoices(write);
       node.toggleAttribute('data-stuck', isStuck(write));
     },
   };

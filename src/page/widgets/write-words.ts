@@ -7,6 +7,7 @@ const reasons: Record<`reason-${WriteReason | 'pending'}`, string> = {
   'reason-credentials': 'Waiting for you to sign in again.',
   'reason-conflict': 'This was also changed somewhere else.',
   'reason-unsure': 'This may have been saved already. Check before you retry.',
+  'reason-moved': 'This has been renamed or deleted, and cannot be found.',
   'reason-dependency': 'This needs an earlier change that was not saved.',
   'reason-signed-out': 'Waiting for you to sign in again.',
   'reason-access': 'This was made in another organisation, or with other permissions.',
@@ -20,6 +21,11 @@ const reasons: Record<`reason-${WriteReason | 'pending'}`, string> = {
 export const writeWords = {
   ...reasons,
   difference: '{field}: yours is “{mine}”, theirs is “{theirs}”',
+  'difference-deleted': 'You deleted this. Its {field} is now “{theirs}”',
+  'keep-mine': 'Keep mine',
+  'keep-theirs': 'Keep theirs',
+  arrived: 'It was saved',
+  export: 'Download a copy',
   retry: 'Retry',
   discard: 'Discard',
   'confirm-discard': 'Discard for good?',
@@ -28,6 +34,7 @@ export const writeWords = {
   more: 'And {n} more',
 };
 
+export type WriteWord = keyof typeof writeWords;
 export type Values = Record<string, string | number>;
 export type Say<Name extends string> = (name: Name, values?: Values) => string;
 

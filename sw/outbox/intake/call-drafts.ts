@@ -7,7 +7,7 @@ import type { Query } from '../../repositories/repository.js';
 import type { Reply } from '../../repositories/responses.js';
 import type { RuleOptions } from '../../resources/options.js';
 import type { IdInResult, Write } from '../../storage/stored-write.js';
-import type { OutboxContext } from '../send/context.js';
+import type { OutboxContext } from '../context.js';
 import { callsOf, idFields } from '../queue/calls.js';
 
 export interface CallsDraft {

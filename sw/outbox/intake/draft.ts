@@ -9,11 +9,11 @@ import type { Draft } from '../../resources/backend.js';
 import type { Place } from '../../resources/catalog.js';
 import type { RuleOptions } from '../../resources/options.js';
 import type { Write } from '../../storage/stored-write.js';
-import { draftCalls, type CallsDraft } from './call-drafts.js';
-import type { OutboxContext } from '../send/context.js';
+import type { OutboxContext } from '../context.js';
+import { changesAt } from '../queue/resolution.js';
 import { likenessUnder } from '../send/creates.js';
 import { csrfOf } from '../send/csrf.js';
-import { changesAt } from '../queue/resolution.js';
+import { draftCalls, type CallsDraft } from './call-drafts.js';
 
 const MAX_EFFECT_LENGTH = 16_384;
 
@@ -27,13 +27,13 @@ export interface Drafted {
 
 /** The temporary ids in the request, those of its own transaction too. */
 async function mentionsIn(
-  { ids }: OutboxContext,
+  { aliases }: OutboxContext,
   query: Query,
   body: ArrayBuffer | undefined,
 ): Promise<string[]> {
   const text = `${query.url.href} ${body ? byteText(body) : ''}`;
   const staged = stagingOf(query)?.writes.map(({ temporaryId }) => `${temporaryId}`) ?? [];
-  return [...new Set([...(await ids.load(text)), ...staged.filter((id) => text.includes(id))])];
+  return [...new Set([...(await aliases.load(text)), ...staged.filter((id) => text.includes(id))])];
 }
 
 function draftFor(
@@ -115,8 +115,9 @@ export async function draft(
     body,
     resource: place && { name: place.resource.name, collection: place.collection },
     mentions,
-    standing: { state: 'pending' },
-    tries: 0,
+    state: { is: 'waiting' },
+    tries: { count: 0 },
+    rebase: {},
     ...(drafted && draftFields(drafted, options)),
     ...called?.fields,
   };

@@ -8,18 +8,18 @@ import type { Answer, Query, Repository } from '../../repositories/repository.js
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
 import { directly } from '../../resources/invalidates.js';
 import type { RuleOptions } from '../../resources/options.js';
-import type { Write } from '../../storage/stored-write.js';
+import { isStopped, type Write } from '../../storage/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
-import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
-import { hintAtResults } from './call-drafts.js';
 import { hasLapsed } from '../../users/expiry.js';
-import type { OutboxContext } from '../send/context.js';
-import { draft } from './draft.js';
+import type { OutboxContext } from '../context.js';
+import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
 import { announceUpdate, entryOf } from '../queue/entries.js';
-import { movedWrite } from '../rebase/moves.js';
 import { detachFiles } from '../queue/files.js';
-import { queuedReply } from './queued-reply.js';
+import { movedWrite } from '../rebase/moves.js';
 import type { Replayer } from '../send/replay.js';
+import { hintAtResults } from './call-drafts.js';
+import { draft } from './draft.js';
+import { queuedReply } from './queued-reply.js';
 import { withRealIds } from './with-real-ids.js';
 
 /** A write does not wait longer than this for one that arrived before it to reach the disk. */
@@ -37,12 +37,11 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
   const { platform, settings, sessions, queue, order, attempts } = context;
   const { writes } = queue;
   const newTemporaryId = temporaryIds();
-  let latest = 0;
   let hinted: Promise<void> | undefined;
 
   /** Its record may have been given another key while it was being drafted. */
   function underCurrentKey(write: Write): Write {
-    const move = context.lineages.moveIn(write.user, context.resolve(write).url);
+    const move = context.aliases.moveIn(write.user, context.resolve(write).url);
     return (move && movedWrite(context, write, move)) ?? write;
   }
 
@@ -55,10 +54,8 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
           'outbox-full',
           `The outbox is full: limits.maxQueued is ${maxQueued}. Go online, discard writes, or raise the limit.`,
         );
-      // The clock may have been set back since the last write.
-      latest ||= [...writes.values()].at(-1)?.time ?? 0;
       const put = detached.map(({ write }, i) => {
-        latest = added[i]!.time = write.time = Math.max(platform.stamp(), latest + 0.001);
+        added[i]!.time = write.time = queue.stamp();
         return underCurrentKey(write);
       });
       const ids = added.flatMap(({ temporaryId, moreIds = [] }): [string, string][] =>
@@ -81,8 +78,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
     const owner = sessions.ownerOf(write.user);
     for (const [other, isBlocked] of order.inOrder()) {
       if (other.id === write.id) return isBlocked;
-      const isWaiting =
-        other.standing.state === 'pending' && !isBlocked && !attempts.first.has(other.id);
+      const isWaiting = !isStopped(other.state) && !isBlocked && !attempts.first.has(other.id);
       if (isWaiting && isSameUser(sessions.ownerOf(other.user), owner)) return true;
     }
     return false;
@@ -131,11 +127,11 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
   /** For a write whose reply cannot be told. It goes now or never, and passes no write that waits. */
   async function sendUnqueued(write: Write, query: Query, direct: Repository): Promise<Answer> {
     const owner = sessions.ownerOf(write.user);
-    const isAhead = ({ user, standing }: Write) =>
-      standing.state === 'pending' && isSameUser(sessions.ownerOf(user), owner);
+    const isAhead = ({ user, state }: Write) =>
+      !isStopped(state) && isSameUser(sessions.ownerOf(user), owner);
     const mustWait = () => [...order.inOrder()].some(([one, isHeld]) => !isHeld && isAhead(one));
     if (mustWait()) await within(replayer.replay('now'), DEADLINE_MS);
-    if (mustWait() || context.ids.isUnsent(write.mentions.join()))
+    if (mustWait() || context.aliases.isUnsent(write.mentions.join()))
       throw new TypeError(
         `[larder] ${write.method} ${write.url}: its reply cannot be told offline.`,
       );

@@ -17,7 +17,13 @@ export async function queuedReply(
   const told = called?.reply ?? (await draft?.reply());
   // A transaction's writes are all queued.
   if (draft && !told && !options.queuedReply && !stagingOf(query)) return undefined;
-  const usual = told ?? writeReply(request, 202, {});
+  // A form that the browser has posted goes back to its page.
+  const back: Reply | false = request.redirect === 'manual' &&
+    /html/.test(request.headers.get('accept') ?? '') && {
+      status: 303,
+      headers: [['location', request.referrer]],
+    };
+  const usual = back || (told ?? writeReply(request, 202, {}));
   if (!options.queuedReply) return answer(usual);
   const own = await options.queuedReply(request.clone(), new Response(usual.body, usual));
   return answer({ status: own.status, headers: [...own.headers], body: await own.arrayBuffer() });

@@ -4,7 +4,7 @@ import type { Calls, StagedWrite } from '../../../src/core/protocol.js';
 import { newQuery } from '../../repositories/query.js';
 import type { Write } from '../../storage/stored-write.js';
 import { headersOf } from '../../users/presence.js';
-import type { OutboxContext } from '../send/context.js';
+import type { OutboxContext } from '../context.js';
 import { notInTransaction } from '../errors.js';
 import type { Intake } from './intake.js';
 

@@ -10,7 +10,7 @@ import type { Answer, Query, Repository } from '../../repositories/repository.js
 import { requestBody, reshaped } from '../../repositories/requests.js';
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
 import { makeKey } from '../../storage/key.js';
-import type { OutboxContext } from '../send/context.js';
+import type { OutboxContext } from '../context.js';
 import { currentUrl } from '../rebase/moves.js';
 import type { Replayer } from '../send/replay.js';
 
@@ -20,11 +20,11 @@ export function withRealIds(
   inner: Repository,
   queues: boolean,
 ): Repository {
-  const { platform, catalog, ids } = context;
+  const { platform, catalog, aliases } = context;
 
   async function untilSent({ method, url }: Request, mentions: string): Promise<void> {
-    if (ids.isUnsent(mentions)) await within(replayer.replay('now'), DEADLINE_MS);
-    if (ids.isUnsent(mentions))
+    if (aliases.isUnsent(mentions)) await within(replayer.replay('now'), DEADLINE_MS);
+    if (aliases.isUnsent(mentions))
       throw new TypeError(
         `[larder] ${method} ${url} names a record that is not on the server yet.`,
       );
@@ -34,13 +34,13 @@ export function withRealIds(
   async function replaced(query: Query, mustExist: boolean): Promise<Query> {
     const { request } = query;
     const body = request.method === 'GET' ? undefined : await requestBody(request);
-    const mentions = await ids
+    const mentions = await aliases
       .load(`${request.url} ${body ? byteText(body) : ''}`)
       .catch(platform.tolerate('outbox-unread'));
     if (mustExist && mentions) await untilSent(request, mentions.join());
-    const url = await currentUrl(context, query, new URL(ids.inUrl(request.url)));
+    const url = await currentUrl(context, query, new URL(aliases.inUrl(request.url)));
     if (!mentions?.length && url.href === request.url) return query;
-    const next = await reshaped(request, url, { body: ids.inBody(body, typeOf(request)) });
+    const next = await reshaped(request, url, { body: aliases.inBody(body, typeOf(request)) });
     return withKey(
       { ...query, request: next, url },
       makeKey(userOf(query), url, await extraKey(next)),
@@ -53,12 +53,12 @@ export function withRealIds(
     if (!answer || !place?.resource.config.keepTemporaryIds) return answer;
     const { id: keyField, envelope } = place.resource.format;
     const id = context.records().backendOf(place.resource).keyIn(url, place);
-    if (!id || !ids.realOf(id)) return answer;
+    if (!id || !aliases.realOf(id)) return answer;
 
     function asAsked(item: Json, isListed = false): Json {
       const found = findRecord(item, keyField, envelope.item);
       const isOther =
-        isListed && found && idOf(found.row, keyField) !== `${parseJson(ids.realOf(id!))}`;
+        isListed && found && idOf(found.row, keyField) !== `${parseJson(aliases.realOf(id!))}`;
       if (!found || isOther) return item;
       const name = idFieldOf(found.row, keyField);
       const asked = typeof found.row[name] === 'string' ? id! : Number(id);
@@ -77,7 +77,7 @@ export function withRealIds(
     const answer = await inner.read(next);
     const { url } = next.request;
     // If the record got its real id meanwhile, nothing went by the temporary one any more.
-    return ids.inUrl(url) === url ? underAskedId(answer, query) : read(query);
+    return aliases.inUrl(url) === url ? underAskedId(answer, query) : read(query);
   }
 
   return {

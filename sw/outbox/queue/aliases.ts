@@ -1,7 +1,8 @@
-/** The temporary ids that have been given out, and the server's id for each. They never expire. */
+/** The names by which the app may still know a record: a temporary id, which never expires, or a key that it used to have. */
 import { byteText, utf8 } from '../../../src/core/hashes.js';
 import { isFormType } from '../../../src/core/http.js';
 import { Lru } from '../../../src/core/lru.js';
+import { parentOf, placeOf } from '../../../src/core/patterns.js';
 import {
   possibleIds,
   replaceInJson,
@@ -9,11 +10,36 @@ import {
   replaceInText,
   replaceInUrl,
 } from '../../../src/core/temporary-ids.js';
+import { recordPlace } from '../../resources/catalog.js';
 import type { OutboxTables } from '../../storage/outbox-tables.js';
+import type { Lineage } from '../../storage/stored-lineage.js';
+import type { User } from '../../storage/user.js';
+import type { Sessions } from '../../users/sessions.js';
 
 const MAX_STRANGERS = 1000;
 
-export interface RealIds {
+/** A record's old key, in a URL that names the record or something beneath it. */
+export interface Move {
+  lineage: Lineage;
+  formerId: string;
+}
+
+export interface Rekeying {
+  lineage: Pick<Lineage, 'collection' | 'id'>;
+  formerId: string;
+}
+
+/** The same URL under the record's new key. `undefined` if it is not that record's, or beneath it. */
+export function movedUrl(
+  url: URL,
+  { lineage: { collection, id }, formerId }: Rekeying,
+): URL | undefined {
+  const old = recordPlace(collection, formerId);
+  const isBeneath = `${placeOf(url)}/`.startsWith(`${old}/`);
+  return isBeneath ? new URL(recordPlace(collection, id) + url.href.slice(old.length)) : undefined;
+}
+
+export interface Aliases {
   /** False only when it is known that none has ever been given out. */
   mayExist: boolean;
   /** Looks up the temporary ids in `text`, and resolves to them. The rest know only those. */
@@ -23,17 +49,28 @@ export interface RealIds {
   realOf(temporary: string): string | undefined;
   /** Whether `text` names a record that the server has not created. */
   isUnsent(text: string): boolean;
+  addFormerKeys(lineage: Lineage): void;
+  dropFormerKeys(lineage: Lineage): void;
+  moveIn(user: User, url: URL): Move | undefined;
+  /** The URL with the server's ids, and its record's present key. */
+  currentUrl(user: User, url: URL): URL;
+  /** These three replace temporary ids. */
   inUrl(url: string): string;
   inJson(text: string): string;
   /** The very same bytes when there is nothing to replace. */
   inBody(body: ArrayBuffer | undefined, type: string): ArrayBuffer | undefined;
 }
 
-export function createRealIds(tables: OutboxTables): RealIds {
+export function createAliases(tables: OutboxTables, sessions: Sessions): Aliases {
   const known = new Map<string, string>();
   /** Real data that only looks like a temporary id. */
   const strangers = new Lru<string, true>();
 
+  /** By the owner and the record's old place. */
+  const moves = new Map<string, Move>();
+  const moveName = (user: User, place: string) => `${user.text} ${place}`;
+  const nameOf = ({ user, collection }: Lineage, id: string) =>
+    moveName(user, recordPlace(collection, id));
   const realOf = (id: string) => known.get(id) || undefined;
   const inJson = (text: string) => replaceInJson(text, realOf);
 
@@ -57,7 +94,31 @@ export function createRealIds(tables: OutboxTables): RealIds {
     return Uint8Array.from(replaced, (letter) => letter.charCodeAt(0)).buffer;
   }
 
+  function moveIn(user: User, url: URL): Move | undefined {
+    if (!moves.size) return undefined;
+    for (let place = placeOf(url); place.length > url.origin.length; place = parentOf(place)) {
+      // The user may have been given a name since.
+      const move =
+        moves.get(moveName(sessions.ownerOf(user), place)) ?? moves.get(moveName(user, place));
+      if (move) return move;
+    }
+    return undefined;
+  }
+
   return {
+    addFormerKeys(lineage) {
+      for (const formerId of lineage.formerIds)
+        moves.set(nameOf(lineage, formerId), { lineage, formerId });
+    },
+    dropFormerKeys(lineage) {
+      for (const formerId of lineage.formerIds) moves.delete(nameOf(lineage, formerId));
+    },
+    moveIn,
+    currentUrl(user, url) {
+      const real = new URL(replaceInUrl(url.href, realOf));
+      const move = moveIn(user, real);
+      return (move && movedUrl(real, move)) ?? real;
+    },
     mayExist: true,
     async load(text, again = false) {
       const found = [...new Set(possibleIds(text))];

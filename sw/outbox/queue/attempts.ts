@@ -2,7 +2,7 @@
 import { nothing } from '../../../src/core/clock.js';
 import type { HeaderList } from '../../../src/core/protocol.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import type { Write } from '../../storage/stored-write.js';
+import { deliveryOf, type Write } from '../../storage/stored-write.js';
 
 /** The app is still waiting for this write, and gets the server's own reply if that comes in time. */
 export interface FirstAttempt {
@@ -21,10 +21,23 @@ export interface CreateUnderWay {
   done: Promise<unknown>;
 }
 
+/** A request that has had no reply, and has not failed. Nothing repeats its write meanwhile. */
+export interface Flight {
+  /** Goes on waiting, and deals with the reply. */
+  resume(): Promise<Progress>;
+  abort(): void;
+}
+
+/** `next`: go on with the outbox. Otherwise this user's writes wait, for the network or a time. */
+export type Progress = 'next' | 'offline' | 'later';
+
 /** The collections go by a write's id. */
 export interface Attempts {
   first: Map<string, FirstAttempt>;
   creates: Map<string, CreateUnderWay>;
+  flights: Map<string, Flight>;
+  /** Whether the last request had any reply, if only a proxy's. */
+  wasAnswered: boolean;
   /** Writes that the server may still be working on. */
   abandoned: Set<string>;
   /** The transactions that have gone as a batch, with no reply dealt with yet. */
@@ -72,6 +85,8 @@ export function createAttempts(): Attempts {
   return {
     first,
     creates: new Map(),
+    flights: new Map(),
+    wasAnswered: false,
     abandoned,
     batches: new Set(),
     settling: new Map(),
@@ -80,6 +95,6 @@ export function createAttempts(): Attempts {
     blindRereads: 0,
     cutOff: new Set(),
     awaitFirst,
-    mayHaveArrived: ({ id, unsure }) => unsure || abandoned.has(id),
+    mayHaveArrived: (write) => deliveryOf(write).is !== 'waiting' || abandoned.has(write.id),
   };
 }

@@ -2,14 +2,14 @@
 import { larderError } from '../../../src/core/errors.js';
 import { parseJson } from '../../../src/core/json.js';
 import { idFieldIn, mayBeWhoami } from '../../../src/core/users/own-record.js';
+import { stagingOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { prefixesOf } from '../../storage/key.js';
 import type { Write } from '../../storage/stored-write.js';
-import { isSamePerson, nameOf, withReach, type User } from '../../storage/user.js';
-import type { Users } from '../../users/users.js';
+import { isSamePerson, isSameUser, nameOf, withReach, type User } from '../../storage/user.js';
 import { isNameless } from '../../users/acting.js';
+import type { Users } from '../../users/users.js';
 import type { OutboxNeighbours } from '../parts.js';
-import { stagingOf } from '../../repositories/query.js';
 
 type Present = Pick<Users, 'presence' | 'sessions'>;
 
@@ -83,4 +83,22 @@ export async function hintAtWhoami(context: OutboxNeighbours, user: User): Promi
     'add-whoami',
     `If the user signs in again, or gets a new token, their queued writes will wait until Larder is shown that they are back. If your app has users, add user: { whoami: ${await ownWhoami(context, user)} } to larder.start, or call larder.setUser(id).`,
   );
+}
+
+/**
+ * A deploy may have added a `user` function, which gives the bearer of the same JWT another identity.
+ * This gives that identity for a write whose author seems to be away.
+ */
+export async function authorByFunction(
+  { presence, identity }: Pick<Users, 'presence' | 'identity'>,
+  { user, url, method, headers }: Write,
+): Promise<User | undefined> {
+  const known = presence.newest.token.get(new URL(url).origin);
+  if (user.kind !== 'jwt' || known?.user.kind !== 'function') return undefined;
+  const request = new Request(url, {
+    method,
+    headers: { ...Object.fromEntries(headers), ...known.headers },
+  });
+  const isAuthor = isSameUser(await identity.bearerOf(request), withReach(user));
+  return isAuthor ? identity.identify(request) : undefined;
 }

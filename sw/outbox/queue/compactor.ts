@@ -11,7 +11,9 @@ const USUALLY_EQUAL = [
   'resource',
   'mentions',
   'lookAlikes',
-  'standing',
+  'state',
+  'tries',
+  'rebase',
 ] as const;
 
 const shared = <T>(own: T, other: T): T =>

@@ -1,20 +1,48 @@
 /** Queued writes as the page sees them. */
-import { parseJson } from '../../../src/core/json.js';
+import { isStatement } from '../../../src/backends/statements.js';
+import { field, isRow, parseJson, type Row } from '../../../src/core/json.js';
 import type { Conflict, OutboxEntry } from '../../../src/core/protocol.js';
-import type { Standing, Write } from '../../storage/stored-write.js';
-import type { OutboxContext } from '../send/context.js';
+import { timeIn } from '../../../src/core/spelling.js';
+import type { Write } from '../../storage/stored-write.js';
+import type { QueueContext } from './context.js';
+import { ownStanding, type Standing } from './order.js';
+import type { Resolved } from './resolution.js';
 
 /** Nothing for what is not JSON, or is nested too deeply to be posted to the page. */
-const parsed = ({ ids }: OutboxContext, text = ''): unknown =>
-  parseJson(text) === undefined ? undefined : JSON.parse(ids.inJson(text));
+const parsed = ({ aliases }: QueueContext, text = ''): unknown =>
+  parseJson(text) === undefined ? undefined : JSON.parse(aliases.inJson(text));
+
+const NAMING_FIELDS = ['title', 'name', 'label', 'subject', 'text'];
+const LONGEST_NAME = 200;
+
+/** What its author would call the record: its title, or failing that its first text with a word in it. */
+function nameIn(row: Row): string | undefined {
+  const fields = { ...row, ...(isRow(row.attributes) && row.attributes) };
+  const others = Object.keys(fields).filter((name) => !/(^|_)(id|type)$|Id$/.test(name));
+  return [...NAMING_FIELDS, ...others]
+    .map((name) => field(fields, name))
+    .find(
+      (value): value is string =>
+        typeof value === 'string' && /\p{L}/u.test(value) && !timeIn(value),
+    )
+    ?.slice(0, LONGEST_NAME);
+}
+
+function recordOf({ change, effects }: Resolved): Pick<OutboxEntry, 'kind' | 'name'> {
+  const edit = change ?? (effects?.changes.length === 1 ? effects.changes[0] : undefined);
+  if (!edit || isStatement(edit)) return {};
+  const kind = edit.kind === 'create' || edit.kind === 'delete' ? edit.kind : 'update';
+  return { kind, name: nameIn({ ...edit.before, ...edit.row }) };
+}
 
 export function entryOf(
-  context: OutboxContext,
+  context: QueueContext,
   write: Write,
-  { state, reason }: Standing = write.standing,
+  { state, reason }: Standing = ownStanding(write),
 ): OutboxEntry {
-  const { id, method, time, tries, temporaryId, transaction, reply } = write;
-  const { url, effects, place = effects?.place } = context.resolve(write);
+  const { id, method, time, tries, temporaryId, transaction, rebase } = write;
+  const resolved = context.resolve(write);
+  const { url, effects, place = effects?.place } = resolved;
   const entry = {
     id,
     method,
@@ -22,7 +50,7 @@ export function entryOf(
     state,
     reason,
     time: Math.floor(time),
-    tries,
+    tries: tries.count,
     resource: place?.resource.name,
     transaction,
   };
@@ -30,15 +58,16 @@ export function entryOf(
   const body = parsed(context, new TextDecoder().decode(write.body));
   return {
     ...entry,
+    ...recordOf(resolved),
     temporaryId,
     body,
-    reply,
-    conflict: parsed(context, write.conflict) as Conflict | undefined,
+    reply: tries.reply,
+    conflict: parsed(context, rebase.conflict) as Conflict | undefined,
   };
 }
 
 /** Tells the pages that reads of the write's record give something else now. */
-export function announceUpdate({ platform, resolve }: OutboxContext, write: Write): void {
+export function announceUpdate({ platform, resolve }: QueueContext, write: Write): void {
   const { url, effects, place = effects?.place } = resolve(write);
   if (place)
     platform.emit('updated', { url: url.href, resource: place.resource.name, reason: 'write' });

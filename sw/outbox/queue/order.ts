@@ -1,14 +1,29 @@
 /** Which writes may go, and which wait for one that cannot. */
 import { parentOf, placeOf } from '../../../src/core/patterns.js';
+import type { OutboxEntry, WriteReason } from '../../../src/core/protocol.js';
 import { recordPlace } from '../../resources/catalog.js';
 import type { Credentials } from '../../storage/stored-credentials.js';
-import type { Standing, Write } from '../../storage/stored-write.js';
+import { isStopped, type Write } from '../../storage/stored-write.js';
 import { credentialsOf } from '../../users/acting.js';
 import type { Users } from '../../users/users.js';
 import type { Attempts } from './attempts.js';
 import { lacksAccess } from './authors.js';
 import { perRevision, type Queue } from './queue.js';
 import type { Resolve } from './resolution.js';
+import { endOf } from './waits.js';
+
+/** A write's state as the app sees it. */
+export interface Standing {
+  state: OutboxEntry['state'];
+  reason?: WriteReason;
+}
+
+export function ownStanding({ state, tries }: Write): Standing {
+  if (isStopped(state)) return { state: state.is, reason: state.reason };
+  return tries.needsCredentials ? { state: 'pending', reason: 'credentials' } : PENDING;
+}
+
+const PENDING: Standing = { state: 'pending' };
 
 type Absence = 'signed-out' | 'access' | undefined;
 
@@ -65,16 +80,33 @@ export function createOrder(
       uncreated.add(targetOf(write));
       // A short key could be any other value.
       if (change.id.length > 7) names.add(change.id);
-    } else if (change && write.standing.state === 'held' && !write.passable)
+    } else if (change && write.state.is === 'held' && !write.state.isPassable)
       undecided.add(targetOf(write));
   }
 
+  const transactions = perRevision(queue, () => {
+    const groups = new Map<string, Write[]>();
+    for (const write of queue.writes.values()) {
+      const { transaction } = write;
+      if (transaction && !groups.get(transaction)?.push(write)) groups.set(transaction, [write]);
+    }
+    return groups;
+  });
+
   function* inOrder(): Generator<[Write, boolean]> {
     let obstacles: Obstacles | undefined;
+    // A transaction does not start while a later write of it could not go.
+    const withLater = (write: Write) =>
+      write.transaction
+        ? transactions()
+            .get(write.transaction)!
+            .filter(({ time }) => time >= write.time)
+        : [write];
     for (const write of queue.writes.values()) {
-      const isStopped = write.standing.state !== 'pending';
-      const isBlocked = !isStopped && !!obstacles && buildsOn(obstacles, write);
-      if (isStopped || isBlocked)
+      const hasStopped = isStopped(write.state);
+      const isBlocked =
+        !hasStopped && !!obstacles && withLater(write).some((one) => buildsOn(obstacles!, one));
+      if (hasStopped || isBlocked)
         addObstacles(
           (obstacles ??= { names: new Set(), uncreated: new Set(), undecided: new Set() }),
           write,
@@ -84,12 +116,15 @@ export function createOrder(
   }
 
   /** Why the first of a user's pending writes is not moving. The rest wait for the same. */
-  function delayOf({ user, standing, tries, retryAfter = 0 }: Write): Standing {
+  function delayOf(write: Write): Standing {
+    const { user, tries } = write;
+    const standing = ownStanding(write);
     if (standing.reason) return standing;
-    if (retryAfter > Date.now()) return { state: 'pending', reason: 'retrying' };
+    if (endOf(tries.retryAfter) > performance.now())
+      return { state: 'pending', reason: 'retrying' };
     if (attempts.cutOff.has(sessions.ownerOf(user).text))
       return { state: 'pending', reason: 'offline' };
-    return tries ? { state: 'pending', reason: 'retrying' } : standing;
+    return tries.count ? { state: 'pending', reason: 'retrying' } : standing;
   }
 
   function absenceOf(write: Write): Absence {
@@ -102,13 +137,13 @@ export function createOrder(
     const absences = new Map<string, Absence>();
     const delays = new Map<string, Standing>();
     for (const [write, isBlocked] of inOrder()) {
-      const { user, standing } = write;
+      const { user, state } = write;
       const name = user.text + resolve(write).url.origin;
       if (!absences.has(name)) absences.set(name, absenceOf(write));
       const absence = absences.get(name);
       if (absence) standings.set(write, { state: 'held', reason: absence });
       else if (isBlocked) standings.set(write, { state: 'held', reason: 'dependency' });
-      else if (standing.state !== 'pending') standings.set(write, standing);
+      else if (isStopped(state)) standings.set(write, ownStanding(write));
       else {
         if (!delays.has(user.text)) delays.set(user.text, delayOf(write));
         standings.set(write, delays.get(user.text)!);

@@ -1,17 +1,17 @@
-/** The queued writes on disk, and their mirror in memory. Memory changes only after a commit. */
+/** The queued writes on disk, and their mirror in memory. Memory changes only after a commit, or a full disk's refusal of one. */
 import { ended } from '../../../src/core/clock.js';
 import { larderError } from '../../../src/core/errors.js';
 import { isQuotaError } from '../../storage/limits.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
+import type { Lineage } from '../../storage/stored-lineage.js';
 import type { Write } from '../../storage/stored-write.js';
-import { createCompactor } from './compactor.js';
+import type { OutboxNeighbours } from '../parts.js';
+import type { Aliases } from './aliases.js';
 import { credentialsToKeep, restoreCredentials, tally, type Needs } from './kept-credentials.js';
 import type { Lineages } from './lineages.js';
-import type { OutboxNeighbours } from '../parts.js';
-import type { RealIds } from './aliases.js';
-
-/** The shares of the cached entries that are kept, as a full disk refuses one try after another. */
-const SHRINKING = [0.5, 0];
+import { Mirror } from './mirror.js';
+import { makingRoom } from './room.js';
+import { after, type WriteEvent } from './transitions.js';
 
 /** Writes that are known to be done leave the disk together, this often. One large commit costs less than many. */
 const REMOVAL_MS = 5000;
@@ -22,6 +22,14 @@ export interface Queue {
   /** Grows with each change to `writes`, or to who is present. */
   revision(): number;
   changed(): void;
+  /** A time after that of every write and lineage, whatever the wall clock says. */
+  stamp(): number;
+  /** Whether some write names this temporary id. */
+  isMentioned(temporaryId: string | number | undefined): boolean;
+  /** Whether an earlier life of the worker stored it. */
+  isInherited(write: Write): boolean;
+  /** Whether a worker that does not queue has been in charge since it was made, so that newer writes may have passed it. */
+  mayBeOvertaken(write: Write): boolean;
   load(): Promise<void>;
   /** Reads the outbox again if another worker has changed it. */
   refresh(): Promise<void>;
@@ -31,18 +39,20 @@ export interface Queue {
    */
   commit(plan: () => OutboxEdit): Promise<void>;
   /** Changes a write, unless it has been discarded meanwhile. */
-  amend(write: Write, fields: Partial<Write>, strict?: boolean): Promise<void>;
+  apply(write: Write, events: WriteEvent[], strict?: boolean): Promise<void>;
   remove(write: Write): Promise<void>;
+  /** Forgets the writes, for a database that is about to be erased. */
+  abandon(): void;
 }
 
 export function createQueue(
   neighbours: OutboxNeighbours,
-  realIds: RealIds,
+  aliases: Aliases,
   lineages: Lineages,
 ): Queue {
-  const { storage, tables, sessions, onChange } = neighbours;
-  const writes = new Map<string, Write>();
-  const compact = createCompactor();
+  const { platform, storage, tables, sessions, onChange } = neighbours;
+  const held = new Mirror();
+  const { writes } = held;
   let revision = 0;
   let loading: Promise<void> | undefined;
   let turn: Promise<unknown> = Promise.resolve();
@@ -60,6 +70,11 @@ export function createQueue(
   };
 
   let unremovedSince = 0;
+  /** What a full disk has refused. It is in memory, and goes with the next commit. */
+  let unsaved: OutboxEdit[] = [];
+  /** The time of the last write that was there at the first load, and the start of unbroken queuing. */
+  let history: { inherited: number; queuingSince: number } | undefined;
+  const stamp = () => (held.latest = Math.max(platform.stamp(), held.latest + 0.001));
 
   const unload = () => void (loading = undefined);
   storage.onReset.listen(unload);
@@ -75,20 +90,19 @@ export function createQueue(
     return result;
   }
 
-  function hold(write: Write): void {
-    compact(write);
-    writes.set(write.id, write);
-  }
-
   async function read(): Promise<void> {
-    const [stored] = await Promise.all([tables.read(), sessions.load()]);
+    const [stored, since] = await Promise.all([
+      tables.read(),
+      storage.state.queuingSince(),
+      sessions.load(),
+    ]);
     const named = stored.writes.flatMap(({ mentions, temporaryId = '', moreIds = [] }) => [
       ...mentions,
       ...moreIds,
       temporaryId,
     ]);
-    await realIds.load(named.join(), true);
-    realIds.mayExist = stored.hasIds;
+    await aliases.load(named.join(), true);
+    aliases.mayExist = stored.hasIds;
     seen = {
       unremoved: [],
       damaged: stored.count - stored.writes.length,
@@ -96,13 +110,16 @@ export function createQueue(
       credentials: JSON.stringify(stored.credentials),
       needs: new Map(),
     };
-    writes.clear();
+    held.clear();
+    unsaved = [];
     for (const write of stored.writes) {
-      hold(write);
+      held.put(write);
       tally(seen.needs, write, 1);
     }
     lineages.clear();
     stored.lineages.forEach(lineages.hold);
+    for (const { time } of stored.lineages) held.latest = Math.max(held.latest, time);
+    history ??= { inherited: held.latest, queuingSince: since ?? stamp() };
     restoreCredentials(neighbours, stored.credentials);
     changed();
   }
@@ -125,7 +142,11 @@ export function createQueue(
 
   function needsAfter({ put = [], remove = [] }: OutboxEdit): Needs {
     const needs = new Map(seen.needs);
-    for (const write of put) if (!writes.has(write.id)) tally(needs, write, 1);
+    for (const write of put) {
+      const old = writes.get(write.id);
+      if (old) tally(needs, old, -1);
+      tally(needs, write, 1);
+    }
     for (const write of remove) tally(needs, write, -1);
     return needs;
   }
@@ -134,31 +155,50 @@ export function createQueue(
     const { put = [], remove = [], ids = [] } = edit;
     edit.spentLineages?.forEach(lineages.drop);
     edit.lineages?.forEach(lineages.hold);
-    realIds.mayExist ||= !!edit.lineages?.length;
-    put.forEach(hold);
-    for (const write of remove) writes.delete(write.id);
-    for (const [temporary, real] of ids) realIds.set(temporary, real);
+    aliases.mayExist ||= !!edit.lineages?.length;
+    for (const write of put) held.put(write);
+    for (const { id } of remove) held.remove(id);
+    for (const [temporary, real] of ids) aliases.set(temporary, real);
     changed();
   }
 
   /** One small put for each create keeps a long replay close to the network's own pace. */
   async function saveIdsOnly(edit: OutboxEdit): Promise<void> {
-    await tables.saveIds(edit.ids);
+    await tables.saveOnly({ ids: edit.ids });
     seen.needs = needsAfter(edit);
     seen.unremoved.push(...edit.remove!);
     mirror(edit);
   }
 
+  function withUnsaved(edit: OutboxEdit): OutboxEdit {
+    if (!unsaved.length) return edit;
+    const all = [...unsaved, edit];
+    const isCurrent = (lineage: Lineage) =>
+      lineages.of(lineage.user, lineage.collection, lineage.id) === lineage;
+    const changed = new Set(unsaved.flatMap(({ put = [] }) => put.map(({ id }) => id)));
+    return {
+      ...edit,
+      put: [...[...changed].flatMap((id) => writes.get(id) ?? []), ...(edit.put ?? [])],
+      ids: all.flatMap(({ ids = [] }) => ids),
+      lineages: [
+        ...unsaved.flatMap(({ lineages = [] }) => lineages.filter(isCurrent)),
+        ...(edit.lineages ?? []),
+      ],
+      spentLineages: all.flatMap(({ spentLineages = [] }) => spentLineages),
+    };
+  }
+
   async function save(edit: OutboxEdit): Promise<void> {
     if (!seen.unremoved.length) unremovedSince = performance.now();
-    if (edit.isShownByIds && performance.now() - unremovedSince < REMOVAL_MS)
+    if (edit.isShownByIds && !unsaved.length && performance.now() - unremovedSince < REMOVAL_MS)
       return saveIdsOnly(edit);
+    const whole = withUnsaved(edit);
     const remove = [...seen.unremoved, ...(edit.remove ?? [])];
     const needs = needsAfter(edit);
     const record = credentialsToKeep(neighbours, needs);
     // The last removal leaves one too, for a worker of a release that does not count.
     const mark =
-      edit.put?.length || edit.strict || writes.size <= 1 ? Math.random() + 1 : undefined;
+      whole.put?.length || edit.strict || writes.size <= 1 ? Math.random() + 1 : undefined;
     const next = {
       ...seen,
       unremoved: [],
@@ -167,32 +207,49 @@ export function createQueue(
       needs,
     };
     const credentials = next.credentials === seen.credentials ? undefined : { record };
-    const isEmpty = [edit.put, remove, edit.ids, edit.lineages, edit.spentLineages].every(
+    const isEmpty = [whole.put, remove, whole.ids, whole.lineages, whole.spentLineages].every(
       (list) => !list?.length,
     );
     if (isEmpty && !tables.hasRiders() && !credentials) return;
-    const lastMark = await tables.save({ ...edit, remove, mark, credentials });
+    const lastMark = await tables.save({ ...whole, remove, mark, credentials });
     if (mark && lastMark !== seen.mark) unload();
     seen = next;
+    unsaved = [];
     mirror(edit);
   }
 
-  async function saveMakingRoom(edit: OutboxEdit): Promise<void> {
-    for (const share of SHRINKING) {
-      try {
-        return await save(edit);
-      } catch (error) {
-        if (!isQuotaError(error)) throw error;
-        await Promise.allSettled(storage.allCaches().map((cache) => cache.eviction.shrink(share)));
-      }
+  /** A removal needs no room. A create stays on disk for as long as only memory has the id that others need. */
+  async function remember(edit: OutboxEdit): Promise<void> {
+    const remove = [...seen.unremoved, ...(edit.remove ?? [])];
+    const isNeeded = ({ temporaryId, moreIds = [] }: Write) =>
+      [temporaryId, ...moreIds].some((id) => held.isMentioned(id) && aliases.realOf(`${id}`));
+    const spent = remove.filter((write) => !isNeeded(write));
+    const isRemoved = await tables.saveOnly({ remove: spent }).then(
+      () => true,
+      // The app must not be told that a write is gone, if a restart would send it.
+      (error: unknown) => (edit.strict && edit.remove?.length ? Promise.reject(error) : false),
+    );
+    seen.needs = needsAfter(edit);
+    seen.unremoved = isRemoved ? remove.filter(isNeeded) : remove;
+    unsaved.push(edit);
+    mirror(edit);
+  }
+
+  /** A full disk refuses new writes, and must not keep the others from leaving. */
+  async function saveOrRemember(edit: OutboxEdit): Promise<void> {
+    try {
+      await makingRoom(storage, edit, () => save(edit));
+    } catch (error) {
+      if (!isQuotaError(error) || edit.put?.some(({ id }) => !writes.has(id))) throw error;
+      platform.tolerate('outbox-unsaved')(error);
+      await remember(edit);
     }
-    return save(edit);
   }
 
   async function commit(plan: () => OutboxEdit): Promise<void> {
     try {
       await load();
-      await inTurn(() => saveMakingRoom(plan()));
+      await inTurn(() => saveOrRemember(plan()));
     } catch (error) {
       const isOwn = typeof (error as { code?: unknown }).code === 'string';
       throw isOwn
@@ -208,8 +265,13 @@ export function createQueue(
     load,
     refresh,
     commit,
-    amend: ({ id }, fields, strict) =>
-      commit(() => ({ put: writes.has(id) ? [{ ...writes.get(id)!, ...fields }] : [], strict })),
+    stamp,
+    isMentioned: held.isMentioned,
+    isInherited: ({ time }) => time <= history!.inherited,
+    mayBeOvertaken: ({ time }) => time <= history!.inherited && time < history!.queuingSince,
+    abandon: () => held.clear(),
+    apply: ({ id }, events, strict) =>
+      commit(() => ({ put: writes.has(id) ? [after(writes.get(id)!, ...events)] : [], strict })),
     remove: (write) =>
       commit(() => ({ remove: writes.has(write.id) ? [write] : [], strict: true })),
   };

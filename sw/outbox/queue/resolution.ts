@@ -1,11 +1,15 @@
 import { parseEdit, type Edit, type PendingChange } from '../../../src/backends/rest/changes.js';
-import { isStatement, statementEdit, type StatementEdit } from '../../../src/backends/statements.js';
+import {
+  isStatement,
+  statementEdit,
+  type StatementEdit,
+} from '../../../src/backends/statements.js';
 import { isRow, parseJson, printJson, type Row } from '../../../src/core/json.js';
 import { idOf } from '../../../src/core/shapes.js';
 import { possibleIds } from '../../../src/core/temporary-ids.js';
 import type { Catalog, Place } from '../../resources/catalog.js';
 import type { Write } from '../../storage/stored-write.js';
-import type { RealIds } from './aliases.js';
+import type { Aliases } from './aliases.js';
 
 /** A write with the server's ids in place of the temporary ones that have one. */
 export interface Resolved {
@@ -24,7 +28,7 @@ export type Resolve = (write: Write) => Resolved;
 function bulkEdits(
   { method, body, effect }: Write,
   { resource, action }: Place,
-  ids: RealIds,
+  ids: Aliases,
 ): Edit[] | undefined {
   // A write to a URL that may be a record's has an effect on that record.
   if (!/^(PUT|PATCH)$/.test(method) || effect || action !== undefined) return undefined;
@@ -56,7 +60,7 @@ export function changeText({ statement, change }: Resolved, parts: Partial<Edit>
   return printJson({ ...statementEdit(call, statement.creates), record: change && { id, before } });
 }
 
-export function createResolver(catalog: Catalog, ids: RealIds): Resolve {
+export function createResolver(catalog: Catalog, ids: Aliases): Resolve {
   /** `open` lists the ids that were still temporary. */
   const resolutions = new WeakMap<Write, Resolved & { open: string[] }>();
   let lastTarget: Resolved | undefined;

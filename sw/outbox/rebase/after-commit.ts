@@ -1,5 +1,6 @@
 /** What the reply to a write, or its failure, means for the writes that follow it. */
 import { printJson, sameJson } from '../../../src/core/json.js';
+import { placeOf } from '../../../src/core/patterns.js';
 import {
   driftAfter,
   hasSurprises,
@@ -8,24 +9,26 @@ import {
   type Exchange,
 } from '../../../src/core/replay/drift.js';
 import { at, leavesOf, nameOf } from '../../../src/core/replay/leaves.js';
-import { withLocksFollowed } from '../../../src/core/replay/rebase.js';
+import { withLocksFollowed } from '../../../src/core/replay/locks.js';
+import { fieldsSeenIn } from '../../../src/core/replay/server-fields.js';
 import { idOf } from '../../../src/core/shapes.js';
 import { possibleIds } from '../../../src/core/temporary-ids.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
 import type { Lineage } from '../../storage/stored-lineage.js';
-import type { Write } from '../../storage/stored-write.js';
-import type { OutboxContext } from '../send/context.js';
+import { isStopped, type Write } from '../../storage/stored-write.js';
+import type { QueueContext } from '../queue/context.js';
+import { changeText } from '../queue/resolution.js';
+import { after } from '../queue/transitions.js';
+import type { Outgoing, RebaseContext } from './context.js';
 import { movedWrite } from './moves.js';
 import type { Plan } from './plan.js';
-import { changeText } from '../queue/resolution.js';
 import type { Result } from './result.js';
-import type { Sender } from '../send/sender.js';
 import { writesAfter } from './subject.js';
 
 const MAX_OLD_KEYS = 20;
 
 function etagAfter(
-  { headers }: Sender,
+  { headers }: Outgoing,
   { subject, ifMatch, theirs, conflict }: Plan,
   now: string | undefined,
   isExplained: boolean,
@@ -47,33 +50,34 @@ function etagAfter(
 }
 
 /** Whether a waiting write goes to the record that this one creates. */
-function isAwaited({ queue }: OutboxContext, { temporaryId }: Write): boolean {
-  const id = `${temporaryId}`;
-  for (const { mentions, url } of temporaryId ? queue.writes.values() : [])
-    if (mentions.length && url.includes(id)) return true;
+function isAwaited(context: RebaseContext, write: Write): boolean {
+  if (!context.queue.isMentioned(write.temporaryId)) return false;
+  for (const { url } of writesAfter(context, write))
+    if (url.includes(`${write.temporaryId}`)) return true;
   return false;
 }
 
 /** `undefined` while the app's copy of the record is as good as the server's. */
 function lineageAfter(
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   plan: Plan,
   result: Result,
 ): Lineage | undefined {
-  const { platform, sessions } = context;
+  const { queue, sessions } = context;
   const { place, lineage } = plan.subject!;
   const edit = plan.theirs
     ? withLocksFollowed(plan.subject!.edit, plan.theirs.row)
     : plan.subject!.edit;
-  const { base, sent, madeAt, drift, keyField } = edit;
+  const { base, sent, madeAt, drift, keyField, server } = edit;
   const exchange: Exchange = {
     // The edits of a new record may need the locks that it starts with.
-    base: base ?? (isAwaited(context, sender.write) ? {} : undefined),
+    base: base ?? (isAwaited(context, outgoing.write) ? {} : undefined),
     sent,
     went: plan.went ?? sent,
     madeAt,
     keyField,
+    server,
     lastSeen: plan.lastSeen,
     after: result.row,
     isReread: result.isReread,
@@ -85,12 +89,12 @@ function lineageAfter(
   const isUsable = isExplained || !result.isLate || (result.isReread && wasAlone(exchange));
   const id = idOf(result.row, keyField)!;
   // After an earlier change of key, the body may name the record by one key and the URL by another.
-  const appsIds = sender.write.temporaryId
+  const appsIds = outgoing.write.temporaryId
     ? []
-    : [idOf(sender.change?.row ?? {}, keyField) ?? plan.subject!.id, plan.subject!.id];
-  const time = platform.stamp();
+    : [idOf(outgoing.change?.row ?? {}, keyField) ?? plan.subject!.id, plan.subject!.id];
+  const time = queue.stamp();
   const next: Lineage = {
-    user: sessions.ownerOf(sender.write.user),
+    user: sessions.ownerOf(outgoing.write.user),
     session: sessions.current()?.user.text,
     time,
     collection: place.items,
@@ -99,29 +103,55 @@ function lineageAfter(
       .filter((former) => former !== id)
       .slice(-MAX_OLD_KEYS),
     drift: isUsable ? driftAfter(drift, exchange, time) : drift,
-    etag: isUsable ? etagAfter(sender, plan, result.etag, isExplained) : undefined,
+    etag: isUsable ? etagAfter(outgoing, plan, result.etag, isExplained) : undefined,
   };
   // A placeholder stands for no key.
-  if (sender.write.temporaryId) delete next.drift[nameOf([keyField])];
+  if (outgoing.write.temporaryId) delete next.drift[nameOf([keyField])];
   return lineage || next.etag || next.formerIds.length || Object.keys(next.drift).length
     ? next
     : undefined;
 }
 
+/** A record that was read a while later may show somebody else's doing, and so says nothing of the server. */
+function learnFrom(
+  { records }: RebaseContext,
+  { subject, went, theirs }: Plan,
+  result: Result | undefined,
+): void {
+  if (!subject || !went || !result || result.isLate) return;
+  const { habits } = records();
+  const { resource } = subject.place;
+  const written = { sent: went, base: subject.edit.base, before: theirs?.row, after: result.row };
+  habits.learn(resource, fieldsSeenIn(habits.of(resource), written));
+}
+
+/** The later writes to a record that this one has given an unknown key, or beneath it. They would miss it. */
+function heldAsMoved(context: RebaseContext, { write, url }: Outgoing): Write[] {
+  const record = `${placeOf(url)}/`;
+  return [...writesAfter(context, write)]
+    .filter(
+      (later) =>
+        !isStopped(later.state) && `${placeOf(context.resolve(later).url)}/`.startsWith(record),
+    )
+    .map((later) => after(later, { type: 'stopped', stop: { is: 'held', reason: 'moved' } }));
+}
+
 /** The changes to the outbox that follow from a write that the server took. Run it within the commit. */
 export function afterTaking(
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   plan: Plan,
-  result: Result | undefined,
+  result: Result | 'lost' | undefined,
 ): OutboxEdit {
-  const { write, change } = sender;
+  if (result === 'lost') return { put: heldAsMoved(context, outgoing) };
+  const { write, change } = outgoing;
   const old = plan.subject?.lineage;
   if (change?.kind === 'delete') return { spentLineages: old ? [old] : [] };
+  if (change) learnFrom(context, plan, result);
   // An app that has had the reply itself knows all this, unless the write only got through by what it does not know.
   const isKnownToApp = context.attempts.first.has(write.id) && !old;
   const lineage =
-    plan.subject && result && !isKnownToApp && lineageAfter(context, sender, plan, result);
+    plan.subject && result && !isKnownToApp && lineageAfter(context, outgoing, plan, result);
   if (!lineage) return {};
   const formerIds = lineage.formerIds.filter((id) => !old?.formerIds.includes(id));
   const put = formerIds.flatMap((formerId) =>
@@ -130,7 +160,7 @@ export function afterTaking(
     ),
   );
   const temporary = possibleIds(write.url).filter((id) =>
-    formerIds.some((former) => context.ids.realOf(id) === printJson(former)),
+    formerIds.some((former) => context.aliases.realOf(id) === printJson(former)),
   );
   return {
     put,
@@ -144,7 +174,7 @@ export function afterTaking(
  * The later edits of a record were made on top of this one, which the server has not taken. Where they
  * repeat its values, those are still the user's own, and no stale copy of the server's.
  */
-export function afterUndoing(context: OutboxContext, write: Write): Write[] {
+export function afterUndoing(context: QueueContext, write: Write): Write[] {
   const { place, change: undone } = context.resolve(write);
   if (!place || !undone?.row || undone.kind === 'create') return [];
   let untaken = leavesOf(undone.row);
@@ -157,7 +187,7 @@ export function afterUndoing(context: OutboxContext, write: Write): Write[] {
     const before =
       write.heavy || later.heavy ? undefined : withoutUndone(change.before, untaken, undone.before);
     // What this edit sends again will be on the server for those after it.
-    if (later.standing.state !== 'failed')
+    if (later.state.is !== 'failed')
       untaken = untaken.filter(({ path }) => at(change.row, path) === undefined);
     return { ...later, change: changeText(resolved, { before }) };
   });

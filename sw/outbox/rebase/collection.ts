@@ -7,8 +7,7 @@ import { parseJson, type Row } from '../../../src/core/json.js';
 import { nextPage, totalOf } from '../../../src/core/paging.js';
 import { findRows, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { listUrl, type Place } from '../../resources/catalog.js';
-import type { OutboxContext } from '../send/context.js';
-import type { Sender } from '../send/sender.js';
+import type { Outgoing, RebaseContext } from './context.js';
 
 export interface Look {
   rows: Row[];
@@ -21,8 +20,8 @@ export const knowsAll = (known: Knowledge): boolean =>
 
 /** Rejects if the server cannot be asked now. */
 export async function readCollection(
-  { settings, ruleFor }: OutboxContext,
-  sender: Sender,
+  { settings, ruleFor }: RebaseContext,
+  outgoing: Outgoing,
   place: Place,
   maxPages = settings.limits.maxPrimePages,
 ): Promise<Look> {
@@ -31,7 +30,7 @@ export async function readCollection(
   let url: URL | undefined = new URL(listUrl(place));
   let total = 0;
   for (let page = 0; url && page < maxPages; page++) {
-    const { response, body } = await sender.reread(url, ruleFor(new Request(url), url).reads);
+    const { response, body } = await outgoing.reread(url, ruleFor(new Request(url), url).reads);
     const reply = { body: parseJson(body) ?? null, headers: Object.fromEntries(response.headers) };
     if (
       isServerTrouble(response.status) ||

@@ -1,36 +1,20 @@
 /** Takes writes and reads along when the server gives their record another key. */
 import { field, type Row } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
 import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { userOf } from '../../repositories/query.js';
 import { jsonOf } from '../../repositories/records.js';
 import type { Query } from '../../repositories/repository.js';
 import { itemUrl, recordPlace, type Place } from '../../resources/catalog.js';
 import type { Write } from '../../storage/stored-write.js';
-import type { OutboxContext } from '../send/context.js';
-import type { Move } from '../queue/lineages.js';
+import { movedUrl, type Move, type Rekeying } from '../queue/aliases.js';
 import { changeText } from '../queue/resolution.js';
+import type { RebaseContext } from './context.js';
 import type { Subject } from './subject.js';
 
 const ASK_MS = 2000;
 
-interface Rekeying {
-  lineage: { collection: string; id: string };
-  formerId: string;
-}
-
-/** The same URL under the record's new key. `undefined` if it is not that record's, or beneath it. */
-export function movedUrl(
-  url: URL,
-  { lineage: { collection, id }, formerId }: Rekeying,
-): URL | undefined {
-  const old = recordPlace(collection, formerId);
-  const isBeneath = `${placeOf(url)}/`.startsWith(`${old}/`);
-  return isBeneath ? new URL(recordPlace(collection, id) + url.href.slice(old.length)) : undefined;
-}
-
 export function movedWrite(
-  { resolve }: OutboxContext,
+  { resolve }: RebaseContext,
   write: Write,
   move: Rekeying,
 ): Write | undefined {
@@ -54,7 +38,7 @@ export function movedWrite(
 
 /** Takes one write to a record that somebody else has renamed. */
 export function follow(
-  context: OutboxContext,
+  context: RebaseContext,
   { id: writeId }: Write,
   { place, id, edit }: Subject,
   renamed: Row,
@@ -74,7 +58,7 @@ export function follow(
 
 /** Asks the server, which alone knows. Offline, the old key keeps its meaning. */
 async function isOnServer(
-  { platform }: OutboxContext,
+  { platform }: RebaseContext,
   { request, fetch }: Query,
   place: Place,
   id: string,
@@ -98,7 +82,7 @@ async function isOnServer(
 
 /** Whether some other record has been seen under the old key since. */
 async function isTakenAgain(
-  context: OutboxContext,
+  context: RebaseContext,
   query: Query,
   { lineage, formerId }: Move,
 ): Promise<boolean> {
@@ -119,8 +103,8 @@ async function isTakenAgain(
 }
 
 /** Where a new request of the app's should go. */
-export async function currentUrl(context: OutboxContext, query: Query, url: URL): Promise<URL> {
-  const move = context.lineages.moveIn(userOf(query), url);
+export async function currentUrl(context: RebaseContext, query: Query, url: URL): Promise<URL> {
+  const move = context.aliases.moveIn(userOf(query), url);
   if (!move) return url;
   if (!(await isTakenAgain(context, query, move))) return movedUrl(url, move)!;
   const { lineage, formerId } = move;

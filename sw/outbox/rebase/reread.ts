@@ -1,86 +1,81 @@
 /** Reads a record before its edit is replayed. A reread that fails, or gives no record, decides nothing. */
 import { isGone, isServerTrouble } from '../../../src/core/http.js';
-import type { Row } from '../../../src/core/json.js';
-import { isAnotherRecord, isSameRecord } from '../../../src/core/replay/identity.js';
 import { idOf } from '../../../src/core/shapes.js';
-import type { OutboxContext } from '../send/context.js';
-import { readCollection } from './collection.js';
-import { othersGetThrough } from '../send/probe.js';
-import type { Reply, Sender } from '../send/sender.js';
-import { askFor, readRecord, sightingIn, type Sighting, type Subject } from './subject.js';
+import type { Outgoing, RebaseContext, Reply } from './context.js';
+import { findRecord, type Found } from './find-record.js';
+import { askFor, readRecord, sightingIn, type Subject } from './subject.js';
 
 /** A server that takes writes but answers no read must get them, so an edit goes blind this often. */
 const BLIND_EVERY = 5;
 
-/** `undefined` leaves the write to go as it is. */
-export type Reread = Sighting | { renamed: Row } | 'outage' | 'deleted' | undefined;
+export type Reread = Exclude<Found, { is: 'gone' }> | { is: 'outage' } | { is: 'deleted' };
 
-/**
- * A PUT might bring a deleted record back, but some APIs have no GET of one record. So a 404 counts
- * only if the whole list lacks the record too, and either used to have it or has others that can be read.
- */
-async function hasVanished(
-  context: OutboxContext,
-  sender: Sender,
+const UNKNOWN = { is: 'unknown' } as const;
+
+async function wasListed(
+  context: RebaseContext,
+  { user, headers }: Outgoing,
   { place, id }: Subject,
-): Promise<boolean> {
-  const { lists } = await context
-    .records()
-    .collectionOf(place, sender.user)
-    .know(new Headers(sender.headers));
-  const { rows, isWhole } = await readCollection(context, sender, place, 1);
-  const ids = rows.map((row) => idOf(row, place.resource.format.id));
-  if (!isWhole || ids.includes(id)) return false;
-  if (lists.some((list) => list.plain && list.find(id))) return true;
-  return !!ids[0] && !!(await readRecord(context, sender, { place, id: ids[0] }));
+) {
+  const { lists } = await context.records().collectionOf(place, user).know(new Headers(headers));
+  return lists.some((list) => list.plain && list.find(id));
 }
 
-/** The record under the key that it has been given since. */
-async function findRenamed(
-  context: OutboxContext,
-  sender: Sender,
-  { place, id, edit: { keyField }, seen: base = {} }: Subject,
-): Promise<Row | undefined> {
-  if (!isSameRecord(base, base, keyField)) return undefined;
-  const [row, other] = (await readCollection(context, sender, place)).rows.filter((row) =>
-    isSameRecord(base, row, keyField),
-  );
-  return row && !other && idOf(row, keyField) !== id ? row : undefined;
-}
-
-export async function reread(
-  context: OutboxContext,
-  sender: Sender,
+/** `outage` leaves the write to wait. */
+async function askPatiently(
+  context: RebaseContext,
+  outgoing: Outgoing,
   subject: Subject,
-): Promise<Reread> {
+): Promise<Reply | 'outage' | undefined> {
   const { platform, attempts } = context;
-  const { write, change } = sender;
-  const read = () => askFor(context, sender, subject, true).catch(platform.tolerate('reread'));
-  const hasFailed = (reply?: Reply) => !reply || isServerTrouble(reply.response.status);
-
+  const read = () => askFor(context, outgoing, subject, true).catch(platform.tolerate('reread'));
   let reply = await read();
-  if (hasFailed(reply)) {
+  if (!reply || isServerTrouble(reply.response.status)) {
     // Sent just as an outage ends, the edit would miss its merge.
-    if (await othersGetThrough(context, sender)) reply = await read();
+    if (await outgoing.isServerUp()) reply = await read();
     else if (++attempts.blindRereads % BLIND_EVERY) return 'outage';
   }
   attempts.blindRereads = 0;
-  if (!reply) return undefined;
+  return reply;
+}
+
+async function search(
+  context: RebaseContext,
+  outgoing: Outgoing,
+  subject: Subject,
+  reply: Reply,
+): Promise<Reread> {
+  const { write, change } = outgoing;
   const { place, edit } = subject;
-  const found = sightingIn(context, reply, place);
-  const isKeyedByName = !!change && !!place.resource.format.id;
-  const isTakenOver =
-    found && isKeyedByName && isAnotherRecord(subject.seen!, found.row, edit.keyField);
-  if (!isTakenOver && !isGone(reply.response.status)) return found;
-  const renamed =
-    isKeyedByName &&
-    (await findRenamed(context, sender, subject).catch(platform.tolerate('reread')));
-  if (renamed) return { renamed };
-  if (write.chosen) return undefined;
-  // An earlier attempt may have changed the record's key.
-  const mayRevive = write.method === 'PUT' && !(attempts.mayHaveArrived(write) && isKeyedByName);
-  const isDeleted =
-    isTakenOver ||
-    (mayRevive && (await hasVanished(context, sender, subject).catch(platform.tolerate('reread'))));
-  return isDeleted ? 'deleted' : undefined;
+  const isGoneByUrl = isGone(reply.response.status);
+  // Asked first, since the search replaces the stored list.
+  const hadIt = isGoneByUrl && (await wasListed(context, outgoing, subject));
+  const found = await findRecord(context, outgoing, subject, reply);
+  if (found.is === 'there') return found;
+  if (!change) return UNKNOWN;
+  if (found.is !== 'gone') return found;
+  if (write.rebase.chosen) return UNKNOWN;
+  if (found.isReplaced) return { is: 'deleted' };
+  // A PUT might bring a deleted record back. But an earlier attempt may only have changed its key.
+  const mayBeRekeyed = context.attempts.mayHaveArrived(write) && !!place.resource.format.id;
+  if (write.method !== 'PUT' || !isGoneByUrl || mayBeRekeyed) return UNKNOWN;
+  // The list may never have had it. Then the 404 counts if other records can be read.
+  const id = found.others[0] && idOf(found.others[0], edit.keyField);
+  const isDeleted = hadIt || (id && (await readRecord(context, outgoing, { place, id })));
+  return isDeleted ? { is: 'deleted' } : UNKNOWN;
+}
+
+export async function reread(
+  context: RebaseContext,
+  outgoing: Outgoing,
+  subject: Subject,
+): Promise<Reread> {
+  const reply = await askPatiently(context, outgoing, subject);
+  if (reply === 'outage') return { is: 'outage' };
+  if (!reply) return UNKNOWN;
+  const found = await search(context, outgoing, subject, reply).catch(
+    context.platform.tolerate('reread'),
+  );
+  // Without the list it is still known that another record has the key.
+  return found ?? (sightingIn(context, reply, subject.place) ? { is: 'deleted' } : UNKNOWN);
 }

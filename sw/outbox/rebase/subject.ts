@@ -2,13 +2,14 @@
 import { isRow, parseJson, type Row } from '../../../src/core/json.js';
 import { placeOf } from '../../../src/core/patterns.js';
 import type { Replayed } from '../../../src/core/replay/replayed.js';
+import type { FieldFacts } from '../../../src/core/replay/server-fields.js';
 import { idFieldOf, valueAt } from '../../../src/core/shapes.js';
 import { recordPlace, type Place } from '../../resources/catalog.js';
 import type { Lineage } from '../../storage/stored-lineage.js';
 import type { Write } from '../../storage/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
-import type { OutboxContext } from '../send/context.js';
-import type { Reply, Sender } from '../send/sender.js';
+import type { QueueContext } from '../queue/context.js';
+import type { Outgoing, RebaseContext, Reply } from './context.js';
 
 export interface Subject {
   place: Place;
@@ -29,19 +30,24 @@ export interface Sighting {
 }
 
 /** The same user's later writes that wait in the outbox. */
-export function* writesAfter({ queue, sessions }: OutboxContext, write: Write): Generator<Write> {
+export function* writesAfter({ queue, sessions }: QueueContext, write: Write): Generator<Write> {
   const owner = sessions.ownerOf(write.user);
   for (const other of queue.writes.values())
     if (other.time > write.time && isSameUser(sessions.ownerOf(other.user), owner)) yield other;
 }
 
+/** The search for a record's next write ends after this many others, which keeps a long replay linear. */
+export const LOOK_AHEAD = 1000;
+
 /** The next waiting edit of a record for which `isIt` holds, given the record's place. */
 export function nextEdit(
-  context: OutboxContext,
+  context: QueueContext,
   write: Write,
   isIt: (record: string) => boolean,
 ): Write | undefined {
+  let passed = 0;
   for (const later of writesAfter(context, write)) {
+    if (++passed > LOOK_AHEAD) break;
     const { place, change } = context.resolve(later);
     if (place && change && change.kind !== 'create' && isIt(recordPlace(place.items, change.id)))
       return later;
@@ -50,22 +56,30 @@ export function nextEdit(
 }
 
 /** An action, such as `POST /todos/1/finish`, matters to its record only if an edit of that waits. */
-function editedAfterAction(context: OutboxContext, { write, url }: Sender) {
+function editedAfterAction(context: RebaseContext, { write, url }: Outgoing) {
   const later =
     context.catalog.resources.length &&
     nextEdit(context, write, (record) => placeOf(url).startsWith(`${record}/`));
   return later ? context.resolve(later) : undefined;
 }
 
+export function serverFieldsOf({ records }: RebaseContext, { resource }: Place): FieldFacts {
+  const { lock, stamps: declared = {} } = resource.config;
+  const { stamps = [], respellings } = records().habits.of(resource);
+  return { lock, stamps: [...stamps, ...Object.keys(declared)], respellings };
+}
+
 export function subjectOf(
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   body: ArrayBuffer | undefined,
 ): Subject | undefined {
-  const { write } = sender;
-  const { place, change } = sender.change ? sender : (editedAfterAction(context, sender) ?? {});
+  const { write } = outgoing;
+  const { place, change } = outgoing.change
+    ? outgoing
+    : (editedAfterAction(context, outgoing) ?? {});
   if (!place || !change) return undefined;
-  const json = sender.change && parseJson(body);
+  const json = outgoing.change && parseJson(body);
   const path = isRow(json)
     ? context.records().backendOf(place.resource).pathInBody(json, place.resource)
     : undefined;
@@ -79,7 +93,8 @@ export function subjectOf(
     madeAt: write.time,
     keyField: idFieldOf(change.before ?? change.row, place.resource.format.id),
     drift: lineage?.drift ?? {},
-    isOutdated: write.outdated,
+    server: serverFieldsOf(context, place),
+    isOutdated: write.rebase.outdated,
     drops: (name) => context.records().putErases(place.resource, name),
   };
   const seen =
@@ -91,7 +106,7 @@ export function subjectOf(
 }
 
 export function sightingIn(
-  { records }: OutboxContext,
+  { records }: RebaseContext,
   reply: Reply,
   place: Place,
 ): Sighting | undefined {
@@ -102,22 +117,22 @@ export function sightingIn(
 
 /** Asks the server for one record. `isTarget`: it is the one that the write itself is to. */
 export function askFor(
-  { records }: OutboxContext,
-  sender: Sender,
+  { records }: RebaseContext,
+  outgoing: Outgoing,
   { place, id }: Pick<Subject, 'place' | 'id'>,
   isTarget = false,
 ): Promise<Reply> {
-  const edit = sender.statement ?? (isTarget ? sender.change : undefined);
+  const edit = outgoing.statement ?? (isTarget ? outgoing.change : undefined);
   const { url, headers } = records()
     .backendOf(place.resource)
-    .rereadOf(sender.url, place, id, edit);
-  return sender.reread(url, undefined, headers);
+    .rereadOf(outgoing.url, place, id, edit);
+  return outgoing.reread(url, undefined, headers);
 }
 
 /** The server's record now. Rejects if it cannot be asked. */
 export const readRecord = async (
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   record: Pick<Subject, 'place' | 'id'>,
 ): Promise<Sighting | undefined> =>
-  sightingIn(context, await askFor(context, sender, record), record.place);
+  sightingIn(context, await askFor(context, outgoing, record), record.place);

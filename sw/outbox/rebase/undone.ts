@@ -5,28 +5,28 @@
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
 import type { Conflict } from '../../../src/core/protocol.js';
 import { at, nameOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
-import { isEcho } from '../../../src/core/replay/rebase.js';
+import { isEcho } from '../../../src/core/replay/replayed.js';
 import { unseenOmitted, unseenRemoved } from '../../../src/core/replay/unseen.js';
 import { isBlank } from '../../../src/core/spelling.js';
-import type { OutboxContext } from '../send/context.js';
-import { conflictIn, type Plan } from './plan.js';
+import type { Outgoing, RebaseContext } from './context.js';
+import { conflictIn } from './decision.js';
+import type { Plan } from './plan.js';
 import type { Result } from './result.js';
-import type { Sender } from '../send/sender.js';
 import { readRecord } from './subject.js';
 
 /** The server's values, with `null` for a field that it lacks. */
-const risksIn = ({ queue }: OutboxContext, { write }: Sender): Leaf[] =>
-  (parseJson(queue.writes.get(write.id)?.atRisk) ?? []) as (Row & Leaf)[];
+const risksIn = ({ queue }: RebaseContext, { write }: Outgoing): Leaf[] =>
+  (parseJson(queue.writes.get(write.id)?.rebase.atRisk) ?? []) as (Row & Leaf)[];
 
 /** Saved before the write is sent, since afterwards they are gone, and its reply may be lost. */
 export async function noteRisks(
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   { subject, theirs, conflict }: Plan,
 ): Promise<void> {
-  if (!subject || !theirs || !sender.change || sender.write.method !== 'PUT') return;
+  if (!subject || !theirs || !outgoing.change || outgoing.write.method !== 'PUT') return;
   const { edit } = subject;
-  const known = risksIn(context, sender);
+  const known = risksIn(context, outgoing);
   const isNew = ({ path }: Leaf) =>
     !conflict?.fields.includes(path.join('.')) &&
     !known.some((risk) => nameOf(risk.path) === nameOf(path));
@@ -37,17 +37,19 @@ export async function noteRisks(
       .map(({ path }) => ({ path, value: null })),
   ].filter(isNew);
   if (found.length)
-    await context.queue.amend(sender.write, { atRisk: printJson([...known, ...found]) });
+    await context.queue.apply(outgoing.write, [
+      { type: 'noted', notes: { atRisk: printJson([...known, ...found]) } },
+    ]);
 }
 
 /** For a write that the server has taken. */
 export async function undoneBy(
-  context: OutboxContext,
-  sender: Sender,
+  context: RebaseContext,
+  outgoing: Outgoing,
   { subject, theirs }: Plan,
   result: Result | undefined,
 ): Promise<Conflict<Row> | undefined> {
-  const atRisk = risksIn(context, sender);
+  const atRisk = risksIn(context, outgoing);
   const undoneIn = (row: Row): Leaf[] =>
     atRisk.filter(({ path, value }) => isBlank(at(row, path)) !== isBlank(value));
   if (!subject?.edit.base || !(result ? undoneIn(result.row) : atRisk).length) return undefined;
@@ -55,10 +57,10 @@ export async function undoneBy(
   // A reply may hold less than the record does, or only repeat the body.
   const again =
     !result?.isReread &&
-    (await readRecord(context, sender, subject).catch(context.platform.tolerate('reread')));
+    (await readRecord(context, outgoing, subject).catch(context.platform.tolerate('reread')));
   const after = again || result;
   const undone = after ? undoneIn(after.row) : [];
   if (!undone.length) return undefined;
   const row = withLeaves((theirs ?? after!).row, undone);
-  return conflictIn(sender, { subject, theirs: { row } }, undone);
+  return conflictIn(outgoing, { url: outgoing.url.href, subject, theirs: { row } }, undone);
 }

@@ -1,25 +1,26 @@
 /** Whether a row that looks like a create's may be taken for it. Somebody else can have made its like. */
+import { resembles } from '../../../src/backends/rest/twins.js';
 import type { Row } from '../../../src/core/json.js';
 import { isRandomKey } from '../../../src/core/replay/identity.js';
 import { at, leavesOf } from '../../../src/core/replay/leaves.js';
-import { isNamedAsLock } from '../../../src/core/replay/locks.js';
+import { mayBeStamp } from '../../../src/core/replay/server-fields.js';
 import { idFieldOf } from '../../../src/core/shapes.js';
 import { isBlank, isRespelling } from '../../../src/core/spelling.js';
-import { resembles } from '../../../src/backends/rest/twins.js';
-import type { OutboxContext } from './context.js';
+import { serverFieldsOf, writesAfter } from '../rebase/subject.js';
+import type { SendContext } from './context.js';
 import type { Sender } from './sender.js';
-import { writesAfter } from '../rebase/subject.js';
 
 /** Whether a waiting write would delete the row, or replace a value in it that the create does not explain. */
-function wouldLoseWork(context: OutboxContext, sender: Sender, row: Row): boolean {
+function wouldLoseWork(context: SendContext, sender: Sender, row: Row): boolean {
   const { id, filled, row: sent } = sender.change!;
   const { collection, resource } = sender.place!;
+  const server = serverFieldsOf(context, sender.place!);
   const own = { ...filled, ...sent };
   const unexplained = leavesOf(row).filter(
     (leaf) =>
       !isBlank(leaf.value) &&
       leaf.path.join() !== idFieldOf(row, resource.format.id) &&
-      !isNamedAsLock(leaf) &&
+      !mayBeStamp(server, leaf) &&
       !isRespelling(at(own, leaf.path), leaf.value),
   );
   return [...writesAfter(context, sender.write)].some((later) => {
@@ -36,7 +37,7 @@ function wouldLoseWork(context: OutboxContext, sender: Sender, row: Row): boolea
 
 /** `isLikely`: there is more to go by than the row's looks. */
 export function mayAdopt(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   row: Row,
   isLikely: boolean,

@@ -6,19 +6,23 @@ import { remote } from '../../repositories/remote.js';
 import { responseOf } from '../../repositories/responses.js';
 import { recordPlace } from '../../resources/catalog.js';
 import type { Write } from '../../storage/stored-write.js';
-import { confirm, release, successIn, type Taken } from './confirmation.js';
-import type { OutboxContext } from './context.js';
-import { withBody, withFields } from '../queue/files.js';
-import { judge } from './judgement.js';
 import type { BatchConfig, BatchedWrite } from '../options.js';
-import { notTaken, stop, type Progress } from './outcomes.js';
-import { planAsMade } from '../rebase/plan.js';
-import { senderFor, type Reply, type Sender } from './sender.js';
+import type { Progress } from '../queue/attempts.js';
+import { withBody, withFields } from '../queue/files.js';
+import type { Reply } from '../rebase/context.js';
+import { planAsMade } from '../rebase/decision.js';
 import { nextEdit, readRecord, type Sighting } from '../rebase/subject.js';
+import { confirm, release, successIn, type Taken } from './confirmation.js';
+import type { SendContext } from './context.js';
+import { fly } from './flight.js';
+import { judge } from './judgement.js';
+import { afterTrouble, notTaken, replied, stop } from './outcomes.js';
+import { mayHaveMissed } from './refusals.js';
+import { senderFor, type Launched, type Sender } from './sender.js';
 
 /** The rest of this write's transaction, if the endpoint can take it: JSON, for its own origin. */
 export async function batchOf(
-  context: OutboxContext,
+  context: SendContext,
   first: Sender,
   config: BatchConfig,
 ): Promise<Sender[] | undefined> {
@@ -27,8 +31,8 @@ export async function batchOf(
   const group = [...context.queue.writes.values()].filter(
     ({ transaction }) => transaction === first.write.transaction,
   );
-  const fits = ({ body, fileBytes, fileIsJson, url, standing }: Write) =>
-    standing.state === 'pending' &&
+  const fits = ({ body, fileBytes, fileIsJson, url, state }: Write) =>
+    (state.is === 'waiting' || state.is === 'maybe-sent') &&
     url.startsWith(`${origin}/`) &&
     (body ? parseJson(body) !== undefined : !fileBytes || fileIsJson);
   if (!group.every(fits)) return undefined;
@@ -46,7 +50,7 @@ export async function batchOf(
     : undefined;
 }
 
-function encoded(context: OutboxContext, senders: Sender[], { encode }: BatchConfig): string {
+function encoded(context: SendContext, senders: Sender[], { encode }: BatchConfig): string {
   const requests = senders.map((sender): BatchedWrite => {
     const { write, url } = sender;
     const body = parseJson(planAsMade(context, sender).body);
@@ -61,18 +65,21 @@ function encoded(context: OutboxContext, senders: Sender[], { encode }: BatchCon
   return printJson(encode?.(requests) ?? { requests });
 }
 
-async function send(
-  context: OutboxContext,
+async function launch(
+  context: SendContext,
   first: Sender,
   body: string,
   { url }: BatchConfig,
-): Promise<Reply> {
+): Promise<Launched> {
   const headers = new Headers(first.headers);
   headers.set('content-type', 'application/json');
-  const { keyHeader = '', transaction, round = 0 } = first.write;
+  const { keyHeader = '', transaction, tries } = first.write;
   if (keyHeader && headers.has(keyHeader))
-    headers.set(keyHeader, `"${transaction}-${round}-${(await digest(body)).slice(0, 12)}"`);
-  return first.send(
+    headers.set(
+      keyHeader,
+      `"${transaction}-${tries.round ?? 0}-${(await digest(body)).slice(0, 12)}"`,
+    );
+  return first.launch(
     new URL(url, location.origin),
     { method: 'POST', headers, body },
     remote(context),
@@ -80,7 +87,7 @@ async function send(
 }
 
 /** The endpoint's reply as one for each write. Nothing if it cannot be read. */
-function decoded({ platform }: OutboxContext, reply: Reply, { decode }: BatchConfig): Reply[] {
+function decoded({ platform }: SendContext, reply: Reply, { decode }: BatchConfig): Reply[] {
   const parsed = parseJson(reply.body) ?? null;
   let results: unknown;
   try {
@@ -99,7 +106,7 @@ function decoded({ platform }: OutboxContext, reply: Reply, { decode }: BatchCon
 
 /** A later edit of the record must know which changes were this write's, and which somebody else's. */
 async function recordBefore(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   earlier: Sender[],
 ): Promise<Sighting | undefined> {
@@ -114,14 +121,14 @@ async function recordBefore(
     return undefined;
   const record = recordPlace(place.items, change.id);
   const isAwaited = nextEdit(context, write, (other) => other === record);
-  if (!isAwaited || context.ids.isUnsent(change.id)) return undefined;
+  if (!isAwaited || context.aliases.isUnsent(change.id)) return undefined;
   return readRecord(context, sender, { place, id: change.id }).catch(
     context.platform.tolerate('reread'),
   );
 }
 
 async function settle(
-  context: OutboxContext,
+  context: SendContext,
   senders: Sender[],
   replies: Reply[],
   before: (Sighting | undefined)[],
@@ -129,12 +136,9 @@ async function settle(
   const results = senders.map((sender, i) => {
     const reply = replies[i]!;
     const request = new Request(sender.url, { method: sender.write.method });
-    return {
-      sender,
-      reply,
-      theirs: before[i],
-      verdict: verdictOf(request, reply.response, reply.text, {}),
-    };
+    const given = verdictOf(request, reply.response, reply.text, {});
+    const isMissed = given === 'taken' && mayHaveMissed(sender, planAsMade(context, sender), reply);
+    return { sender, reply, theirs: before[i], verdict: isMissed ? 'refused' : given };
   });
   const done: Taken[] = [];
   for (const result of results.filter(({ verdict }) => verdict === 'taken')) {
@@ -163,7 +167,7 @@ async function settle(
 }
 
 export async function deliverBatch(
-  context: OutboxContext,
+  context: SendContext,
   senders: Sender[],
   config: BatchConfig,
 ): Promise<Progress> {
@@ -174,17 +178,17 @@ export async function deliverBatch(
   );
   const body = settling.get(first.write.id) ?? encoded(context, senders, config);
   batches.add(first.write.transaction);
-  const reply = await send(context, first, body, config);
-  const verdict = await judge(context, first, {}, reply);
-  if (verdict !== 'taken') return notTaken(context, first, verdict, reply);
-  const replies = decoded(context, reply, config);
-  if (replies.length !== senders.length)
-    return stop(
-      context,
-      first.write,
-      { state: 'held', reason: 'unsure' },
-      { reply: { status: reply.response.status, body: reply.text } },
-    );
-  settling.set(first.write.id, body);
-  return settle(context, senders, replies, before);
+
+  async function land(reply: Reply | undefined): Promise<Progress> {
+    if (!reply) return afterTrouble(context, first);
+    const verdict = await judge(context, first, { url: config.url }, reply);
+    if (verdict !== 'taken') return notTaken(context, first, verdict, reply);
+    const replies = decoded(context, reply, config);
+    if (replies.length !== senders.length)
+      return stop(context, first.write, { is: 'held', reason: 'unsure' }, [replied(reply)]);
+    settling.set(first.write.id, body);
+    return settle(context, senders, replies, before);
+  }
+
+  return fly(context, first, await launch(context, first, body, config), { unanswered: [], land });
 }

@@ -5,9 +5,11 @@ import { printJson, type Json, type Row } from '../../../src/core/json.js';
 import type { ProtocolOptions } from '../../../src/core/protocols/options.js';
 import { succeeded, type Calls, type Result } from '../../../src/core/protocols/protocol.js';
 import type { RuleOptions } from '../../resources/options.js';
-import type { OutboxContext } from './context.js';
-import type { Reply, Sender } from './sender.js';
 import { callsOf, idFields } from '../queue/calls.js';
+import { after, type WriteEvent } from '../queue/transitions.js';
+import type { Reply } from '../rebase/context.js';
+import type { SendContext } from './context.js';
+import type { Sender } from './sender.js';
 
 export interface Outcome {
   calls: Calls;
@@ -59,7 +61,7 @@ export const keysIn = ({ write }: Sender, { results }: Outcome): [number, Json][
 
 /** Takes the calls that have succeeded out of a batch, so that no later try repeats them. */
 export async function keepFailedCalls(
-  { queue, invalidation }: OutboxContext,
+  { queue, invalidation }: SendContext,
   sender: Sender,
   outcome: Outcome,
 ): Promise<Sender> {
@@ -74,12 +76,13 @@ export async function keepFailedCalls(
   const left = (write.idsInResults ?? [])
     .map((one) => ({ ...one, call: failed.indexOf(one.call) }))
     .filter(({ call }) => call >= 0);
-  const fields = { url, body: utf8(body!), round: (write.round ?? 0) + 1, ...idFields(left) };
+  const fields = { url, body: utf8(body!), ...idFields(left) };
+  const events: WriteEvent[] = [{ type: 'rewritten', fields }, { type: 'renewed' }];
   await queue.commit(() => {
     const current = queue.writes.get(write.id);
-    return { put: current ? [{ ...current, ...fields }] : [], ids, strict: true };
+    return { put: current ? [after(current, ...events)] : [], ids, strict: true };
   });
   await invalidation.around(sender.url, user);
   await rule.invalidate?.(user);
-  return { ...sender, url: new URL(url), write: { ...write, ...fields } };
+  return { ...sender, url: new URL(url), write: after(write, ...events) };
 }

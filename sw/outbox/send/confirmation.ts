@@ -6,14 +6,16 @@ import type { Confirmation } from '../../resources/backend.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
 import type { Write } from '../../storage/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
-import { afterTaking } from '../rebase/after-commit.js';
-import { keysIn, outcomeOf } from './call-replies.js';
-import type { OutboxContext } from './context.js';
+import type { Progress } from '../queue/attempts.js';
 import { entryOf } from '../queue/entries.js';
-import type { Progress } from './outcomes.js';
+import { afterTaking } from '../rebase/after-commit.js';
+import type { Reply } from '../rebase/context.js';
 import type { Plan } from '../rebase/plan.js';
 import { resultOf, type Result } from '../rebase/result.js';
-import type { Reply, Sender } from './sender.js';
+import { supersededBy } from '../rebase/superseding.js';
+import { keysIn, outcomeOf } from './call-replies.js';
+import type { SendContext } from './context.js';
+import type { Sender } from './sender.js';
 
 /** While more writes than this wait, their events reach the pages in batches. */
 const LONG_REPLAY = 20;
@@ -22,7 +24,8 @@ const LONG_REPLAY = 20;
 export interface Success extends Confirmation {
   /** The key of a record that it created. */
   key?: Json;
-  result?: Result;
+  /** `lost`: the write has given the record a key that cannot be told. */
+  result?: Result | 'lost';
   /** The record could not be read, and a later edit may need it. */
   isUnread?: boolean;
 }
@@ -50,7 +53,7 @@ function keyInReply(
 }
 
 async function confirmationOf(
-  { catalog, records }: OutboxContext,
+  { catalog, records }: SendContext,
   { url, user, write, headers, change, statement, effects }: Sender,
   reply: Reply,
 ): Promise<Confirmation> {
@@ -69,7 +72,7 @@ async function confirmationOf(
 }
 
 export async function successIn(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   plan: Plan,
   reply: Reply,
@@ -89,6 +92,7 @@ export async function successIn(
   const isExact = !change?.inexact || change.kind !== 'create' || !sender.write.temporaryId;
   const result = isExact ? await resultOf(context, sender, plan, reply) : undefined;
   if (result === 'unread') return { change, key, isUnread: true };
+  if (result === 'lost') return { change, key, result };
   const isBetterKnown = result?.isReread && sender.change && change?.inexact;
   return {
     change: isBetterKnown ? successShownBy(context, sender, result.row).change : change,
@@ -99,7 +103,7 @@ export async function successIn(
 
 /** For a write whose reply was lost, or named no record, and whose record has been found. */
 export function successShownBy(
-  { records }: OutboxContext,
+  { records }: SendContext,
   { place, change, statement }: Sender,
   row: Row,
   etag?: string,
@@ -116,10 +120,10 @@ export function successShownBy(
 
 /** For a create whose real id was saved, and which was still in the outbox when the worker stopped. */
 export function successShownByIds(
-  { platform, ids }: OutboxContext,
+  { platform, aliases }: SendContext,
   { write, place, change }: Sender,
 ): Success | undefined {
-  const key = write.transaction ? undefined : parseJson(ids.realOf(`${write.temporaryId}`));
+  const key = write.transaction ? undefined : parseJson(aliases.realOf(`${write.temporaryId}`));
   if (key === undefined || !change) return undefined;
   const { id, row, filled } = change;
   return {
@@ -142,7 +146,7 @@ const idsGivenBy = ({ sender: { write }, key, keys }: Taken): [string, string][]
 
 /** Shows a write as confirmed. It must not leave the outbox before this, or reads would lose it. */
 export async function confirm(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   plan: Plan,
   success: Success,
@@ -153,7 +157,7 @@ export async function confirm(
   const taken = { ...success, sender, plan };
   // From here on the pending create and the confirmed one are the same row.
   for (const [temporary, real] of idsGivenBy(taken)) {
-    context.ids.set(temporary, real);
+    context.aliases.set(temporary, real);
     queue.changed();
   }
   // The app may have turned to another token meanwhile. Only a sign-out has erased this one's reads.
@@ -201,10 +205,12 @@ function notedInTransaction(
     : [];
 }
 
-function withoutTaken(context: OutboxContext, done: Taken[]): OutboxEdit {
+function withoutTaken(context: SendContext, done: Taken[]): OutboxEdit {
   const { writes } = context.queue;
   const edits = done.map(({ sender, plan, result }) => afterTaking(context, sender, plan, result));
   const put = new Map(edits.flatMap((edit) => edit.put ?? []).map((write) => [write.id, write]));
+  for (const write of done.flatMap(({ sender }) => supersededBy(context, sender.write)))
+    put.set(write.id, write);
   for (const write of notedInTransaction(writes, put, done)) put.set(write.id, write);
   const remove = done.flatMap(({ sender }) => writes.get(sender.write.id) ?? []);
   for (const { id } of remove) put.delete(id);
@@ -226,28 +232,33 @@ function withoutTaken(context: OutboxContext, done: Taken[]): OutboxEdit {
   };
 }
 
+/** Tells the pages that the write is done, and so are those that were folded into it. */
+export function announceSynced(context: SendContext, write: Write, key?: Json): void {
+  const { platform, queue, order } = context;
+  if (!order.presenceFor(write)) return;
+  const serverId = key == null || typeof key === 'number' ? (key ?? undefined) : String(key);
+  const entry = { ...entryOf(context, write), serverId };
+  const ids = [write.id, ...(write.folded ?? [])];
+  for (const id of ids)
+    platform.emit('synced', { ...entry, id }, queue.writes.size + ids.length - 1 > LONG_REPLAY);
+}
+
 /** Takes confirmed writes out of the outbox in one commit. Several are of one transaction. */
-export async function release(context: OutboxContext, done: Taken[]): Promise<Progress> {
-  const { platform, queue, order, attempts } = context;
+export async function release(context: SendContext, done: Taken[]): Promise<Progress> {
+  const { queue, attempts } = context;
   await queue.commit(() => withoutTaken(context, done));
   for (const {
     sender: { write },
     key,
   } of done) {
     attempts.abandoned.delete(write.id);
-    const serverId = key == null || typeof key === 'number' ? (key ?? undefined) : String(key);
-    if (!attempts.first.has(write.id) && order.presenceFor(write))
-      platform.emit(
-        'synced',
-        { ...entryOf(context, write), serverId },
-        queue.writes.size > LONG_REPLAY,
-      );
+    if (!attempts.first.has(write.id)) announceSynced(context, write, key);
   }
   return 'next';
 }
 
 export const taken = async (
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   plan: Plan,
   success: Success,

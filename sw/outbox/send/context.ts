@@ -1,17 +1,16 @@
-import type { Attempts } from '../queue/attempts.js';
-import type { Lineages } from '../queue/lineages.js';
-import type { Order } from '../queue/order.js';
-import type { OutboxNeighbours } from '../parts.js';
-import type { Queue } from '../queue/queue.js';
-import type { RealIds } from '../queue/aliases.js';
-import type { Resolve } from '../queue/resolution.js';
+/** What it takes to send the queue. */
+import type { RepositoryParts } from '../../repositories/parts.js';
+import type { Invalidation } from '../../resources/invalidation.js';
+import type { WriteThrough } from '../../resources/write-through.js';
+import type { TokenClock } from '../../users/token-clock.js';
+import type { Users } from '../../users/users.js';
+import type { BatchConfig } from '../options.js';
+import type { RebaseContext } from '../rebase/context.js';
 
-/** What the steps in this folder work with: the outbox's neighbours, and its own parts. */
-export interface OutboxContext extends OutboxNeighbours {
-  ids: RealIds;
-  lineages: Lineages;
-  queue: Queue;
-  resolve: Resolve;
-  order: Order;
-  attempts: Attempts;
+export interface SendContext
+  extends RebaseContext, Users, Pick<RepositoryParts, 'storage' | 'bodies' | 'health'> {
+  invalidation: Invalidation;
+  writeThrough: WriteThrough;
+  tokenClock: TokenClock;
+  batch?: BatchConfig;
 }

@@ -6,7 +6,7 @@ import type { Place } from '../../resources/catalog.js';
 import type { RuleOptions } from '../../resources/options.js';
 import type { Write } from '../../storage/stored-write.js';
 import { mayAdopt } from './adoption.js';
-import type { OutboxContext } from './context.js';
+import type { SendContext } from './context.js';
 import { knowsAll, newLookAlikes, readCollection, type Look } from '../rebase/collection.js';
 import { olderLookAlikes } from '../pending.js';
 import type { Sender } from './sender.js';
@@ -16,11 +16,13 @@ export interface CreateWatch {
   /** The keys of the records that cannot be this create's. */
   older(): string[];
   /** What to note on the write once it may have arrived. */
-  notes(): Partial<Write>;
+  notes(): Pick<Write, 'lookAlikes' | 'sawAll'>;
   /** For `look-first`: the record that an earlier attempt made, or that this cannot be told. */
   lookFirst(): Promise<Row | 'unsure' | undefined>;
   /** The record that it made, if that can be found. Rejects if the server cannot be asked. */
   findRecord(): Promise<Row | undefined>;
+  /** The same for one that is known to have arrived: failing that, the only new row that may be its own. */
+  findLikeliest(): Promise<Row | undefined>;
 }
 
 /** Under `look-first` a new row that only may be the create's is reason to hold it, so older ones must be known. */
@@ -28,7 +30,7 @@ export const likenessUnder = ({ onUnsure }: RuleOptions) =>
   onUnsure === 'look-first' ? mayResemble : resembles;
 
 export async function watchCreate(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   place: Place,
   sent: Row,
@@ -38,7 +40,9 @@ export async function watchCreate(
   const isAlike = likenessUnder(rule.options);
   const known = await context.records().collectionOf(place, user).know(new Headers(sender.headers));
   const wasSent =
-    rule.options.onUnsure === 'look-first' ? write.unsure : context.attempts.mayHaveArrived(write);
+    rule.options.onUnsure === 'look-first'
+      ? write.state.is !== 'waiting'
+      : context.attempts.mayHaveArrived(write);
   let olderIds = wasSent ? olderLookAlikes(write, known) : undefined;
   let { sawAll } = write;
 
@@ -63,7 +67,7 @@ export async function watchCreate(
   }
 
   async function lookFirst(): Promise<Row | 'unsure' | undefined> {
-    if (!write.unsure) return survey();
+    if (write.state.is === 'waiting') return survey();
     const look = await readCollection(context, sender, place);
     const match = matchIn(look);
     if (match)
@@ -82,5 +86,18 @@ export async function watchCreate(
       : matchIn(await readCollection(context, sender, place));
   }
 
-  return { older, notes: () => ({ lookAlikes: older(), sawAll }), lookFirst, findRecord };
+  async function findLikeliest(): Promise<Row | undefined> {
+    if (!write.temporaryId) return findRecord();
+    const look = await readCollection(context, sender, place);
+    const [row, other] = newLookAlikes(look, place, sent, older(), mayResemble);
+    return matchIn(look) ?? (other ? undefined : row);
+  }
+
+  return {
+    older,
+    findLikeliest,
+    notes: () => ({ lookAlikes: older(), sawAll }),
+    lookFirst,
+    findRecord,
+  };
 }

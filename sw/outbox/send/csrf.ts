@@ -1,11 +1,12 @@
 /** Finds the CSRF token that a replay needs, since a server may change it at any sign-in. */
 import { LATE, within } from '../../../src/core/clock.js';
+import { byteText } from '../../../src/core/hashes.js';
 import { isCsrfName } from '../../../src/core/http.js';
 import { parseCookies, sourceOf, tokenFrom, type Cookies } from '../../../src/core/users/csrf.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Write } from '../../storage/stored-write.js';
 import { carrierOf } from '../../users/presence.js';
-import type { OutboxContext } from './context.js';
+import type { SendContext } from './context.js';
 
 /** A tab may be frozen, or on its way to another page. */
 const ANSWER_MS = 300;
@@ -30,7 +31,7 @@ async function readCookies(platform: Platform): Promise<Cookies> {
 
 /** The request's CSRF headers, each with the cookie that it was copied from. */
 export async function csrfOf(
-  { platform }: OutboxContext,
+  { platform }: Pick<SendContext, 'platform'>,
   request: Request,
 ): Promise<Write['csrf']> {
   const headers = [...request.headers].filter(([name]) => isCsrfName(name));
@@ -41,7 +42,7 @@ export async function csrfOf(
 
 /** Brings the CSRF headers of the write's user up to date. */
 export async function renewCsrf(
-  { platform, presence, order }: OutboxContext,
+  { platform, presence, order }: SendContext,
   write: Write,
 ): Promise<void> {
   const needed = write.needs.filter(isCsrfName);
@@ -61,9 +62,19 @@ export async function renewCsrf(
 }
 
 /** After a sign-out, the waiting writes keep only the names of their tokens' cookies. */
-export function withoutCsrfTokens({ sessions, queue, order }: OutboxContext): Write[] {
+export function withoutCsrfTokens({ sessions, queue, order }: SendContext): Write[] {
   if (sessions.current()?.after !== 'out') return [];
   return [...queue.writes.values()]
     .filter((write) => write.csrf?.some(({ value }) => value) && !order.presenceFor(write))
     .map((write) => ({ ...write, csrf: write.csrf!.map(({ value, ...rest }) => rest) }));
+}
+
+/** Only headers are renewed. So a refusal of a token is final, unless the write has one there and none elsewhere. */
+export function cannotRenewToken({ url, body, needs }: Write): boolean {
+  const text = `${url}&${body ? byteText(body) : ''}`;
+  const isInBody =
+    /[&?"][\w-]*([cx]srf|authenticity_?token|verificationtoken)[\w-]*["=]|[&?"]_token["=]/i.test(
+      text,
+    );
+  return isInBody || !needs.some(isCsrfName);
 }

@@ -2,48 +2,56 @@
 import { ended } from '../../../src/core/clock.js';
 import { digest } from '../../../src/core/hashes.js';
 import { isGatewayError } from '../../../src/core/http.js';
-import { printJson } from '../../../src/core/json.js';
+import { printJson, type Row } from '../../../src/core/json.js';
+import type { Conflict } from '../../../src/core/protocol.js';
 import type { Verdict } from '../../../src/core/verdict.js';
-import type { Write } from '../../storage/stored-write.js';
-import type { FirstAttempt } from '../queue/attempts.js';
+import type { FirstAttempt, Progress } from '../queue/attempts.js';
+import { announceUpdate } from '../queue/entries.js';
+import type { WriteEvent } from '../queue/transitions.js';
+import type { Reply } from '../rebase/context.js';
+import { planAsMade, planReplay } from '../rebase/decision.js';
+import { fold } from '../rebase/folding.js';
+import { follow } from '../rebase/moves.js';
+import type { Plan } from '../rebase/plan.js';
+import { earlierReply, putOffReading } from '../rebase/result.js';
+import { yielding } from '../rebase/rewriting.js';
+import { supersededIn } from '../rebase/superseding.js';
+import { noteRisks, undoneBy } from '../rebase/undone.js';
 import { asPlainHttp, keepFailedCalls, outcomeOf } from './call-replies.js';
 import {
+  announceSynced,
   successIn,
   successShownBy,
   successShownByIds,
   taken,
   type Success,
 } from './confirmation.js';
-import type { OutboxContext } from './context.js';
+import type { SendContext } from './context.js';
 import { watchCreate, type CreateWatch } from './creates.js';
+import { fly } from './flight.js';
 import { judge } from './judgement.js';
-import { follow } from '../rebase/moves.js';
-import { afterTrouble, keptReply, notTaken, stop, useTry, type Progress } from './outcomes.js';
-import { planAsMade, planReplay, type Plan } from '../rebase/plan.js';
+import { afterTrouble, notTaken, replied, stop, useTry } from './outcomes.js';
 import {
   amendmentFor,
   announceConflict,
   findEarlierSuccess,
   holdIfOthersFault,
   mayBlameDuplicate,
+  mayHaveMissed,
   reasonFor,
 } from './refusals.js';
-import { earlierReply, putOffReading } from '../rebase/result.js';
-import type { Reply, Sender } from './sender.js';
-import { noteRisks, undoneBy } from '../rebase/undone.js';
+import type { Sender } from './sender.js';
 
 interface Attempt {
-  context: OutboxContext;
+  context: SendContext;
   sender: Sender;
   create?: CreateWatch;
 }
 
 /** What to note on a write that may have arrived. */
-const unsure = ({ create }: Attempt, plan?: Plan): Partial<Write> => ({
-  unsure: true,
-  ...create?.notes(),
-  ...(plan?.isMerged && { merged: true }),
-});
+const unanswered = ({ create }: Attempt, plan?: Plan): WriteEvent[] => [
+  { type: 'unanswered', wasMerged: plan?.isMerged, ...create?.notes() },
+];
 
 /** One key never goes with two bodies, and a refusal is not asked for twice. */
 async function headersFor(
@@ -52,8 +60,8 @@ async function headersFor(
 ): Promise<Headers> {
   const result = new Headers(headers);
   const key = write.keyHeader && result.get(write.keyHeader);
-  if (key && (write.round || body !== original)) {
-    const suffix = `-${write.round ?? 0}-${(await digest(body ?? '')).slice(0, 12)}`;
+  if (key && (write.tries.round || body !== original)) {
+    const suffix = `-${write.tries.round ?? 0}-${(await digest(body ?? '')).slice(0, 12)}`;
     result.set(
       write.keyHeader!,
       key.replace(/"?$/, (quote) => suffix + quote),
@@ -65,7 +73,8 @@ async function headersFor(
 
 async function finish(attempt: Attempt, plan: Plan, success: Success): Promise<Progress> {
   const { context, sender } = attempt;
-  await reportClash(attempt, { conflict: await undoneBy(context, sender, plan, success.result) });
+  const result = success.result === 'lost' ? undefined : success.result;
+  await reportClash(attempt, await undoneBy(context, sender, plan, result), plan.isChosen);
   return taken(context, sender, plan, success);
 }
 
@@ -77,8 +86,7 @@ async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progr
   // An app that is waiting sees for itself that no row was changed.
   const reason =
     success.miss && !first.has(sender.write.id) && (await reasonFor(sender, success.miss));
-  if (reason)
-    return stop(context, sender.write, { state: 'failed', reason }, { reply: keptReply(reply) });
+  if (reason) return stop(context, sender.write, { is: 'failed', reason }, [replied(reply)]);
   // The reply did not name the new record, and later writes may need its key.
   const isUnnamed = create && !success.change && success.key == null && !first.has(sender.write.id);
   const row =
@@ -119,16 +127,30 @@ async function reconsider(
     success = await findEarlierSuccess(context, sender, plan, reply, create);
   } catch (error) {
     context.platform.tolerate('reread')(error);
-    if (mayBlameDuplicate(reply)) return useTry(context, sender.write, { reply: keptReply(reply) });
+    if (mayBlameDuplicate(reply)) return useTry(context, sender.write, [replied(reply)]);
   }
   if (success === 'unsure') {
     context.attempts.abandoned.delete(sender.write.id);
-    const fields = { reply: keptReply(reply) };
-    return stop(context, sender.write, { state: 'held', reason: 'unsure' }, fields);
+    return stop(context, sender.write, { is: 'held', reason: 'unsure' }, [replied(reply)]);
   }
   return success
     ? finish({ context, sender }, plan, success)
     : holdIfOthersFault(context, sender, plan, reply);
+}
+
+/** A server may redirect to the list once it has made the record, or may have moved and never seen it. */
+async function findDiverted(
+  { context, sender, create }: Attempt,
+  { response }: Reply,
+): Promise<Row | undefined> {
+  const { platform } = context;
+  const row = await create?.findRecord().catch(platform.tolerate('reread'));
+  if (!row)
+    platform.hint(
+      'diverted',
+      `A queued POST to ${sender.url.pathname} was redirected to ${response.url}, which may have made a GET of it, so it is held. Have the app post to the final URL, or the server answer with 307 or 308.`,
+    );
+  return row;
 }
 
 async function settle(attempt: Attempt, plan: Plan, received: Reply): Promise<Progress> {
@@ -136,64 +158,81 @@ async function settle(attempt: Attempt, plan: Plan, received: Reply): Promise<Pr
   const outcome = outcomeOf(sender, plan.body, received);
   const reply = asPlainHttp(received, outcome);
   const verdict = await judge(context, sender, plan, reply, outcome);
-  const amendment = !reply.response.ok && amendmentFor(context, sender, plan, reply);
-  if (amendment) return context.queue.amend(sender.write, amendment).then(() => 'next');
+  const amendment = reply.response.ok ? [] : amendmentFor(context, sender, plan, reply);
+  if (amendment.length) return context.queue.apply(sender.write, amendment).then(() => 'next');
   const first = context.attempts.first.get(sender.write.id);
   if (first && verdict !== 'portal' && !isGatewayError(received.response.status))
     return handOver(attempt, first, plan, received, verdict);
   first?.end();
+  if (verdict === 'taken' && mayHaveMissed(sender, plan, reply))
+    return stop(context, sender.write, { is: 'held', reason: 'moved' }, [replied(reply)]);
   if (verdict === 'taken') return accept(attempt, plan, reply);
+  const made = verdict === 'diverted' && (await findDiverted(attempt, reply));
+  if (made) return finish(attempt, plan, successShownBy(context, sender, made));
   const left = outcome ? await keepFailedCalls(context, sender, outcome) : sender;
   const isFinal = verdict === 'refused' || verdict === 'deleted';
   return (
     (isFinal && (await reconsider(attempt, plan, reply))) ||
-    notTaken(context, left, verdict, reply, unsure(attempt, plan))
+    notTaken(context, left, verdict, reply, unanswered(attempt, plan))
   );
 }
 
-/** Notes a clash on the write, and tells the pages of a new one. */
+/** Notes a clash on a write that goes on, and tells the pages of a new one. */
 async function reportClash(
   { context, sender: { write } }: Attempt,
-  { conflict, instead }: Plan,
+  conflict?: Conflict<Row>,
+  isChosen?: boolean,
 ): Promise<void> {
   const text = conflict?.fields.length && printJson(conflict);
-  if (!text || (instead !== 'hold' && text === write.conflict)) return;
-  if (instead === 'hold')
-    await stop(context, write, { state: 'held', reason: 'conflict' }, { conflict: text });
-  else await context.queue.amend(write, { conflict: text });
-  if (!write.chosen) announceConflict(context, write);
+  if (!text || text === write.rebase.conflict) return;
+  await context.queue.apply(write, [{ type: 'noted', notes: { conflict: text } }]);
+  if (!isChosen) announceConflict(context, write);
 }
 
-async function send(attempt: Attempt): Promise<Progress> {
+async function send(attempt: Attempt, plan: Plan): Promise<Progress> {
   const { context, sender } = attempt;
-  const { write, url } = sender;
-  // While the app waits, the write goes as it would have without Larder.
-  const plan = context.attempts.first.has(write.id)
-    ? planAsMade(context, sender)
-    : await planReplay(context, sender);
-  await reportClash(attempt, plan);
-  switch (plan.instead) {
-    case 'outage':
-      return 'offline';
-    case 'follow':
-      return follow(context, write, plan.subject!, plan.theirs!.row).then(() => 'next');
-    case 'hold':
-      return 'next';
-    case 'deleted':
-      return stop(context, write, { state: 'failed', reason: 'deleted' });
-    case 'arrived':
-      return finish(
-        attempt,
-        plan,
-        successShownBy(context, sender, plan.theirs!.row, plan.theirs!.etag),
-      );
-  }
+  const { write } = sender;
+  await reportClash(attempt, plan.conflict, plan.isChosen);
   await noteRisks(context, sender, plan);
   const init = { method: write.method, headers: await headersFor(sender, plan), body: plan.body };
-  const reply = await sender.send(url, init).catch(context.platform.tolerate('replay'));
-  if (reply) return settle(attempt, plan, reply);
-  context.attempts.first.get(write.id)?.end();
-  return afterTrouble(context, sender, unsure(attempt, plan));
+  const events = unanswered(attempt, plan);
+
+  function land(reply: Reply | undefined): Promise<Progress> {
+    if (reply) return settle(attempt, plan, reply);
+    context.attempts.first.get(write.id)?.end();
+    return afterTrouble(context, sender, events);
+  }
+
+  return fly(context, sender, sender.launch(plan.url, init), { unanswered: events, land });
+}
+
+async function decideAndAct(attempt: Attempt): Promise<Progress> {
+  const { context, sender } = attempt;
+  const { write } = sender;
+  // While the app waits, the write goes as it would have without Larder.
+  if (context.attempts.first.has(write.id)) return send(attempt, planAsMade(context, sender));
+  const decision = await planReplay(context, sender);
+  switch (decision.to) {
+    case 'wait':
+      return 'offline';
+    case 'fail':
+      return stop(context, write, { is: 'failed', reason: 'deleted' });
+    case 'send':
+      return send(attempt, decision.plan);
+    case 'follow':
+      await follow(context, write, decision.plan.subject, decision.plan.theirs.row);
+      return 'next';
+    case 'finish': {
+      const { row, etag } = decision.plan.theirs;
+      return finish(attempt, decision.plan, successShownBy(context, sender, row, etag));
+    }
+    case 'hold': {
+      const notes = { conflict: printJson(decision.plan.conflict) };
+      await stop(context, write, { is: 'held', reason: 'conflict' }, [{ type: 'noted', notes }]);
+      announceConflict(context, write);
+      return 'next';
+    }
+  }
 }
 
 /** Applies `onUnsure`. `undefined` lets the write go. */
@@ -202,8 +241,9 @@ async function guardAgainstRepeat(attempt: Attempt): Promise<Progress | undefine
   const { write, rule, url } = sender;
   const policy = write.method === 'POST' ? rule.options.onUnsure : undefined;
   if (!policy || policy === 'resend') return undefined;
-  const found = policy === 'hold' ? write.unsure && 'unsure' : await create?.lookFirst();
-  if (found === 'unsure') return stop(context, write, { state: 'held', reason: 'unsure' });
+  const found =
+    policy === 'hold' ? write.state.is === 'maybe-sent' && 'unsure' : await create?.lookFirst();
+  if (found === 'unsure') return stop(context, write, { is: 'held', reason: 'unsure' });
   if (found)
     return taken(
       context,
@@ -213,28 +253,67 @@ async function guardAgainstRepeat(attempt: Attempt): Promise<Progress | undefine
     );
   // A send that fails cannot be told from one whose reply was lost, so do not send into an outage.
   if (policy === 'hold' && isGatewayError((await sender.reread(url)).response.status))
-    return afterTrouble(context, sender, {});
+    return afterTrouble(context, sender);
   // These policies must know of the send even if the browser is killed during it.
-  if (!write.unsure) await context.queue.amend(write, unsure(attempt), true);
+  if (write.state.is === 'waiting') await context.queue.apply(write, unanswered(attempt), true);
   return undefined;
 }
 
+/** For a write that has arrived, by the server's word or the app's. Later writes may need its record. */
+async function readLater(attempt: Attempt, etag: string | undefined): Promise<Progress> {
+  const { context, sender, create } = attempt;
+  const plan = planAsMade(context, sender);
+  const row = await create?.findLikeliest();
+  return row
+    ? finish(attempt, plan, successShownBy(context, sender, row))
+    : accept({ context, sender }, plan, earlierReply(sender, etag));
+}
+
+/** Takes out of the write what the user's newer writes have replaced. `undefined` if there is none of that. */
+async function withoutSuperseded({
+  context,
+  sender: { write },
+}: Attempt): Promise<Progress | undefined> {
+  if (!write.rebase.superseded) return undefined;
+  const fields = await yielding(context, write, supersededIn(write));
+  if (fields === 'spent') {
+    await context.queue.remove(write);
+    announceSynced(context, write);
+  } else
+    await context.queue.apply(write, [
+      { type: 'rewritten', fields },
+      { type: 'noted', notes: { superseded: undefined } },
+      { type: 'renewed' },
+    ]);
+  announceUpdate(context, write);
+  return 'next';
+}
+
+/** `undefined` if there is nothing to fold. */
+async function withFolded({ context, sender }: Attempt): Promise<Progress | undefined> {
+  const dropped = await fold(context, sender);
+  for (const write of dropped ?? []) announceSynced(context, write);
+  return dropped && 'next';
+}
+
 /** Rejects when the server cannot be asked something that the attempt depends on, or storage fails. */
-export async function deliver(context: OutboxContext, sender: Sender): Promise<Progress> {
+export async function deliver(context: SendContext, sender: Sender): Promise<Progress> {
   const { queue, attempts } = context;
   const { write, place, change } = sender;
-  if (write.answered)
-    return accept({ context, sender }, planAsMade(context, sender), earlierReply(sender));
   const earlier = successShownByIds(context, sender);
-  if (earlier) return taken(context, sender, {}, earlier);
+  if (earlier) return taken(context, sender, { url: sender.url.href }, earlier);
   const create =
     place && change?.kind === 'create'
       ? await watchCreate(context, sender, place, change.row!)
       : undefined;
   const attempt = { context, sender, create };
-  const settled = await guardAgainstRepeat(attempt);
+  if (write.state.is === 'taken-unread') return readLater(attempt, write.state.etag);
+  const settled =
+    (await withoutSuperseded(attempt)) ??
+    (await withFolded(attempt)) ??
+    (await guardAgainstRepeat(attempt));
   if (settled) return settled;
-  const done = send(attempt);
+  const done = decideAndAct(attempt);
   if (!create && !(place && sender.statement)) return done;
   attempts.creates.set(write.id, {
     collection: place!.collection,

@@ -1,19 +1,21 @@
 import { graphqlOperation } from '../../../src/core/graphql.js';
 import { isFormType, isGone, typeOf } from '../../../src/core/http.js';
+import { parseJson } from '../../../src/core/json.js';
 import { isSignInPage } from '../../../src/core/sign-paths.js';
-import { verdictOf, type Verdict } from '../../../src/core/verdict.js';
-import type { Outcome } from './call-replies.js';
-import type { OutboxContext } from './context.js';
+import { hasMoved, verdictOf, type Verdict } from '../../../src/core/verdict.js';
+import type { Reply } from '../rebase/context.js';
 import type { Plan } from '../rebase/plan.js';
+import type { Outcome } from './call-replies.js';
+import type { SendContext } from './context.js';
 import { othersGetThrough } from './probe.js';
-import type { Reply, Sender } from './sender.js';
+import type { Sender } from './sender.js';
 
 /**
  * A portal intercepts reads as well, so while those are normal a web page is the site's own answer. It
  * is the usual one to a form, and after a redirect. To other writes it may be a page for "not found".
  */
 async function judgePage(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   { request, response }: Reply,
 ): Promise<Verdict> {
@@ -27,9 +29,22 @@ async function judgePage(
     : 'page';
 }
 
+/** A POST that was sent on to a new address has become a GET, if a GET there gives the same. An app that waits sees that for itself. */
+async function mayBeOnlyRead(
+  { platform, attempts }: SendContext,
+  sender: Sender,
+  reply: Reply,
+): Promise<boolean> {
+  const { request, response, text } = reply;
+  if (attempts.first.has(sender.write.id) || !hasMoved(request, response)) return false;
+  const read = await sender.reread(response.url).catch(platform.tolerate('reread'));
+  const shapeOf = (body: string) => `${Object.keys(parseJson(body) ?? {})}`;
+  return !read || (read.response.ok && shapeOf(read.text) === shapeOf(text));
+}
+
 /** What the reply to a write means. */
 export async function judge(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   plan: Plan,
   reply: Reply,
@@ -49,5 +64,6 @@ export async function judge(
   if (isInPart || (verdict === 'taken' && outcome?.failed.length)) return 'refused';
   // To a write that goes by a filter, "not found" is about its table, and no row.
   if (sender.statement && isGone(reply.response.status)) return 'refused';
-  return verdict === 'portal' ? judgePage(context, sender, reply) : verdict;
+  const judged = verdict === 'portal' ? await judgePage(context, sender, reply) : verdict;
+  return judged === 'taken' && (await mayBeOnlyRead(context, sender, reply)) ? 'diverted' : judged;
 }

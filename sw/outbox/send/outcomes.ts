@@ -1,27 +1,34 @@
 /** What becomes of a write that the server has not taken. */
 import { backoff } from '../../../src/core/clock.js';
 import { fingerprint } from '../../../src/core/hashes.js';
-import { isCsrfName, isGatewayError, isServerTrouble, retryAfter } from '../../../src/core/http.js';
+import {
+  isCsrfName,
+  isGatewayError,
+  isServerTrouble,
+  retryAfterMs,
+} from '../../../src/core/http.js';
 import type { Verdict } from '../../../src/core/verdict.js';
-import type { Standing, Write } from '../../storage/stored-write.js';
-import { afterUndoing } from '../rebase/after-commit.js';
-import type { OutboxContext } from './context.js';
+import type { Stop, Wait, Write } from '../../storage/stored-write.js';
+import type { Progress } from '../queue/attempts.js';
 import { announceUpdate, entryOf } from '../queue/entries.js';
+import { after, type WriteEvent } from '../queue/transitions.js';
+import { waitOf } from '../queue/waits.js';
+import { afterUndoing } from '../rebase/after-commit.js';
+import type { Reply } from '../rebase/context.js';
+import type { SendContext } from './context.js';
+import { cannotRenewToken } from './csrf.js';
 import { othersGetThrough } from './probe.js';
-import type { Reply, Sender } from './sender.js';
+import type { Sender } from './sender.js';
 import { faultOf } from './turned-away.js';
-
-/** `next`: go on with the outbox. Otherwise this user's writes wait, for the network or a time. */
-export type Progress = 'next' | 'offline' | 'later';
 
 const EAGER_TRIES = 3;
 const KEPT_REPLY_LENGTH = 20_000;
 
 /** Changes when the credentials do that a refusal of this status may be about. */
 export function credentialsMark(
-  { order, sessions }: OutboxContext,
+  { order, sessions }: SendContext,
   write: Write,
-  status = write.reply?.status,
+  status = write.tries.reply?.status,
 ): string {
   const { user, headers = {} } = order.presenceFor(write) ?? {};
   const values = Object.entries(headers)
@@ -32,39 +39,35 @@ export function credentialsMark(
   );
 }
 
-export const keptReply = ({ response, text }: Reply): Write['reply'] => ({
-  status: response.status,
-  body: text.slice(0, KEPT_REPLY_LENGTH),
+export const replied = ({ response, text }: Reply, retryAfter?: Wait): WriteEvent => ({
+  type: 'replied',
+  reply: { status: response.status, body: text.slice(0, KEPT_REPLY_LENGTH) },
+  retryAfter,
 });
 
 /** Keeps the write, out of the way of the others, until the app retries or discards it. */
 export async function stop(
-  context: OutboxContext,
+  context: SendContext,
   write: Write,
-  standing: Standing,
-  fields?: Partial<Write>,
+  why: Stop,
+  events: WriteEvent[] = [],
 ): Promise<Progress> {
   const { platform, queue, order, attempts } = context;
   attempts.first.get(write.id)?.end();
   await queue.commit(() => {
     const current = queue.writes.get(write.id);
-    const isPassedBy = standing.state === 'failed' || fields?.passable;
-    return {
-      put: current
-        ? [
-            { ...current, ...fields, standing },
-            ...(isPassedBy ? afterUndoing(context, current) : []),
-          ]
-        : [],
-    };
+    if (!current) return {};
+    const isPassedBy = why.is === 'failed' || why.isPassable;
+    const stopped = after(current, ...events, { type: 'stopped', stop: why });
+    return { put: [stopped, ...(isPassedBy ? afterUndoing(context, current) : [])] };
   });
   const stopped = queue.writes.get(write.id);
-  if (stopped && order.presenceFor(write))
-    platform.hint(
-      'stopped',
-      `A queued ${write.method} to ${new URL(write.url).pathname} is ${standing.state} (${standing.reason}), and waits to be retried or discarded. Add data-status to the tag to show such writes to the user, or see larder.outbox.list().`,
-    );
-  if (stopped && standing.state === 'failed' && order.presenceFor(write)) {
+  if (!stopped || !order.presenceFor(write)) return 'next';
+  platform.hint(
+    'stopped',
+    `A queued ${write.method} to ${new URL(write.url).pathname} is ${why.is} (${why.reason}), and waits to be retried or discarded. Add data-status to the tag to show such writes to the user, or see larder.outbox.list().`,
+  );
+  if (why.is === 'failed') {
     const entry = entryOf(context, { ...stopped, body: write.body });
     platform.emit('failed', {
       ...entry,
@@ -76,171 +79,169 @@ export async function stop(
 }
 
 export async function waitForCredentials(
-  { queue, attempts }: OutboxContext,
+  { queue, attempts }: SendContext,
   write: Write,
-  fields?: Partial<Write>,
+  events: WriteEvent[] = [],
 ): Promise<Progress> {
-  attempts.waits = write.standing.reason === 'credentials' ? attempts.waits + 1 : 1;
-  const backoffUntil = Date.now() + backoff(attempts.waits, 10_000, 60_000);
-  await queue.amend(write, {
-    ...fields,
-    standing: { state: 'pending', reason: 'credentials' },
-    backoffUntil,
-  });
+  attempts.waits = write.tries.needsCredentials ? attempts.waits + 1 : 1;
+  const wait = waitOf(backoff(attempts.waits, 10_000, 60_000));
+  await queue.apply(write, [...events, { type: 'needs-credentials', backoff: wait }]);
   return 'later';
 }
 
-/** The write alone has failed: it uses a try. */
+const statusIn = (events: WriteEvent[]): number | undefined =>
+  events.find((event) => event.type === 'replied')?.reply?.status;
+
+/** The write alone has failed: it uses a try. `count` is how many it has then used. */
 export async function useTry(
-  context: OutboxContext,
+  context: SendContext,
   write: Write,
-  fields: Partial<Write>,
+  events: WriteEvent[],
+  { count = write.tries.count + 1, atOnce = false } = {},
 ): Promise<Progress> {
-  const tries = write.tries + 1;
-  if (tries >= context.settings.limits.maxTries)
-    return stop(context, write, { state: 'failed', reason: 'tries' }, { ...fields, tries });
+  if (count >= context.settings.limits.maxTries)
+    return stop(context, write, { is: 'failed', reason: 'tries' }, [
+      ...events,
+      { type: 'tried', count },
+    ]);
   // A network that comes and goes looks the same, so at first any sign of its return is reason to try.
-  if (!fields.reply && tries <= EAGER_TRIES)
-    return context.queue.amend(write, { ...fields, tries }).then(() => 'offline');
-  await context.queue.amend(write, {
-    backoffUntil: Date.now() + backoff(tries, 1000, 60_000),
-    ...fields,
-    tries,
-  });
-  return 'next';
+  const isEager = !statusIn(events) && count <= EAGER_TRIES;
+  const wait = isEager || atOnce ? undefined : waitOf(backoff(count, 1000, 60_000));
+  await context.queue.apply(write, [...events, { type: 'tried', count, backoff: wait }]);
+  return isEager ? 'offline' : 'next';
 }
 
 /** After no reply, or a server's error. An outage of any length uses no tries. */
 export async function afterTrouble(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
-  fields: Partial<Write>,
+  events: WriteEvent[] = [],
 ): Promise<Progress> {
-  const { attempts } = context;
+  const { queue, attempts } = context;
   const { write } = sender;
+  const status = statusIn(events);
+  const isUnanswered = events.some(({ type }) => type === 'unanswered');
   // Noted before the probe, which the worker may not outlive.
-  if (fields.reply || (fields.unsure && !write.unsure)) await context.queue.amend(write, fields);
-  const status = fields.reply?.status;
+  if (status || (isUnanswered && write.state.is === 'waiting')) await queue.apply(write, events);
   const wasDoubted = attempts.doubted?.id === write.id;
   // Only the same failure again shows that the first was the write's own too.
   const hasRepeated = wasDoubted && attempts.doubted?.status === status;
   attempts.doubted = undefined;
-  if (!(await othersGetThrough(context, sender))) return 'offline';
-  if (fields.unsure && !write.lostAlone) await context.queue.amend(write, { lostAlone: true });
+  if (!(await sender.isServerUp())) return 'offline';
+  if (isUnanswered) await queue.apply(write, [{ type: 'lost-online' }]);
   // An outage may have ended just before the probe. It takes a second failure to show that it had not.
-  if (!write.tries && !wasDoubted && (!status || isGatewayError(status))) {
+  if (!write.tries.count && !wasDoubted && (!status || isGatewayError(status))) {
     attempts.doubted = { id: write.id, status };
     return 'offline';
   }
-  return useTry(
-    context,
-    { ...write, tries: write.tries + +hasRepeated },
-    { ...fields, standing: { state: 'pending' } },
-  );
+  return useTry(context, write, events, { count: write.tries.count + 1 + +hasRepeated });
 }
 
 /** A 401 is the write's own fault if reads with the same credentials succeed. Those may be public, so newer ones revive it. */
 async function afterUnauthorized(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
-  fields: Partial<Write>,
+  events: WriteEvent[],
 ): Promise<Progress> {
   const { write } = sender;
+  const { denials = 0, refusedToken } = write.tries;
   const mark = credentialsMark(context, write, 401);
   if (!(await othersGetThrough(context, sender, 'credentials')))
-    return waitForCredentials(context, write, fields);
-  const denials = (write.denials ?? 0) + 1;
-  if (denials < context.settings.limits.maxTries)
-    return waitForCredentials(context, write, { ...fields, denials });
-  const refusedToken = write.refusedToken === undefined ? mark : '';
-  return stop(
-    context,
-    write,
-    { state: 'failed', reason: 'tries' },
-    { ...fields, denials, tries: denials, refusedToken },
-  );
+    return waitForCredentials(context, write, events);
+  const denied: WriteEvent[] = [...events, { type: 'denied' }];
+  if (denials + 1 < context.settings.limits.maxTries)
+    return waitForCredentials(context, write, denied);
+  return stop(context, write, { is: 'failed', reason: 'tries' }, [
+    ...denied,
+    { type: 'tried', count: denials + 1 },
+    { type: 'refused-token', mark: refusedToken === undefined ? mark : '' },
+  ]);
 }
 
 async function waitOutPortal(
-  { platform, queue }: OutboxContext,
+  { platform, queue }: SendContext,
   { write, url }: Sender,
-  fields: Partial<Write>,
+  events: WriteEvent[],
 ): Promise<Progress> {
   platform.hint(
     'portal',
     `A queued write to ${url.pathname} was answered with a web page, so it counts as not delivered.`,
   );
-  await queue.amend(write, fields);
+  await queue.apply(write, events);
   return 'offline';
 }
 
 function afterRefusal(
-  context: OutboxContext,
+  context: SendContext,
   { write }: Sender,
   verdict: Verdict,
-  fields: Partial<Write>,
+  events: WriteEvent[],
 ): Promise<Progress> {
+  const { refusedToken } = write.tries;
   // Some servers refuse a stale CSRF token with a plain 403.
-  const mayBeToken =
-    fields.reply?.status === 403 &&
-    write.refusedToken === undefined &&
-    write.needs.some(isCsrfName);
-  const refusedToken = mayBeToken ? credentialsMark(context, write, 403) : write.refusedToken && '';
-  return stop(
-    context,
-    write,
-    { state: 'failed', reason: verdict === 'deleted' ? verdict : 'refused' },
-    { ...fields, refusedToken },
-  );
+  const blamesToken =
+    verdict === 'credentials' || (statusIn(events) === 403 && write.needs.some(isCsrfName));
+  const mark =
+    blamesToken && refusedToken === undefined
+      ? credentialsMark(context, write, 403)
+      : refusedToken && '';
+  const reason = verdict === 'deleted' ? verdict : 'refused';
+  return stop(context, write, { is: 'failed', reason }, [
+    ...events,
+    { type: 'refused-token', mark },
+  ]);
 }
 
-/** `unsure` is what to note if the write may have arrived. */
+/** `unanswered` is what to note if the write may have arrived. */
 export async function notTaken(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   verdict: Exclude<Verdict, 'taken'>,
   reply: Reply,
-  unsure?: Partial<Write>,
+  unanswered: WriteEvent[] = [],
 ): Promise<Progress> {
   const { write } = sender;
   const { status, headers } = reply.response;
-  // Only a 5xx leaves open whether the server applied it.
-  const fields: Partial<Write> = {
-    reply: keptReply(reply),
-    standing: { state: 'pending' },
-    unsure: write.unsure,
-    ...(status >= 500 && unsure),
-  };
+  const pause = verdict === 'again' && retryAfterMs(headers);
+  // Only a 5xx leaves open whether the server applied it. Any other reply is to this attempt alone.
+  const notApplied: WriteEvent[] = write.state.is === 'waiting' ? [{ type: 'not-applied' }] : [];
+  const events = [
+    replied(reply, pause ? waitOf(pause) : undefined),
+    ...(status >= 500 ? unanswered : notApplied),
+  ];
   const fault = await faultOf(context, sender, reply);
   if (fault === 'write') {
     // Another try could go as whoever has signed in meanwhile, unseen.
-    const refusedToken = credentialsMark(context, write, status);
-    return stop(
-      context,
-      write,
-      { state: 'failed', reason: 'refused' },
-      { ...fields, refusedToken },
-    );
+    const mark = credentialsMark(context, write, status);
+    return stop(context, write, { is: 'failed', reason: 'refused' }, [
+      ...events,
+      { type: 'refused-token', mark },
+    ]);
   }
-  if (fault) return waitForCredentials(context, write, fields);
+  if (fault) return waitForCredentials(context, write, events);
   switch (verdict) {
     case 'portal':
-      return waitOutPortal(context, sender, fields);
+      return waitOutPortal(context, sender, events);
+    case 'diverted':
     case 'page':
-      return stop(context, write, { state: 'held', reason: 'unsure' }, fields);
+      return stop(context, write, { is: 'held', reason: 'unsure' }, events);
     case 'credentials':
-      return status === 401
-        ? afterUnauthorized(context, sender, fields)
-        : waitForCredentials(context, write, fields);
-    case 'raced':
-      return useTry(context, write, { ...fields, round: (write.round ?? 0) + 1, backoffUntil: 0 });
+      if (status === 401) return afterUnauthorized(context, sender, events);
+      return cannotRenewToken(write)
+        ? afterRefusal(context, sender, verdict, events)
+        : waitForCredentials(context, write, events);
+    case 'raced': {
+      const notes = { refusedEtag: reply.request.headers.get('if-match')! };
+      return useTry(context, write, [...events, { type: 'renewed' }, { type: 'noted', notes }], {
+        atOnce: true,
+      });
+    }
     case 'again':
-      if (status === 409 && write.tries > 1) context.attempts.abandoned.delete(write.id);
-      fields.retryAfter = retryAfter(headers);
+      if (status === 409 && write.tries.count > 1) context.attempts.abandoned.delete(write.id);
       return isServerTrouble(status)
-        ? afterTrouble(context, sender, fields)
-        : useTry(context, write, fields);
+        ? afterTrouble(context, sender, events)
+        : useTry(context, write, events);
     default:
-      return afterRefusal(context, sender, verdict, fields);
+      return afterRefusal(context, sender, verdict, events);
   }
 }

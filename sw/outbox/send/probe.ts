@@ -7,13 +7,18 @@ import { placeOf } from '../../../src/core/patterns.js';
 import { verdictOf } from '../../../src/core/verdict.js';
 import { listUrl } from '../../resources/catalog.js';
 import { parseKey, placePrefix } from '../../storage/key.js';
-import type { OutboxContext } from './context.js';
-import type { Reply, Sender } from './sender.js';
+import type { Outgoing, Reply } from '../rebase/context.js';
+import type { SendContext } from './context.js';
 
 const MAX_PROBES = 2;
 
+export interface Prober extends Pick<Outgoing, 'url' | 'place' | 'user'> {
+  /** A GET of any URL of the write's origin, with little patience. */
+  probe(url: URL): Promise<Reply>;
+}
+
 /** The read that the app has used last, among those under the same first segment: files may come from another server. */
-async function lastRead({ storage }: OutboxContext, { url, user }: Sender): Promise<string[]> {
+async function lastRead({ storage }: SendContext, { url, user }: Prober): Promise<string[]> {
   const [, first, second] = url.pathname.split('/');
   const infos = await storage
     .cacheOf()
@@ -29,7 +34,7 @@ async function lastRead({ storage }: OutboxContext, { url, user }: Sender): Prom
 }
 
 /** URLs of the write's own API that are known to answer a GET. */
-async function knownReads(context: OutboxContext, sender: Sender): Promise<string[]> {
+async function knownReads(context: SendContext, sender: Prober): Promise<string[]> {
   const { url, place } = sender;
   const lists = context.catalog.resources
     .map((resource) => resource.url)
@@ -55,8 +60,8 @@ const isSuccess = ({ response, text }: Reply): boolean =>
  * portal is tested on the worker's script, which it would intercept too, and the rest on the write's URL.
  */
 export async function othersGetThrough(
-  context: OutboxContext,
-  sender: Sender,
+  context: SendContext,
+  sender: Prober,
   trouble?: 'credentials' | 'page',
 ): Promise<boolean> {
   const { url } = sender;

@@ -1,22 +1,23 @@
 /** Looks behind a refusal, which may only mean that the write is there already, or that its body was outdated. */
 import type { Miss } from '../../../src/backends/engine.js';
-import { isServerTrouble } from '../../../src/core/http.js';
+import { isGone, isServerTrouble } from '../../../src/core/http.js';
 import { printJson } from '../../../src/core/json.js';
 import { placeOf } from '../../../src/core/patterns.js';
-import { ownUpdates } from '../../../src/core/replay/rebase.js';
 import type { Write } from '../../storage/stored-write.js';
+import type { Progress } from '../queue/attempts.js';
+import { entryOf } from '../queue/entries.js';
+import type { WriteEvent } from '../queue/transitions.js';
+import type { Reply } from '../rebase/context.js';
+import { hasArrived } from '../rebase/decision.js';
+import { isUntraceable } from '../rebase/find-record.js';
+import type { Plan } from '../rebase/plan.js';
+import { afterRefusedLock, isOutdated } from '../rebase/refused-locks.js';
 import { mayAdopt } from './adoption.js';
 import { successIn, successShownBy, type Success } from './confirmation.js';
-import type { OutboxContext } from './context.js';
+import type { SendContext } from './context.js';
 import type { CreateWatch } from './creates.js';
-import { entryOf } from '../queue/entries.js';
-import { keptReply, stop, type Progress } from './outcomes.js';
-import { hasArrived, type Plan } from '../rebase/plan.js';
-import { withQueryLocks } from '../rebase/query-locks.js';
-import type { Reply, Sender } from './sender.js';
-import { withUnseenLocks } from '../rebase/unseen-locks.js';
-
-const isOutdated = ({ response: { status } }: Reply): boolean => status === 409 || status === 412;
+import { replied, stop } from './outcomes.js';
+import type { Sender } from './sender.js';
 
 /** Only a guess, and so only a reason to look again later when the collection cannot be read now. */
 export const mayBlameDuplicate = ({ response: { status }, text }: Reply): boolean =>
@@ -27,7 +28,7 @@ export const mayBlameDuplicate = ({ response: { status }, text }: Reply): boolea
  * made it. Rejects if the server cannot be asked.
  */
 export async function findEarlierSuccess(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   plan: Plan,
   reply: Reply,
@@ -42,7 +43,8 @@ export async function findEarlierSuccess(
     return successShownBy(context, sender, plan.theirs!.row, plan.theirs!.etag);
   const row = [400, 409, 412, 422].includes(reply.response.status) && (await create?.findRecord());
   if (!row) return undefined;
-  return mayAdopt(context, sender, row, !!sender.write.lostAlone)
+  const { state } = sender.write;
+  return mayAdopt(context, sender, row, state.is === 'maybe-sent' && !!state.wasLostOnline)
     ? successShownBy(context, sender, row)
     : 'unsure';
 }
@@ -55,39 +57,34 @@ export async function reasonFor(sender: Sender, miss: Miss): Promise<ReturnType<
   return miss.reasonIn(text);
 }
 
-/** How the write should change, to go again at once. */
+/** What lets a refused write go again at once, if anything does. */
 export function amendmentFor(
-  { catalog }: OutboxContext,
+  { catalog }: SendContext,
   sender: Sender,
-  { subject, theirs, isConditional }: Plan,
+  plan: Plan,
   reply: Reply,
-): Partial<Write> | undefined {
+): WriteEvent[] {
   const { write, url, place } = sender;
-  const round = (write.round ?? 0) + 1;
-  if (subject && isOutdated(reply) && !write.outdated) {
-    const updates = (isOutdated: boolean) =>
-      ownUpdates({ ...subject.edit, isOutdated }, !!theirs).length;
-    if (updates(true) > updates(false)) return { outdated: true, round };
-    const unlocked = withQueryLocks(write.url, subject.edit);
-    if (unlocked !== write.url) return { url: unlocked, round };
-  }
-  const isRaced = isConditional && reply.response.status === 412;
-  const locked = subject && sender.change && !isRaced && withUnseenLocks(sender, subject, reply);
-  if (locked) return { ...locked, round };
+  const unlocked = afterRefusedLock(sender, plan, reply);
+  if (unlocked.length) return [...unlocked, { type: 'renewed' }];
   // A deploy has moved its resource, and the old URL is no longer served.
   const moved =
     !place &&
     [404, 405, 410].includes(reply.response.status) &&
     catalog.named(write.resource?.name)?.url;
-  if (!moved || moved.origin !== url.origin || moved.pathname.includes('/:')) return undefined;
-  return {
+  if (!moved || moved.origin !== url.origin || moved.pathname.includes('/:')) return [];
+  const fields = {
     url: placeOf(moved) + write.url.slice(write.resource!.collection.length),
     resource: undefined,
-    round,
   };
+  return [{ type: 'rewritten', fields }, { type: 'renewed' }];
 }
 
-export function announceConflict(context: OutboxContext, write: Write): void {
+/** To a DELETE, "not found" usually means done. But a record that goes by a name may only have another by now. */
+export const mayHaveMissed = ({ write }: Sender, { subject }: Plan, { response }: Reply): boolean =>
+  isGone(response.status) && !!subject && isUntraceable(subject) && !write.rebase.chosen;
+
+export function announceConflict(context: SendContext, write: Write): void {
   const entry = entryOf(context, {
     ...(context.queue.writes.get(write.id) ?? write),
     body: write.body,
@@ -97,27 +94,20 @@ export function announceConflict(context: OutboxContext, write: Write): void {
 
 /** A refusal that somebody else's change explains is for the app to settle. Its own body stays intact. */
 export async function holdIfOthersFault(
-  context: OutboxContext,
+  context: SendContext,
   { write }: Sender,
   plan: Plan,
   reply: Reply,
 ): Promise<Progress | undefined> {
   const { conflict, isMerged } = plan;
   if (!conflict || !(isMerged || isOutdated(reply))) return undefined;
-  const fields = {
-    conflict: printJson({
-      ...conflict,
-      fields: conflict.fields.length || isMerged ? conflict.fields : plan.contested,
-    }),
-    reply: keptReply(reply),
-    unmerged: !isOutdated(reply),
-    round: (write.round ?? 0) + 1,
-  };
+  const fields = conflict.fields.length || isMerged ? conflict.fields : plan.contested;
+  const notes = { conflict: printJson({ ...conflict, fields }), unmerged: !isOutdated(reply) };
   await stop(
     context,
     write,
-    { state: 'held', reason: 'conflict' },
-    { ...fields, passable: !conflict.fields.length },
+    { is: 'held', reason: 'conflict', isPassable: !conflict.fields.length },
+    [replied(reply), { type: 'noted', notes }, { type: 'renewed' }],
   );
   announceConflict(context, write);
   return 'next';

@@ -1,22 +1,16 @@
 /** Sends the outbox in order, one write at a time, under a lock that all of the site's workers share. */
 import { backoff } from '../../../src/core/clock.js';
-import type { Write } from '../../storage/stored-write.js';
-import { batchOf, deliverBatch } from './batch.js';
-import { isNameless } from '../../users/acting.js';
-import type { OutboxContext } from './context.js';
-import { renewCsrf } from './csrf.js';
-import { deliver } from './deliver.js';
-import { withBody, withFields } from '../queue/files.js';
-import { afterTrouble, stop, waitForCredentials, type Progress } from './outcomes.js';
+import { isStopped, type Write } from '../../storage/stored-write.js';
 import { SYNC_TAG } from '../options.js';
-import { senderFor } from './sender.js';
-import { repeatRefusedReads } from './turned-away.js';
+import type { Progress } from '../queue/attempts.js';
+import { endOf } from '../queue/waits.js';
+import { attempt } from './attempt.js';
+import type { SendContext } from './context.js';
 
 const BRIEF_OUTAGE_MS = 5000;
 const LONGEST_SLEEP_MS = 30_000;
-
-const AFTER_UNEXPLAINED =
-  'The app has sent a write that no resource or route names. It may have signed somebody in, so the queued writes wait for the next larder.setUser(). To spare them that, list your sign-in requests in larder.start: user: { signIn: ["/api/login"] }.';
+/** A request that reaches nothing burdens no server, and the network may be back at any moment. */
+const UNREACHED_SLEEP_MS = 4000;
 
 /**
  * `when-due` leaves a stalled outbox to its timer; `now` tries the network; `credentials` also ends
@@ -36,69 +30,13 @@ export interface Replayer {
 
 type WithSync = ServiceWorkerRegistration & { sync?: { register(tag: string): Promise<void> } };
 
-function dueAt({ standing, retryAfter = 0, backoffUntil = 0 }: Write, urged?: Set<Urge>): number {
-  const isHurried =
-    urged?.has('flush') || (urged?.has('credentials') && standing.reason === 'credentials');
-  return Math.max(retryAfter, isHurried ? 0 : backoffUntil);
+/** By `performance.now()`, as are all times here. */
+function dueAt({ tries }: Write, urged?: Set<Urge>): number {
+  const isHurried = urged?.has('flush') || (urged?.has('credentials') && tries.needsCredentials);
+  return Math.max(endOf(tries.retryAfter), isHurried ? 0 : endOf(tries.backoff));
 }
 
-/** `confirmed` holds the users whom this pass has found to be still there. */
-async function attempt(
-  context: OutboxContext,
-  write: Write,
-  confirmed: Set<string>,
-): Promise<Progress> {
-  const { naming, unexplainedWrites, attempts, ids, order, batch } = context;
-  if (
-    naming.whoami &&
-    isNameless(write.user) &&
-    !attempts.first.has(write.id) &&
-    !confirmed.has(write.user.text)
-  ) {
-    // A cookie can change hands unseen, so ask who has it before sending anything in their name.
-    if (!(await naming.whoami!().confirm(write.user))) return waitForCredentials(context, write);
-    confirmed.add(write.user.text);
-    return 'next';
-  }
-  if (!attempts.first.has(write.id)) {
-    const underWay = unexplainedWrites.underWay(write.user);
-    if (underWay) return underWay.then(() => 'next');
-    if (unexplainedWrites.mayHaveReplaced(write.user, write.time)) {
-      context.platform.hint('unexplained', AFTER_UNEXPLAINED);
-      return waitForCredentials(context, write);
-    }
-  }
-  const { tables } = context;
-  const whole =
-    write.fileBytes || write.heavy
-      ? await withFields(tables, await withBody(tables, write))
-      : write;
-  if (whole.fileBytes && !whole.body)
-    return stop(context, write, { state: 'failed', reason: 'damaged' });
-  const isReplay = !attempts.first.has(write.id);
-  if (isReplay) await renewCsrf(context, write);
-  const sender = order.presenceFor(write) && senderFor(context, whole);
-  if (!sender || (isReplay && context.tokenClock.hasExpired(sender.url.origin, sender.headers)))
-    return waitForCredentials(context, write);
-  // Its record's create was discarded, or the server never named the record.
-  if (ids.isUnsent(write.mentions.join()))
-    return stop(context, whole, { state: 'failed', reason: 'dependency' });
-  const senders = batch && write.transaction && (await batchOf(context, sender, batch));
-  try {
-    if (isReplay && !confirmed.has(write.user.text)) {
-      await repeatRefusedReads(context, sender);
-      if (!order.presenceFor(write)) return 'next';
-      confirmed.add(write.user.text);
-    }
-    return await (senders ? deliverBatch(context, senders, batch) : deliver(context, sender));
-  } catch (error) {
-    context.platform.tolerate('replay')(error);
-    attempts.first.get(write.id)?.end();
-    return afterTrouble(context, sender, {});
-  }
-}
-
-export function createReplayer(context: OutboxContext): Replayer {
+export function createReplayer(context: SendContext): Replayer {
   const { platform, sessions, signings, queue, order, attempts } = context;
   const { writes } = queue;
   const urges = new Set<Urge>();
@@ -114,7 +52,7 @@ export function createReplayer(context: OutboxContext): Replayer {
   /** The worker may have been stopped in the middle of the first write. */
   function suspectHead(): void {
     const [head] = writes.values();
-    if (head && !attempts.first.has(head.id) && head.time < performance.timeOrigin)
+    if (head && !attempts.first.has(head.id) && queue.isInherited(head))
       attempts.abandoned.add(head.id);
   }
 
@@ -122,10 +60,12 @@ export function createReplayer(context: OutboxContext): Replayer {
   function noteReach(write: Write, progress: Progress, isAsked: boolean): void {
     const { cutOff } = attempts;
     const isOffline = progress === 'offline';
-    offlineSince = isOffline ? (offlineSince ?? Date.now()) : undefined;
+    offlineSince = isOffline ? (offlineSince ?? performance.now()) : undefined;
     const isCutOff =
       isOffline &&
-      (isAsked || !!writes.get(write.id)?.reply || Date.now() - offlineSince! > BRIEF_OUTAGE_MS);
+      (isAsked ||
+        !!writes.get(write.id)?.tries.reply ||
+        performance.now() - offlineSince! > BRIEF_OUTAGE_MS);
     if (isCutOff && !cutOff.has(ownerOf(write))) cutOff.add(ownerOf(write));
     else if (isOffline || !cutOff.delete(ownerOf(write))) return;
     queue.changed();
@@ -133,8 +73,7 @@ export function createReplayer(context: OutboxContext): Replayer {
 
   function nextWrite(stalled: Set<string>): Write | undefined {
     for (const [write, isBlocked] of order.inOrder()) {
-      const mayGo =
-        !isBlocked && write.standing.state === 'pending' && !stalled.has(ownerOf(write));
+      const mayGo = !isBlocked && !isStopped(write.state) && !stalled.has(ownerOf(write));
       if (mayGo && order.presenceFor(write)) return write;
     }
     return undefined;
@@ -158,7 +97,7 @@ export function createReplayer(context: OutboxContext): Replayer {
       const write = nextWrite(stalled);
       if (!write) break;
       const due = dueAt(write, tried.has(write.id) ? undefined : urged);
-      if (due > Date.now()) {
+      if (due > performance.now()) {
         stall(write, due);
         continue;
       }
@@ -168,7 +107,11 @@ export function createReplayer(context: OutboxContext): Replayer {
       noteReach(write, progress, urged.has('flush'));
       if (progress === 'next') outages = 0;
       if (progress === 'offline')
-        stall(write, Date.now() + backoff(++outages, 1000, LONGEST_SLEEP_MS));
+        stall(
+          write,
+          performance.now() +
+            backoff(++outages, 1000, attempts.wasAnswered ? LONGEST_SLEEP_MS : UNREACHED_SLEEP_MS),
+        );
     }
     return wake;
   }
@@ -190,14 +133,17 @@ export function createReplayer(context: OutboxContext): Replayer {
       urges.clear();
       wake =
         (await lockedPass(urged).catch(platform.tolerate('outbox-unread'))) ??
-        Date.now() + LONGEST_SLEEP_MS;
+        performance.now() + LONGEST_SLEEP_MS;
       // An outage that this pass has just met is no reason for another at once.
       if (wake < Infinity) urges.delete('when-due');
       if (!urges.size) for (const [id, first] of attempts.first) if (writes.has(id)) first.end();
     }
     running = undefined;
     if (wake < Infinity && writes.size)
-      timer = setTimeout(() => void replay('now'), Math.min(wake - Date.now(), LONGEST_SLEEP_MS));
+      timer = setTimeout(
+        () => void replay('now'),
+        Math.min(wake - performance.now(), LONGEST_SLEEP_MS),
+      );
   }
 
   function replay(urge: Urge): Promise<void> {

@@ -1,46 +1,34 @@
-/** Makes the requests of one write's replay, as its user and within a time limit. */
+/** Makes the requests of one write's replay, as its user. */
 import { LATE, within } from '../../../src/core/clock.js';
-import type { HeaderList } from '../../../src/core/protocol.js';
 import { newQuery } from '../../repositories/query.js';
-import type { Answer, Repository } from '../../repositories/repository.js';
+import type { Repository } from '../../repositories/repository.js';
 import type { Rule } from '../../resources/rule.js';
 import type { Write } from '../../storage/stored-write.js';
-import { isSameUser, type User } from '../../storage/user.js';
-import type { OutboxContext } from './context.js';
+import { isSameUser } from '../../storage/user.js';
 import { replayedHeaders } from '../queue/kept-credentials.js';
-import type { Resolved } from '../queue/resolution.js';
+import type { Outgoing, Reply } from '../rebase/context.js';
+import type { SendContext } from './context.js';
+import { othersGetThrough, type Prober } from './probe.js';
 
-const SEND_MS = 15_000;
+const READ_MS = 15_000;
 const PROBE_MS = 5000;
-/** A slow uplink, for large bodies. */
-const BYTES_PER_MS = 10;
 
-export interface Reply extends Answer {
-  request: Request;
-  body?: ArrayBuffer;
-  text: string;
-  /** Its status is the one that the errors in its body stand for. */
-  isRestated?: boolean;
+/** A request that is on its way. Its reply rejects if no whole one comes. */
+export interface Launched {
+  reply: Promise<Reply>;
+  abort(): void;
 }
 
-export interface Sender extends Resolved {
-  /** With its body and all its fields, wherever those are kept. */
-  write: Write;
+/** Its requests fail at once if the user has left, or the write has been discarded. */
+export interface Sender extends Outgoing, Prober {
   rule: Rule;
-  /** The identity that the write's user goes by now. */
-  user: User;
-  /** The write's own headers, with its user's newest credentials. */
-  headers: HeaderList;
-  /** Rejects if no whole reply comes, or if the user has left or the write has been discarded. */
-  send(url: URL | string, init: RequestInit, through?: Repository): Promise<Reply>;
-  /** A GET that passes the HTTP cache by. */
-  reread(url: URL | string, through?: Repository, headers?: Record<string, string>): Promise<Reply>;
-  /** The same for any URL of the write's origin, with little patience. */
-  probe(url: URL): Promise<Reply>;
+  mayAsk(): boolean;
+  /** It has no time limit: see flight.ts. */
+  launch(url: URL | string, init: RequestInit, through?: Repository): Launched;
 }
 
 /** `undefined` while a credential that the write needs has not been seen again. */
-export function senderFor(context: OutboxContext, write: Write): Sender | undefined {
+export function senderFor(context: SendContext, write: Write): Sender | undefined {
   const { platform, identity, signings, unexplainedWrites, bodies, queue, order, attempts } =
     context;
   const first = attempts.first.get(write.id);
@@ -59,7 +47,9 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
     const mayLeak =
       mode === 'cors' && !first && credentials.some(([name]) => name !== 'authorization');
     const { referrer, referrerPolicy } = first?.query.request ?? {};
-    const redirect = mayLeak ? 'error' : 'follow';
+    // A page that a form leads to is the browser's to load, or what it shows only once would be lost.
+    const isForm = init.method && first?.query.request.redirect === 'manual' && !target.place;
+    const redirect = isForm ? 'manual' : mayLeak ? 'error' : 'follow';
     return new Request(to, {
       mode,
       redirect,
@@ -89,44 +79,49 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
     (!!unexplainedWrites.underWay(write.user) ||
       unexplainedWrites.mayHaveReplaced(write.user, write.time));
 
+  const mayAsk = () =>
+    !signings.isUnderWay() &&
+    !mayBeAnothersCookie() &&
+    queue.writes.has(write.id) &&
+    isSameUser(order.presenceFor(write)?.user, user);
+
+  function launch(to: URL | string, init: RequestInit, through = rule.source): Launched {
+    const controller = new AbortController();
+    async function send(): Promise<Reply> {
+      if (!mayAsk()) throw new TypeError('The write has been discarded, or its user has left.');
+      attempts.wasAnswered = false;
+      const reply = await exchange(requestTo(to, { ...init, signal: controller.signal }), through);
+      attempts.wasAnswered = true;
+      return reply;
+    }
+    return { reply: send(), abort: () => controller.abort() };
+  }
+
   async function inTime(
     to: URL | string,
     init: RequestInit,
     through: Repository,
     limit: number,
   ): Promise<Reply> {
-    if (
-      signings.isUnderWay() ||
-      mayBeAnothersCookie() ||
-      !queue.writes.has(write.id) ||
-      !isSameUser(order.presenceFor(write)?.user, user)
-    )
-      throw new TypeError('The write has been discarded, or its user has left.');
-    const controller = new AbortController();
-    const reply = await within(
-      exchange(requestTo(to, { ...init, signal: controller.signal }), through),
-      limit,
-    );
+    const request = launch(to, init, through);
+    const reply = await within(request.reply, limit);
     if (reply !== LATE) return reply;
-    controller.abort();
+    request.abort();
     throw new DOMException('The server did not answer in time.', 'TimeoutError');
   }
 
-  async function send(to: URL | string, init: RequestInit, through = rule.source): Promise<Reply> {
-    const limit =
-      SEND_MS * 2 ** Math.min(attempts.timeouts, 4) + (write.body?.byteLength ?? 0) / BYTES_PER_MS;
-    try {
-      const reply = await inTime(to, init, through, limit);
-      if (init.method) attempts.timeouts = 0;
-      return reply;
-    } catch (error) {
-      if ((error as Error | undefined)?.name === 'TimeoutError') {
-        attempts.timeouts++;
-        if (init.method) attempts.abandoned.add(write.id);
-      }
-      throw error;
-    }
-  }
+  const reread: Sender['reread'] = (to, through = rule.source, own) => {
+    const init: RequestInit = {
+      headers: { ...Object.fromEntries(forReads), ...own },
+      cache: 'no-store',
+    };
+    return inTime(to, init, through, READ_MS * 2 ** Math.min(attempts.timeouts, 4)).catch(
+      (error: unknown) => {
+        if ((error as Error | undefined)?.name === 'TimeoutError') attempts.timeouts++;
+        throw error;
+      },
+    );
+  };
 
   function probe(to: URL): Promise<Reply> {
     const init: RequestInit = { headers: forReads, cache: 'no-store' };
@@ -136,19 +131,18 @@ export function senderFor(context: OutboxContext, write: Write): Sender | undefi
   const forReads = headers.filter(
     ([name]) => name !== write.keyHeader && !/^(content-|if-|prefer)/.test(name),
   );
-  return {
+  const isServerUp = () => othersGetThrough(context, sender);
+  const sender: Sender = {
     ...target,
     write,
     rule,
     user,
     headers,
-    send,
+    launch,
     probe,
-    reread: (to, through, own) =>
-      send(
-        to,
-        { headers: { ...Object.fromEntries(forReads), ...own }, cache: 'no-store' },
-        through,
-      ),
+    reread,
+    isServerUp,
+    mayAsk,
   };
+  return sender;
 }

@@ -3,8 +3,9 @@ import { turnsAway } from '../../../src/core/users/refusals.js';
 import { parseKey, prefixesOf } from '../../storage/key.js';
 import { nameOf } from '../../storage/user.js';
 import { isNameless } from '../../users/acting.js';
-import type { OutboxContext } from './context.js';
-import type { Reply, Sender } from './sender.js';
+import type { Reply } from '../rebase/context.js';
+import type { SendContext } from './context.js';
+import type { Sender } from './sender.js';
 
 const MAX_PROBES = 3;
 
@@ -13,7 +14,7 @@ export type Fault = 'token' | 'session' | 'write';
 
 /** What the user has read from this server: the write's own collection, and then the latest. */
 async function storedUrls(
-  { storage }: OutboxContext,
+  { storage }: SendContext,
   { user, url, place }: Sender,
 ): Promise<string[]> {
   const [prefix] = prefixesOf({ user });
@@ -30,7 +31,7 @@ async function storedUrls(
 
 /** The request that shows the session to be over, if one does. With nothing to try, the write's own does. */
 async function proofOfEnd(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   own: Request,
 ): Promise<Request | undefined> {
@@ -45,7 +46,7 @@ async function proofOfEnd(
 
 /** Ends the session, if that is at fault. `undefined` for a refusal that is not about who is asking. */
 export async function faultOf(
-  context: OutboxContext,
+  context: SendContext,
   sender: Sender,
   { request, response, text, isRestated }: Reply,
 ): Promise<Fault | undefined> {
@@ -72,7 +73,7 @@ export async function faultOf(
  * The app may not repeat it before a replay, so this does. Rejects if the server cannot be reached.
  */
 export async function repeatRefusedReads(
-  { platform, sessions, identity, expiry }: OutboxContext,
+  { platform, sessions, identity, expiry }: SendContext,
   sender: Sender,
 ): Promise<void> {
   const { write, url, headers } = sender;

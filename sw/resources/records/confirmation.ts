@@ -3,6 +3,7 @@ import { changed, type ConfirmedChange, type Edit } from '../../../src/backends/
 import { envelopeSaysNo, mayMeanNo } from '../../../src/core/acknowledgements.js';
 import { hasNoBody, isGone, isUnaskedHtml } from '../../../src/core/http.js';
 import { field, isRow, parseJson, type Json, type Row } from '../../../src/core/json.js';
+import { fieldsSeenIn } from '../../../src/core/replay/server-fields.js';
 import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { isRespelling, isScalar } from '../../../src/core/spelling.js';
 import { withFieldsOf } from '../../../src/model/mutation.js';
@@ -175,7 +176,9 @@ export async function changeMadeBy(
   place: Place,
   answer: Answer,
 ): Promise<ConfirmedChange | undefined> {
-  const { platform, bodies, collections } = parts;
+  const { platform, bodies, collections, habits } = parts;
+  const { resource } = place;
+  const { format } = resource;
   const { response } = answer;
   const isValid = contextOf(query).hooks?.isValid;
   const body = hasNoBody(response.status)
@@ -198,6 +201,11 @@ export async function changeMadeBy(
           body: await body,
         });
   if (!change) return undefined;
+  const after = findRecord(parseJson(await body), format.id, format.envelope.item)?.row;
+  if (after && intent?.change.row && !intent.isEffect) {
+    const { row, before } = intent.change;
+    habits.learn(resource, fieldsSeenIn(habits.of(resource), { sent: row, base: before, after }));
+  }
   // Of two writes to one record that overlapped, nothing tells which the server applied last.
   const others = collections.of(place, userOf(query)).changes.byKey.values();
   const overlaps = [...others].some(

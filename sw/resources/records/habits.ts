@@ -4,6 +4,7 @@ import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';
 import { embeddingsIn } from '../../../src/backends/rest/relations.js';
 import { fingerprint } from '../../../src/core/hashes.js';
 import { isRow, type Json, type Row } from '../../../src/core/json.js';
+import type { SeenFields } from '../../../src/core/replay/server-fields.js';
 import { idFieldOf, valueAt, withValueAt } from '../../../src/core/shapes.js';
 import { withTotalAt } from '../../../src/core/totals.js';
 import { declared, observed, type Fact } from '../../../src/model/fact.js';
@@ -13,7 +14,9 @@ import type { State } from '../../storage/state.js';
 import type { Catalog } from '../catalog.js';
 import type { Resource } from '../resource.js';
 
-export interface Habits {
+export interface Habits extends SeenFields {
+  /** It has refused an `If-Match` with the very ETag that it gives, as behind a proxy that changes those. */
+  refusesOwnEtags?: boolean;
   list?: string | null;
   item?: string | null;
   /** The item envelope that usually goes with the list envelope. */

@@ -72,15 +72,17 @@ export async function moreWrites({ enter, close }, { rounds, browser }) {
   const [few, many] = [await queuer(enter, 5000), await queuer(enter, 50_000)];
   const times = await interleave({ few: few.time, many: many.time }, rounds);
   const memory = await memoryRow('Memory, 50,000 queued writes', browser, many.tab);
+  const less = await memoryRow('Memory, 5,000 queued writes', browser, few.tab);
   await close();
   const replays = await interleave(
-    { few: () => timeReplay(enter, 1000), many: () => timeReplay(enter, 10_000) },
+    { few: () => timeReplay(enter, 5000), many: () => timeReplay(enter, 50_000) },
     1,
     0,
   );
   return [
     compare('Queuing a write behind 50,000', times.many, '5,000', times.few, tenfold(5000)),
-    compare('Sending 10,000 queued creates', replays.many, '1,000', replays.few, tenfold(1000)),
+    compare('Sending 50,000 queued creates', replays.many, '5,000', replays.few, 10),
+    less,
     memory,
   ];
 }

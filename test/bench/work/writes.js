@@ -84,6 +84,6 @@ export async function replaying({ enter }, { rounds }) {
     0,
   );
   return [
-    compare('Sending 1,000 queued creates', times.larder, 'a loop in the page', times.loop, 1.5),
+    compare('Sending 1,000 queued creates', times.larder, 'a loop in the page', times.loop, 1.3),
   ];
 }

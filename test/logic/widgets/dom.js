@@ -5,7 +5,13 @@ import { engine, test as base } from '../../support/fixtures.js';
 /** The widgets run in the test's own process, so only a simulated page can be theirs. */
 export const test = base.skipIf(engine !== 'simulated');
 
-const GLOBALS = ['document', 'CSSStyleSheet', 'HTMLElement', 'MutationObserver'];
+const GLOBALS = [
+  'document',
+  'CSSStyleSheet',
+  'HTMLElement',
+  'MutationObserver',
+  'getComputedStyle',
+];
 
 /** Gives the widgets a document for the rest of the test. The simulated page has none. */
 export function useDocument(site, markup = '', lang = 'en') {

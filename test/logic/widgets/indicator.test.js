@@ -2,10 +2,10 @@ import { showStatus } from '../../../src/page/status/index.ts';
 import { expect, until } from '../../support/fixtures.js';
 import { shownIn, test, useDocument } from './dom.js';
 
-const config = { resources: { todos: { url: '/api/todos', writes: 'queue', conflicts: 'hold' } } };
+const todos = { url: '/api/todos', writes: 'queue', conflicts: 'hold' };
 
-async function begin(start, { body, lang } = {}) {
-  const { site, tab } = await start({ config });
+async function begin(start, { body, lang, ...options } = {}) {
+  const { site, tab } = await start({ config: { resources: { todos: { ...todos, ...options } } } });
   await tab.fetch('/api/todos');
   useDocument(site, body, lang);
   showStatus(tab.page.larder);
@@ -49,21 +49,6 @@ test('says so when a retry fails, and keeps the write', async ({ start }) => {
   await says('1 change not saved');
 });
 
-test('shows both sides of a conflict, and a retry keeps the user’s', async ({ start }) => {
-  const { site, tab, says, shows, click, reconnect } = await begin(start);
-  site.down();
-  await tab.fetch('/api/todos/1', { method: 'PATCH', json: { title: 'Mine' } });
-  site.data.todos[0].title = 'Theirs';
-  await reconnect();
-
-  await says('1 change not saved');
-  await click('[part=summary]');
-  await shows('[part=detail]', 'title: yours is “Mine”, theirs is “Theirs”');
-  await click('[part~=retry]');
-  await says('All changes saved');
-  expect(site.data.todos[0].title).toBe('Mine');
-});
-
 test('calls a refusal a refusal, though somebody changed another field', async ({ start }) => {
   const { site, tab, says, shows, click, reconnect } = await begin(start);
   site.handle('PUT /api/todos/1', (_, response) => response.status(422).json({}));
@@ -93,4 +78,66 @@ test('takes its words from attributes, with the language’s plurals', async ({ 
 
   document.querySelector('larder-status').dataset.offline = 'Bez sieci';
   await says('Bez sieci · 5 zmian czeka');
+});
+
+async function clash(start, request) {
+  const page = await begin(start);
+  page.site.down();
+  await page.tab.fetch('/api/todos/1', request);
+  Object.assign(page.site.data.todos[0], { title: 'Theirs', done: null });
+  await page.reconnect();
+  await page.says('1 change not saved');
+  await page.click('[part=summary]');
+  return page;
+}
+
+test('has each field of a conflict chosen by itself, and sends the rest', async ({ start }) => {
+  const json = { title: 'Mine', done: true, note: 'Kept' };
+  const { site, says, shows, click } = await clash(start, { method: 'PATCH', json });
+  await shows(
+    '[part=difference] [part=detail]',
+    'title: yours is “Mine”, theirs is “Theirs”',
+    'done: yours is “true”, theirs is “null”',
+  );
+  await shows('[part~=retry], [part~=discard]');
+  await click('[part=difference] [part~=keep-theirs]');
+  await shows('[aria-pressed=true]', 'Keep theirs');
+  await click('[part=difference] + [part=difference] [part~=keep-mine]');
+  await says('All changes saved');
+  expect(site.data.todos[0]).toEqual({ id: 1, title: 'Theirs', done: true, note: 'Kept' });
+});
+
+test('says that the user deleted a record that somebody has changed', async ({ start }) => {
+  const { site, says, shows, click } = await clash(start, { method: 'DELETE' });
+  await shows('[part=name]', 'Delete “Buy milk”');
+  await shows(
+    '[part=difference] [part=detail]',
+    'You deleted this. Its title is now “Theirs”\nYou deleted this. Its done is now “null”',
+  );
+  await click('[part~=keep-mine]');
+  await says('All changes saved');
+  expect(site.data.todos).toHaveLength(2);
+});
+
+test('names a tick and a delete by their record, though that was made offline', async ({
+  start,
+}) => {
+  const { site, tab, create, shows, click } = await begin(start);
+  site.down();
+  const url = `/api/todos/${(await create('Buy tea')).json.id}`;
+  await tab.fetch(url, { method: 'PATCH', json: { done: true } });
+  await tab.fetch(url, { method: 'DELETE' });
+  await click('[part=summary]');
+  await shows('[part=name]', 'Add “Buy tea”', 'Change “Buy tea”', 'Delete “Buy tea”');
+});
+
+test('lets the user say that an unsure write was saved', async ({ start }) => {
+  const { site, create, says, click } = await begin(start, { onUnsure: 'hold' });
+  site.dropReply('POST /api/todos', { times: 1 });
+  await create('Once');
+  await says('1 change not saved');
+  await click('[part=summary]');
+  await click('[part~=arrived]');
+  await says('All changes saved');
+  expect(site.data.todos).toHaveLength(4);
 });

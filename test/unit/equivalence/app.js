@@ -10,7 +10,6 @@ import { Screen } from './screen.js';
 
 /** A read is stored after the app has it, and a kill in between would make Larder forget it. */
 const STORING_MS = 300;
-/** Keeps calls apart, so that an outbox entry's time says which call made it. */
 const BETWEEN_CALLS_MS = 4;
 
 const answerOf = (error) => (error instanceof Killed ? 'killed' : `${error}`);
@@ -36,6 +35,11 @@ export class App {
     if (!kill) return;
     await this.scheduler.sleep(this.#lastRead + STORING_MS - this.scheduler.now);
     this.browser.killAt(kill.at, kill.after);
+  }
+
+  async restartWorker() {
+    await this.scheduler.sleep(this.#lastRead + STORING_MS - this.scheduler.now);
+    this.browser.kill();
   }
 
   async readList(resource) {

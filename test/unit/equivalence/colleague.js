@@ -1,6 +1,6 @@
 import { nameOf } from './journal.js';
 import { writeOnline } from './online.js';
-import { freshValue, newRecord, TAKEN_TITLE } from './values.js';
+import { freshValue, inOtherSpelling, newRecord, TAKEN_TITLE } from './values.js';
 
 /** Somebody on another device, who is always online. */
 export function colleagueAt({ server, journal, habits, note }) {
@@ -31,11 +31,17 @@ export function colleagueAt({ server, journal, habits, note }) {
       }
     },
 
-    act({ kind, pick, field, flag }) {
+    act({ kind, pick, field, flag, respells }) {
       const target = newest('items', pick);
       if (kind === 'create' || !target) return create('items');
       const write = journal.begin({ user: 'colleague', kind, resource: 'items', target });
       const choices = { done: flag, list: newest('lists', +flag) };
+      const respelled =
+        respells &&
+        !habits.respells &&
+        inOtherSpelling(field, server.tables.rows.get(target).values[field]);
+      if (respelled) Object.assign(choices, { [field]: respelled });
+      write.respells = !!respelled && kind === 'patch';
       if (kind === 'patch') write.set[field] = choices[field] ?? freshValue(field, write.number);
       send(write);
     },

@@ -1,11 +1,21 @@
 import { wasReported } from './journal.js';
+import { isSilent } from './excuses.js';
 
 /** Names what took place in a history, so that a run can show that it was not idle. */
-export function happeningsIn({ habits, journal, excuses }) {
+export function happeningsIn({ habits, steps, journal, excuses }) {
   const names = new Set(excuses.map((excuse) => `excused: ${excuse}`));
   const add = (name, happened) => happened && names.add(name);
   add('needed no excuse', !excuses.length);
+  add('needed an excuse of which nobody is told', excuses.some(isSilent));
   add('a kill', journal.kills.length);
+  add(
+    'a colleague changed only a spelling',
+    journal.writes.some((write) => write?.respells),
+  );
+  add(
+    'the clock was set back',
+    steps.some((step) => step.do === 'clock' && step.ms < 0),
+  );
   for (const { fault } of journal.exchanges) add(`fault: ${fault}`, fault);
 
   const replayers = new Set();
@@ -37,7 +47,7 @@ export function happeningsIn({ habits, journal, excuses }) {
   for (const [habit, value] of replayers.size ? Object.entries(habits) : [])
     add(
       value === true ? `habit: ${habit}` : `habit: ${habit} ${value}`,
-      value !== undefined && value !== false,
+      value && habit !== 'names',
     );
   return names;
 }

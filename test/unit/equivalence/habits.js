@@ -1,19 +1,28 @@
+import { generateNames, isOddLock } from './names.js';
+
 /** More than the faults of any script, so that only a write that always fails can use them up. */
 const MAX_TRIES = 6;
 
 /** How one history's server behaves, how its app talks to it, and how Larder is set up. */
-export function generateHabits({ chance, oneOf }, seed) {
+export function generateHabits(dice) {
+  const { chance, oneOf } = dice;
   const keys = oneOf('counter', 'counter', 'text', 'uuid', 'slug');
   const lock = oneOf(undefined, undefined, undefined, 'version', 'updatedAt', 'if-match');
   const putReplaces = chance(0.5);
   const refusesUnknown = chance(0.35);
   const placeholders = { counter: [0, null, -1], text: ['', null], slug: ['', null] }[keys];
+  const names = generateNames(dice);
+  const etags = lock === 'if-match' ? oneOf('weak', 'strong') : oneOf(undefined, 'weak', 'strong');
   return {
+    names,
+    declaresLock: chance(0.3) || (lock === 'version' && isOddLock(names.version)),
     keys,
     lock,
     putReplaces,
     refusesUnknown,
-    etags: lock === 'if-match' ? oneOf('weak', 'strong') : oneOf(undefined, 'weak', 'strong'),
+    etags,
+    /** A proxy adds to each ETag, so that the server knows none of them. */
+    altersEtags: etags === 'strong' && lock !== 'if-match' && chance(0.4),
     respells: chance(0.4),
     stamps: lock === 'updatedAt' || chance(0.4),
     writeOnly: chance(0.3),
@@ -22,10 +31,10 @@ export function generateHabits({ chance, oneOf }, seed) {
     uniqueTitles: chance(0.3),
     /** What a GET of one record gives. */
     itemGet: oneOf('record', 'record', 'record', 'record', 'record', '404', 'page'),
-    /** An empty `tag` is left out of replies, so a colleague adds a field. By seed, to keep the other choices. */
-    omitsEmpty: seed % 5 === 2,
+    /** An empty `tag` is left out of replies, so a colleague adds a field. */
+    omitsEmpty: chance(0.2),
     /** An edit gets a 204. */
-    repliesEmpty: seed % 11 === 5,
+    repliesEmpty: chance(0.1),
     honoursKeys: chance(0.5),
     // The batch format has no place for a write's `If-Match`, nor for a reply's `ETag`.
     batches: lock !== 'if-match' && chance(0.4),
@@ -47,12 +56,13 @@ export const keyFieldOf = (resource, { keys }) =>
   keys === 'slug' && resource === 'items' ? 'slug' : 'id';
 
 export function configOf(habits) {
-  const { writes, conflicts, onUnsure, dialect, batches } = habits;
+  const { writes, conflicts, onUnsure, dialect, batches, declaresLock, names, lock } = habits;
   const resource = (name) => ({
     url: `/api/${name}`,
     writes,
     conflicts,
     onUnsure,
+    ...(declaresLock && { lock: names[lock] ?? false }),
     ...(dialect && { dialect }),
     ...(keyFieldOf(name, habits) === 'slug' && { id: 'slug' }),
   });

@@ -6,6 +6,7 @@ import { dice } from './dice.js';
 import { generateHabits } from './habits.js';
 import { generateScript } from './script.js';
 import { runThroughLarder } from './through-larder.js';
+import { EXCUSES } from './excuses.js';
 
 /**
  * Generates the history of this seed, runs it through `worker`, and judges it. Gives its `faults`,
@@ -13,17 +14,18 @@ import { runThroughLarder } from './through-larder.js';
  */
 export async function runHistory(worker, seed, trace) {
   const choices = dice(seed);
-  const habits = generateHabits(choices, seed);
+  const habits = generateHabits(choices);
   const steps = generateScript(choices, habits);
   const faults = [];
   const excuses = [];
   const complain = (kind, detail) => void faults.push({ kind, detail });
-  const demand = (excuse, ...fault) => (excuse ? excuses.push(excuse) : complain(...fault));
+  const demand = (excuse, ...fault) =>
+    excuse in EXCUSES ? excuses.push(excuse) : complain(...fault);
   try {
     const { journal, server } = await runThroughLarder(worker, { seed, habits, steps }, trace);
     const judge = { journal, server, habits, complain, demand, refusedOnline: new Set() };
     for (const check of [checkAsSent, checkDelivery, checkSameServer, checkStops]) check(judge);
-    return { habits, journal, faults, excuses };
+    return { habits, steps, journal, faults, excuses };
   } catch (error) {
     complain('the run broke', error.stack);
     return { habits, faults, excuses };

@@ -1,29 +1,50 @@
 import { FAULTS as MODEL_FAULTS } from '../model/network.js';
 import { userOf } from './credentials.js';
 import { pathOf } from './server/server.js';
+import { translators } from './names.js';
 
 const FAULTS = {
   ...MODEL_FAULTS,
   'bad gateway': { stopped: true, reply: { status: 502, body: '' } },
+  'slow server': { back: 25_000 },
+  // A 301, which makes a GET of a POST.
+  moved: {
+    stopped: true,
+    reply: {
+      status: 200,
+      headers: { 'content-type': 'application/json' },
+      body: '[]',
+      redirectedTo: '/api/v2/all',
+    },
+  },
 };
 
 /** Carries the worker's requests. They reach the server in the order in which they left. */
 export class Network {
   /** The fault that every request meets, if there is one. */
   outage;
+  /** How many have begun. One breaks the connections that are open. */
+  outages = 0;
   /** Faults that each wait for one request: `{ fault, on }`, where `on` is `read` or `write`. */
   planned = [];
 
-  constructor({ scheduler, random, server, journal, note }) {
-    Object.assign(this, { scheduler, random, server, journal, note });
+  constructor({ scheduler, random, server, journal, note, habits }) {
+    Object.assign(
+      this,
+      { scheduler, random, server, journal, note, habits },
+      translators(habits.names),
+    );
   }
 
-  send(request, receive) {
+  send(given, receive) {
+    const request = { ...given, body: this.fromWorker(given.body) };
     const { journal, server } = this;
     const { method, headers, body } = request;
     const isRead = method === 'GET' || method === 'HEAD';
     const write = isRead ? undefined : journal.writes[headers.get('x-write')];
-    const fault = this.outage ?? write?.alwaysMeets ?? this.#takePlanned(isRead ? 'read' : 'write');
+    const met = this.outage ?? write?.alwaysMeets ?? this.#takePlanned(isRead ? 'read' : 'write');
+    // An app that is waiting would get the list for an answer, as it would without Larder.
+    const fault = met === 'moved' && !(method === 'POST' && write.answered) ? undefined : met;
     const { stopped, reply: instead, back = 0 } = FAULTS[fault] ?? {};
     const numbers = write?.transaction?.map(({ number }) => number);
     const handled = stopped ? {} : server.handle(request, numbers);
@@ -52,7 +73,18 @@ export class Network {
       isRepeat && '[repeat]',
       fault && `[${fault}]`,
     );
-    receive(exchange.heard ? reply : instead, exchange.arrivesIn);
+    const shown = exchange.heard ? this.#asShown(reply) : instead;
+    if (fault !== 'slow server') return receive(shown, exchange.arrivesIn);
+    const { outages } = this;
+    this.scheduler.add(exchange.arrivesIn, () => {
+      exchange.heard = outages === this.outages;
+      receive(exchange.heard ? shown : null, 0);
+    });
+  }
+
+  #asShown({ status, headers, body }) {
+    const etag = this.habits.altersEtags && headers.etag?.replace(/"$/, '-gzip"');
+    return { status, headers: { ...headers, ...(etag && { etag }) }, body: this.toWorker(body) };
   }
 
   #takePlanned(kind) {

@@ -1,30 +1,16 @@
 /** Ties what Larder has told the app, in events and in `outbox.list()`, to the app's writes. */
-export function attachReports(journal, events, entries) {
-  const writes = journal.appWrites;
-  // An entry's time is in whole milliseconds.
-  const lastMadeBy = (time) => writes.findLast(({ madeMs }) => madeMs < time + 1);
-  const callOf = ({ time }) => {
-    const write = lastMadeBy(time);
-    return write?.transaction ?? (write ? [write] : []);
+export function attachReports(journal, events, entries, stored) {
+  // A write that is not on disk has been sent, and its idempotency key starts with its id.
+  const writeOf = ({ id }) => {
+    const record = stored.find((one) => one.id === id);
+    if (record) return journal.writes[new Map(record.headers).get('x-write')];
+    return journal.exchanges.find(({ key }) => key?.startsWith(`"${id}`)).write;
   };
 
-  /** The writes of a transaction share a time, but are queued in order. */
-  const byId = new Map();
-  const taken = new Set();
   for (const { type, detail } of events) {
-    if (type !== 'queued' || byId.has(detail.id)) continue;
-    const write = callOf(detail).find((member) => !taken.has(member));
-    if (write) byId.set(detail.id, write);
-    taken.add(write);
+    if (type === 'conflict') writeOf(detail).conflict = true;
+    if (type === 'failed') writeOf(detail).stopped = detail;
   }
-  const writesOf = (entry) => (byId.has(entry.id) ? [byId.get(entry.id)] : callOf(entry));
-
-  for (const { type, detail } of events) {
-    if (type === 'conflict') for (const write of writesOf(detail)) write.conflict = true;
-    if (type === 'failed') for (const write of writesOf(detail)) write.stopped = detail;
-  }
-  for (const entry of entries) {
-    const field = entry.state === 'pending' ? 'waiting' : 'stopped';
-    for (const write of writesOf(entry)) write[field] = entry;
-  }
+  for (const entry of entries)
+    writeOf(entry)[entry.state === 'pending' ? 'waiting' : 'stopped'] = entry;
 }

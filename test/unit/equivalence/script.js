@@ -7,6 +7,8 @@ const LONG_OUTAGE_MS = 40_000;
 const OUTAGES = ['refused', 'refused', 'refused', 'bad gateway', 'hung'];
 const LOST_REPLIES = ['reply lost', 'reply lost', 'reply hung', 'gateway timeout', 'error after'];
 const OTHER_FAULTS = ['refused', 'unavailable', 'throttled', 'error before', 'slow reply'];
+const ODD_FAULTS = ['slow server', 'moved'];
+const HOUR_MS = 3_600_000;
 
 /** What the user means to do. `pick` chooses among the records that the app shows at the time. */
 function generateChange({ below, chance, oneOf }, habits) {
@@ -38,6 +40,7 @@ function generateColleague({ below, chance, oneOf }, last) {
     pick: oneOf(0, 0, 0, 0, 1, 2),
     field: clashes ? last.field : anyField,
     flag: below(2) === 1,
+    respells: chance(0.3),
     delay: oneOf(0, 0, 0, below(120)),
   };
 }
@@ -60,7 +63,11 @@ export function generateScript(dice, habits) {
   function maybeFault(odds) {
     if (!mayTrouble(odds)) return;
     const on = chance(0.85) ? 'write' : 'read';
-    steps.push({ do: 'fault', on, fault: oneOf(...(chance(0.7) ? LOST_REPLIES : OTHER_FAULTS)) });
+    steps.push({
+      do: 'fault',
+      on,
+      fault: oneOf(...oneOf(LOST_REPLIES, LOST_REPLIES, LOST_REPLIES, OTHER_FAULTS, ODD_FAULTS)),
+    });
   }
 
   function recover() {
@@ -80,6 +87,8 @@ export function generateScript(dice, habits) {
     }
     if (habits.users.length > 1 && chance(0.3)) steps.push({ do: 'switch' });
     if (chance(0.12)) steps.push({ do: 'read', resource: oneOf('items', 'items', 'lists') });
+    if (chance(0.06))
+      steps.push({ do: 'clock', ms: oneOf(-HOUR_MS, -HOUR_MS, HOUR_MS), restarts: chance(0.6) });
     if (!offline) maybeFault(0.2);
     if (chance(0.1)) {
       const changes = Array.from({ length: 2 + below(2) }, () => generateChange(dice, habits));

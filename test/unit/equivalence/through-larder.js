@@ -9,6 +9,7 @@ import { Journal } from './journal.js';
 import { Network } from './network.js';
 import { attachReports } from './reports.js';
 import { Server } from './server/server.js';
+import { bytesOf, textOf } from '../model/platform/http-messages.js';
 
 /** The waits between looks at the outbox, once the network is back: ten minutes in all. */
 const WAITS_MS = [1000, 4000, 20_000, 35_000, ...Array(9).fill(60_000)];
@@ -29,7 +30,12 @@ async function play(step, world) {
     return step.delay ? scheduler.add(step.delay, () => colleague.act(step)) : colleague.act(step);
   note?.(JSON.stringify(step));
   if (step.do === 'pause') await scheduler.sleep(step.ms);
-  if (step.do === 'outage') network.outage = step.fault;
+  if (step.do === 'outage')
+    Object.assign(network, { outage: step.fault, outages: network.outages + 1 });
+  if (step.do === 'clock') {
+    scheduler.clockError += step.ms;
+    if (step.restarts) await app.restartWorker();
+  }
   if (step.do === 'fault') network.planned.push(step);
   if (step.do === 'switch') {
     const other = habits.users.find((user) => user !== app.user);
@@ -38,7 +44,7 @@ async function play(step, world) {
   if (step.do === 'recover') {
     await app.armKill(step.kill);
     network.outage = undefined;
-    await tryCall(browser, 'wake');
+    await tryCall(browser, 'wake', true);
   }
 }
 
@@ -49,7 +55,7 @@ async function drain(user, world) {
   for (const ms of WAITS_MS) {
     const kills = browser.kills.length;
     await signIn(user, world);
-    await tryCall(browser, 'wake');
+    await tryCall(browser, 'wake', true);
     await scheduler.sleep(ms);
     entries = await tryCall(browser, 'list', false);
     const isSettled = entries?.every(({ state }) => state !== 'pending');
@@ -59,6 +65,36 @@ async function drain(user, world) {
 }
 
 class WatchedBrowser extends Browser {
+  async fetch(path, init) {
+    const { toWorker, fromWorker } = this.network;
+    const reply = await super.fetch(path, { ...init, body: toWorker(init.body) });
+    return { ...reply, body: fromWorker(reply.body) };
+  }
+
+  async call(name, ...args) {
+    if (name !== 'stage' && name !== 'commit') return super.call(name, ...args);
+    const translated = (message, translate) => ({
+      ...message,
+      body: message.body && bytesOf(translate(textOf(message.body))),
+    });
+    const reply = await super.call(
+      name,
+      args[0].map((write) => translated(write, this.network.toWorker)),
+    );
+    return reply && translated(reply, this.network.fromWorker);
+  }
+
+  /** The outbox's records, as they are on disk. */
+  storedWrites() {
+    return new Promise((resolve) => {
+      this.killAt();
+      this.disk.indexedDB.open('larder:/').onsuccess = ({ target: { result: db } }) => {
+        db.transaction('outbox').objectStore('outbox').getAll().onsuccess = ({ target }) =>
+          resolve(target.result);
+      };
+    });
+  }
+
   kill(kind) {
     super.kill(kind);
     this.onKill(kind);
@@ -90,7 +126,7 @@ export async function runThroughLarder(worker, { seed, habits, steps }, trace) {
 
   const entries = [];
   world.colleague.fillServer();
-  await browser.run(async () => {
+  const stored = await browser.run(async () => {
     for (const user of habits.users) {
       app.user = user;
       await app.catchUp();
@@ -98,9 +134,10 @@ export async function runThroughLarder(worker, { seed, habits, steps }, trace) {
     await scheduler.sleep(500);
     for (const step of steps) await play(step, world);
     for (const user of habits.users.toReversed()) entries.push(...(await drain(user, world)));
+    return browser.storedWrites();
   });
 
-  attachReports(journal, browser.broadcasts, entries);
+  attachReports(journal, browser.broadcasts, entries, stored);
   for (const { number, conflict, stopped, waiting } of trace ? journal.appWrites : []) {
     const entry = waiting ?? stopped;
     if (conflict) note(`write ${number} fired a conflict event`);

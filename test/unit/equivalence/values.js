@@ -21,3 +21,10 @@ export function newRecord(number, resource, list, habits) {
     ownKey: habits.keys === 'uuid' ? uuid : undefined,
   };
 }
+
+/** The same value as somebody might correct it: in capitals, or with one more zero. */
+export function inOtherSpelling(field, value) {
+  if (field === 'price') return `${value}0`;
+  const isText = field === 'title' || field === 'note';
+  return isText && value !== value.toUpperCase() ? value.toUpperCase() : undefined;
+}

@@ -65,7 +65,7 @@ test.each([
   [{ docs: [{ _id: 'a' }], totalDocs: 1 }],
   [{ posts: [{ id: 1 }], postsCount: 1 }],
 ])('a POST that was turned into a read of its collection is not taken: %j', (body) => {
-  expect(verdict(200, { to: '/api/todos/', body })).toBe('again');
+  expect(verdict(200, { to: '/api/todos/', body })).toBe('diverted');
 });
 
 test.each([

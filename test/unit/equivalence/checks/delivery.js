@@ -1,4 +1,3 @@
-import { keyFieldOf } from '../habits.js';
 import { nameOf, wasReported } from '../journal.js';
 import { sameRecord, spelled } from '../records.js';
 
@@ -18,19 +17,9 @@ function excuseForRepeat(earlier, again, { journal, habits }) {
 
 /** Why a write that the app takes for done may never have been applied. */
 function excuseForAbsence(write, { journal, habits, server }) {
-  const { kind, target, set, made, user } = write;
-  if (kind === 'delete') {
-    if (!server.tables.byHandle(target)) return 'the record to delete was gone';
-    const moves = journal.applicationsTo(target).filter((one) => one.after?.key !== one.before.key);
-    const movedUnseen = moves.some(
-      (one) => one.write.user !== user || journal.lostItsReply(one.write),
-    );
-    const gotNotFound = write.attempts.at(-1)?.status === 404;
-    const hasSlug = keyFieldOf(write.resource, habits) === 'slug';
-    return hasSlug && gotNotFound && movedUnseen
-      ? 'a DELETE got 404 as its slug had moved'
-      : undefined;
-  }
+  const { kind, target, set, made } = write;
+  if (kind === 'delete')
+    return server.tables.byHandle(target) ? undefined : 'the record to delete was gone';
   if (!SETS_VALUES.includes(kind)) return undefined;
   const later = journal.applicationsTo(target).filter(({ tick }) => tick > made);
   const states = [...later.map(({ before }) => before), server.tables.byHandle(target)];

@@ -1,4 +1,3 @@
-import { keyFieldOf } from '../habits.js';
 import { nameOf, wasReported } from '../journal.js';
 import { editableFields, spelled } from '../records.js';
 
@@ -38,25 +37,17 @@ function excuseForBlindness(change, application, { journal, habits }) {
   if (exchange.isBatch) return 'a batch is not merged';
   if (habits.writes === 'queue' && !write.transaction && tick < write.answered)
     return 'a first attempt goes as it would online';
-  if (habits.itemGet !== 'record') return 'the server has no GET of one record';
   const earlier = journal.exchanges.filter((other) => other.tick > write.made && other.tick < tick);
   const sinceLastSend = earlier.slice(earlier.findLastIndex((other) => other.write === write) + 1);
   const reread = sinceLastSend.findLast(
     ({ isRead, about, user, heard, ms, arrivesIn }) =>
       isRead &&
       !(heard && ms + arrivesIn > exchange.ms) &&
-      about === before.handle &&
+      (about === before.handle || (habits.itemGet !== 'record' && !about)) &&
       user === write.user,
   );
   if (reread && !reread.heard) return 'the reread failed';
   return reread?.tick < change.tick ? 'the change came after the reread' : undefined;
-}
-
-/** A body that lacks any field but the key may be taken for a partial one, which is all intent. */
-function hasEveryField({ write, before }, { server, habits }) {
-  const keyField = keyFieldOf(write.resource, habits);
-  const fields = Object.keys(server.tables.shown(before));
-  return fields.every((field) => field === keyField || field in write.request.body);
 }
 
 /** Why a whole record may have changed a field that the user left alone. */
@@ -66,16 +57,10 @@ function excuseForEcho(field, application, judge) {
   if (journal.earlierOwn(write).some((own) => field in own.set && wasReported(own)))
     return 'the copy had a value from a write that was reported';
   const change = lastChangeOf(field, application, journal);
-  if (change.write.user === write.user)
-    return field in change.write.set ? undefined : 'an earlier stale copy had changed the field';
+  if (change.write.user === write.user) return undefined;
   if (wasKnown(change, application, journal)) return 'the worker knew more than the app';
   if (lockWasRefreshed(application, habits)) return undefined;
   if (write.conflict) return 'a conflict event fired';
-  const isErased = !(field in write.request.body);
-  if (isErased && write.stopped?.reason === 'deleted') return 'the record could no longer be read';
-  if (!isErased && !hasEveryField(application, judge))
-    return 'the body lacked a field of the record';
-  if (field === 'list' && habits.expandsRelations) return 'their value has another form';
   return excuseForBlindness(change, application, judge);
 }
 

@@ -10,9 +10,6 @@ function excuseForCreate(write, { journal, habits }) {
     if (made.exchange.isBatch) return 'the reply to a batch was lost';
     if (journal.applicationsTo(made.after.handle).length) return 'somebody changed the new row';
   }
-  const wasRefusedAsTwin = made && journal.wasLost(made.exchange) && write.attempts.at(-1).error;
-  if (wasRefusedAsTwin && habits.keys !== 'uuid' && write.stopped?.reason === 'unsure')
-    return "the row that it met could be somebody else's";
   if (habits.onUnsure !== 'look-first' || write.stopped?.reason !== 'unsure') return undefined;
   if (made) return journal.wasLost(made.exchange) ? 'look-first is unsure' : undefined;
   const wasCutOff =
@@ -48,13 +45,14 @@ function excuseForEdit(write, { journal, habits }) {
     .filter(({ tick }) => holds || !last || !last.exchange.heard || tick < last.tick);
   if (theirs.some(isStoppedBy)) return 'somebody else changed the record';
 
-  const wasDeletedSince = journal
-    .applicationsTo(target)
-    .some((one) => !one.after && one.write.user !== user);
-  if (write.stopped?.reason === 'deleted' && wasDeletedSince)
-    return 'somebody else deleted the record';
-
   const own = journal.earlierOwn(write);
+  const wasRenamedUnseen = own.some(({ attempts }) =>
+    attempts.some(
+      ({ status, before, after, applied }) =>
+        applied && habits.repliesEmpty && status === 200 && before.key !== after.key,
+    ),
+  );
+  if (hasSlug && wasRenamedUnseen) return 'an empty reply hid the new key';
   const appliedUnheard = ({ attempts }) =>
     attempts.some(({ applied, exchange }) => applied && journal.wasLost(exchange));
   if (holds && own.some((one) => one.kind === 'add' && appliedUnheard(one)))
@@ -71,7 +69,7 @@ function excuseForEdit(write, { journal, habits }) {
     return 'the server repeated its refusal of a first attempt';
 
   const waitsForChoice = write.stopped?.reason === 'dependency';
-  if (waitsForChoice && own.some(({ stopped }) => stopped?.reason === 'conflict'))
+  if (waitsForChoice && own.some(({ stopped }) => stopped?.state === 'held'))
     return "an earlier edit of the record waits for the app's choice";
 
   const leftCopyStale = (one) =>
@@ -82,10 +80,9 @@ function excuseForEdit(write, { journal, habits }) {
   const unheard = [...own, write].flatMap((one) => journal.unheardApplications(one));
   if (unheard.some(isStoppedBy)) return 'a reply about the record was lost';
 
-  const sharesField = (one) => Object.keys(one.set).some((field) => field in set);
-  if (holds && own.some((one) => one.stopped?.state === 'held' && sharesField(one)))
-    return 'it changes the value of an edit that is held';
-
+  const lostFirstReply = (one) => appliedUnheard(one) && habits.respells;
+  if ((hasLock || holds) && [...own, write].some(lostFirstReply))
+    return 'the server respelled a value whose reply was lost';
   const echoesRefused = own.some((one) => wasReported(one) && 'title' in one.set);
   if (kind === 'whole' && !('title' in set) && echoesRefused && last?.status === 422)
     return 'the copy had a title that was refused';
@@ -97,6 +94,11 @@ function ownExcuse(write, judge) {
   if (answer === 'killed') return 'the worker was killed before it answered';
   const passesOn = ({ write: sent, fault }) => sent === write && PASSED_ON[fault] === answer;
   if (journal.exchanges.some(passesOn)) return 'the app had the error of a first attempt';
+  if (
+    stopped?.reason === 'unsure' &&
+    journal.exchanges.some((one) => one.write === write && one.fault === 'moved')
+  )
+    return 'a redirect may have made a GET of it';
   if (write.alwaysMeets && stopped) return 'this write alone never gets through';
   if (refusedOnline.has(write)) return 'it is refused online too';
   const creates = [write.target, write.list].map((handle) => journal.writes[creatorOf(handle)]);

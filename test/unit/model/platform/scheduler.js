@@ -7,6 +7,8 @@ const microtasksDone = () => new Promise((resolve) => process.nextTick(resolve))
 /** An event loop on a virtual clock. Whatever the simulated world waits for is one of its tasks. */
 export class Scheduler {
   now = START;
+  /** How far the device's wall clock is ahead. */
+  clockError = 0;
   /** Hears of each task that is due. Returning `false` drops it. */
   admit = () => true;
   /** The next one is last. */

@@ -37,7 +37,11 @@ export function workerScope(life, { scheduler, random, disk, network, broadcasts
       const receive = (reply) => {
         if (!reply) return reject(new TypeError('Failed to fetch'));
         const body = reply.body === undefined ? null : bytesOf(reply.body);
-        const response = Object.assign(new Response(body, reply), { type: 'basic', url });
+        const response = Object.assign(
+          new Response(body, reply),
+          { type: 'basic', url },
+          reply.redirectedTo && { url: ORIGIN + reply.redirectedTo, redirected: true },
+        );
         response.headers.set('content-length', body?.byteLength ?? 0);
         resolve(response);
       };
@@ -65,9 +69,9 @@ export function workerScope(life, { scheduler, random, disk, network, broadcasts
     navigator: { userAgent: '', locks: lockManager(nextTask('lock')) },
     setTimeout: (run, ms = 0, ...args) => later('timer', ms, () => run(...args)),
     clearTimeout: (task) => task && scheduler.cancel(task),
-    performance: { timeOrigin: born, now: () => scheduler.now - born },
+    performance: { timeOrigin: born + scheduler.clockError, now: () => scheduler.now - born },
     Date: class extends Date {
-      static now = () => Math.floor(scheduler.now);
+      static now = () => Math.floor(scheduler.now + scheduler.clockError);
     },
     Math: Object.create(Math, { random: { value: random } }),
     crypto: {

@@ -1,0 +1,74 @@
+/** Makes sure that a write may go as its user, and starts its attempt. */
+import type { Write } from '../../storage/stored-write.js';
+import { isNameless } from '../../users/acting.js';
+import type { Progress } from '../queue/attempts.js';
+import { withBody, withFields } from '../queue/files.js';
+import { batchOf, deliverBatch } from './batch.js';
+import type { SendContext } from './context.js';
+import { renewCsrf } from './csrf.js';
+import { deliver } from './deliver.js';
+import { afterTrouble, stop, waitForCredentials } from './outcomes.js';
+import { senderFor } from './sender.js';
+import { repeatRefusedReads } from './turned-away.js';
+
+const AFTER_UNEXPLAINED =
+  'The app has sent a write that no resource or route names. It may have signed somebody in, so the queued writes wait for the next larder.setUser(). To spare them that, list your sign-in requests in larder.start: user: { signIn: ["/api/login"] }.';
+
+/** `confirmed` holds the users whom this pass has found to be still there. */
+export async function attempt(
+  context: SendContext,
+  write: Write,
+  confirmed: Set<string>,
+): Promise<Progress> {
+  const { naming, unexplainedWrites, attempts, aliases, order, batch } = context;
+  const flight = attempts.flights.get(write.id);
+  if (flight) return flight.resume();
+  if (
+    naming.whoami &&
+    isNameless(write.user) &&
+    !attempts.first.has(write.id) &&
+    !confirmed.has(write.user.text)
+  ) {
+    // A cookie can change hands unseen, so ask who has it before sending anything in their name.
+    if (!(await naming.whoami!().confirm(write.user))) return waitForCredentials(context, write);
+    confirmed.add(write.user.text);
+    return 'next';
+  }
+  if (!attempts.first.has(write.id)) {
+    const underWay = unexplainedWrites.underWay(write.user);
+    if (underWay) return underWay.then(() => 'next');
+    if (unexplainedWrites.mayHaveReplaced(write.user, write.time)) {
+      context.platform.hint('unexplained', AFTER_UNEXPLAINED);
+      return waitForCredentials(context, write);
+    }
+  }
+  const { tables } = context;
+  const whole =
+    write.fileBytes || write.heavy
+      ? await withFields(tables, await withBody(tables, write))
+      : write;
+  if (whole.fileBytes && !whole.body)
+    return stop(context, write, { is: 'failed', reason: 'damaged' });
+  const isReplay = !attempts.first.has(write.id);
+  if (isReplay) await renewCsrf(context, write);
+  const sender = order.presenceFor(write) && senderFor(context, whole);
+  if (!sender || (isReplay && context.tokenClock.hasExpired(sender.url.origin, sender.headers)))
+    return waitForCredentials(context, write);
+  // Its record's create was discarded, or the server never named the record.
+  if (aliases.isUnsent(write.mentions.join()))
+    return stop(context, whole, { is: 'failed', reason: 'dependency' });
+  if (sender.place) await context.records().habits.load(sender.place.resource);
+  const senders = batch && write.transaction && (await batchOf(context, sender, batch));
+  try {
+    if (isReplay && !confirmed.has(write.user.text)) {
+      await repeatRefusedReads(context, sender);
+      if (!order.presenceFor(write)) return 'next';
+      confirmed.add(write.user.text);
+    }
+    return await (senders ? deliverBatch(context, senders, batch) : deliver(context, sender));
+  } catch (error) {
+    context.platform.tolerate('replay')(error);
+    attempts.first.get(write.id)?.end();
+    return afterTrouble(context, sender);
+  }
+}
