@@ -20,7 +20,14 @@ const LAYERS = [
 ];
 const ROOT_FILES = ['drop-in-globals', 'drop-in', 'index', 'slim', 'public', 'running', 'start'];
 
+/** The same within the outbox. Its own root comes before them all. */
+const OUTBOX_LAYERS = ['intake', 'send', 'rebase', 'queue'];
+
 const upwardImports = [
+  ...OUTBOX_LAYERS.slice(1).map((layer, i) => ({
+    target: `sw/outbox/${layer}`,
+    from: OUTBOX_LAYERS.slice(0, i + 1).map((above) => `sw/outbox/${above}`),
+  })),
   ...LAYERS.map((layer, i) => ({
     target: `sw/${layer}`,
     from: 'sw',

@@ -23,9 +23,9 @@ export type Respelling = (typeof RESPELLINGS)[number];
 const isNumber = (text: string) => /^-?\d{1,15}(\.\d+)?$/.test(text);
 
 function isSameText(mine: string, theirs: string, ways: readonly Respelling[]): boolean {
-  const [a, b] = [mine, theirs]
-    .map((text) => (ways.includes('spaces') ? text.trim() : text))
-    .map((text) => (ways.includes('case') ? text.toLowerCase() : text)) as [string, string];
+  let [a, b] = [mine, theirs];
+  if (ways.includes('spaces')) [a, b] = [a.trim(), b.trim()];
+  if (ways.includes('case')) [a, b] = [a.toLowerCase(), b.toLowerCase()];
   if (a === b) return true;
   if (isNumber(a) && isNumber(b)) return ways.includes('number') && Number(a) === Number(b);
   return ways.includes('date') && timeIn(mine) === timeIn(theirs);
@@ -65,7 +65,7 @@ export function isRespelling(
 
 /** The ways in which the server has respelled a value, given what was sent and what it kept. */
 export const respellingsIn = (sent: Json, kept: Json | undefined): Respelling[] =>
-  isRespelling(sent, kept)
+  !sameJson(sent, kept) && isRespelling(sent, kept)
     ? RESPELLINGS.filter(
         (way) =>
           !isRespelling(

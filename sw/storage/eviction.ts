@@ -7,6 +7,7 @@ import { infoOf, type Entry, type EntryInfo, type Store } from './store.js';
 
 /** Records of confirmed writes are counted apart, so that a long replay does not empty the cache. */
 const MAX_CHANGES = 20_000;
+const KEPT_SHARE = 0.75;
 const SAVE_USE_MS = 2000;
 
 export interface Eviction {
@@ -85,7 +86,11 @@ export function evicting(
     const { entries, changes } = await books();
     const { maxEntries, maxBytes, maxMemoryBytes } = limits;
     const room = isInMemory ? Math.min(maxBytes, maxMemoryBytes) : maxBytes;
-    const lost = changes.trim(MAX_CHANGES, room / 2);
+    const over = changes.trim(MAX_CHANGES, room / 2);
+    // Forgetting any change takes a search of its collection, so many go at once.
+    const lost = over.length
+      ? [...over, ...changes.trim(MAX_CHANGES * KEPT_SHARE, (room / 2) * KEPT_SHARE)]
+      : over;
     const keys = [
       ...entries.trim(
         maxEntries,

@@ -19,6 +19,11 @@ test.for([
     "export { startWorker } from '../start.js';",
     'import-x/no-restricted-paths',
   ],
+  [
+    'sw/outbox/queue/waits.ts',
+    "export { fly } from '../send/flight.js';",
+    'import-x/no-restricted-paths',
+  ],
   ['sw/start.ts', "export { remote } from './running.js';", 'import-x/no-restricted-paths'],
   ['sw/storage/user.ts', "export { makeKey } from './key.js';", 'larder/no-cycle'],
   ['sw/storage/user.ts', "export type { Key } from './key.js';", 'larder/no-cycle'],

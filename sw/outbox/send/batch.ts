@@ -190,5 +190,8 @@ export async function deliverBatch(
     return settle(context, senders, replies, before);
   }
 
-  return fly(context, first, await launch(context, first, body, config), { unanswered: [], land });
+  return fly(context, first, await launch(context, first, body, config), {
+    unanswered: () => [],
+    land,
+  });
 }

@@ -195,12 +195,12 @@ async function send(attempt: Attempt, plan: Plan): Promise<Progress> {
   await reportClash(attempt, plan.conflict, plan.isChosen);
   await noteRisks(context, sender, plan);
   const init = { method: write.method, headers: await headersFor(sender, plan), body: plan.body };
-  const events = unanswered(attempt, plan);
+  const events = () => unanswered(attempt, plan);
 
   function land(reply: Reply | undefined): Promise<Progress> {
     if (reply) return settle(attempt, plan, reply);
     context.attempts.first.get(write.id)?.end();
-    return afterTrouble(context, sender, events);
+    return afterTrouble(context, sender, events());
   }
 
   return fly(context, sender, sender.launch(plan.url, init), { unanswered: events, land });

@@ -21,7 +21,7 @@ const BYTES_PER_MS = 10;
 
 export interface Landing {
   /** What to note on the write once it is slow. */
-  unanswered: WriteEvent[];
+  unanswered(): WriteEvent[];
   /** Deals with the reply, or with a request that has ended without one. */
   land(reply: Reply | undefined): Promise<Progress>;
 }
@@ -63,7 +63,7 @@ export function fly(
     if (isLost || !queue.writes.has(write.id)) return giveUp();
     if (!attempts.flights.has(write.id)) {
       attempts.flights.set(write.id, { resume: () => watch(0), abort });
-      await queue.apply(write, unanswered);
+      await queue.apply(write, unanswered());
     }
     const isUp = await Promise.race([sender.isServerUp(), reply.then(() => true)]);
     // While its user is away nothing can be asked, which says nothing of the network.

@@ -3,17 +3,23 @@ import { compare, interleave } from '../pairs.js';
 
 const QUEUE = { writes: 'write-behind' };
 
-/** Times ten more writes, and takes them out again so that the count stays. */
-export async function queuer(enter, waiting) {
+/** A site that is down, with this many creates waiting. Copies are quicker to make, but only a restart reads them. */
+async function withWaiting(enter, waiting, mayCopy) {
   const { tab, site } = await enter('larder', QUEUE, { maxQueued: 100_000 });
   site.down = true;
-  if (waiting && tab.stopWorker) {
+  if (mayCopy && tab.stopWorker) {
     await tab.evaluate(timeCreates, 1);
     await tab.evaluate(multiply, 'outbox', waiting);
     await tab.stopWorker();
   } else {
     for (let made = 0; made < waiting; made += 250) await tab.evaluate(timeCreates, 250, 4);
   }
+  return { tab, site };
+}
+
+/** Times ten more writes, and takes them out again so that the count stays. */
+export async function queuer(enter, waiting) {
+  const { tab } = await withWaiting(enter, waiting, waiting > 0);
   await tab.evaluate(() => {
     window.added = [];
     larder.on('queued', ({ id }) => window.added.push(id));
@@ -60,17 +66,19 @@ async function timeLoop(count) {
 
 /** The whole replay of `count` creates, on a new origin. */
 export async function timeReplay(enter, count) {
-  const { tab, site } = await enter('larder', QUEUE, { maxQueued: 100_000 });
-  site.down = true;
-  for (let made = 0; made < count; made += 250) await tab.evaluate(timeCreates, 250, 4);
+  const { tab, site } = await withWaiting(enter, count, count > 1000);
   // The flush ends just after a failed try, so that no timer starts the replay early.
   await tab.evaluate(() => larder.outbox.flush());
   site.down = false;
-  const ms = await tab.evaluate(async () => {
+  await tab.evaluate(() => {
     const start = performance.now();
-    await larder.outbox.flush();
-    return performance.now() - start;
+    window.replay = larder.outbox.flush().then(() => performance.now() - start);
   });
+  // A long replay outlasts what a driver waits for one answer.
+  const finished = () =>
+    Promise.race([window.replay, new Promise((resolve) => setTimeout(resolve, 20_000, 0))]);
+  let ms = 0;
+  while (!ms) ms = await tab.evaluate(finished);
   if (site.created !== count) throw new Error(`${site.created} of ${count} creates arrived.`);
   await tab.close();
   return ms;
