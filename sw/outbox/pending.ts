@@ -32,7 +32,6 @@ export function createPendingWrites({
   sessions,
   naming,
   aliases,
-  lineages,
   queue,
   order,
   resolve,
