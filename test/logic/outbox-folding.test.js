@@ -160,3 +160,16 @@ test('an edit does not pass an action, which may depend on the one before', asyn
   await settle(app);
   expect(sent).toEqual(['First']);
 });
+
+test('a conflict over autosaves is one conflict, with the last of them', async ({
+  startOffline,
+}) => {
+  const { site, app, reconnect } = await startOffline({
+    resources: { todos: { ...resources.todos, conflicts: 'hold' } },
+  });
+  for (const title of ['M', 'Mee', 'Meeting']) await app.put('/api/todos/1', { ...milk, title });
+  site.data.todos[0].title = 'Theirs';
+  await reconnect();
+  await settle(app, ['held: conflict']);
+  expect((await app.outbox())[0].conflict.mine.title).toBe('Meeting');
+});

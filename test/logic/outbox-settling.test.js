@@ -255,3 +255,20 @@ test('an export has each of the user’s writes whole, and no credentials', asyn
   expect(text).toContain('9007199254740993');
   expect(text).not.toContain('secret');
 });
+
+test('a retried edit passes the lock that the user’s own online edit has raised since', async ({
+  startOffline,
+}) => {
+  const { site, app, reconnect } = await startOffline({
+    data: { todos: [{ ...milk, version: 1 }] },
+  });
+  lockByVersion(site);
+  await app.patch('/api/todos/1', { done: true, version: 1 });
+  site.reply('PATCH', { status: 422, json: {} }, { times: 1 });
+  await reconnect();
+  await settle(app, ['failed: refused']);
+  await app.patch('/api/todos/1', { title: 'Online', version: 1 });
+  await app.retry(await firstId(app));
+  await settle(app);
+  expect(site.data.todos[0]).toEqual({ id: 1, title: 'Online', done: true, version: 3 });
+});

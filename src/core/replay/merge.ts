@@ -1,6 +1,6 @@
 /** The three-way merge: the app's copy, the user's edit of it, and the server's record now. */
 import { sameJson, type Json, type Row } from '../json.js';
-import { isBlank } from '../spelling.js';
+import { isBlank, isRespelling } from '../spelling.js';
 import { driftOf, expectedFrom } from './drift.js';
 import { at, isAt, leavesOf, withLeaves, type Leaf } from './leaves.js';
 import {
@@ -174,14 +174,13 @@ export function showsIn(edit: Replayed, theirs: Row): boolean {
   return intended.length > 0 && intended.every(isThere);
 }
 
-/** Whether the server's record still has the app's old value in every field that the edit changes, and it changes some. */
+/** Whether the server's record has none of the values that the edit changes, in any spelling, and it changes some. */
 export function isAbsentFrom(edit: Replayed, theirs: Row): boolean {
-  const { sent, base = {}, drift, madeAt } = edit;
-  const expected = expectedFrom(base, drift, madeAt);
-  const intended = leavesOf(sent).filter((leaf) => !isEcho(edit, leaf) && !isKey(edit, leaf));
-  // What is no field of the record may be an instruction, which would leave no such trace.
-  const isAsItWas = ({ path, value }: Leaf) =>
-    sameJson(at(expected, path), at(theirs, path)) &&
-    (at(theirs, path) !== undefined || typeof value === 'string');
-  return intended.length > 0 && intended.every(isAsItWas);
+  const intended = leavesOf(edit.sent).filter((leaf) => !isEcho(edit, leaf) && !isKey(edit, leaf));
+  const isAbsent = ({ path, value }: Leaf) =>
+    at(theirs, path) === undefined
+      ? // What is no field of the record may be an instruction, which would leave no such trace.
+        typeof value === 'string'
+      : sameJson(at(edit.base, path), at(theirs, path)) || !isRespelling(value, at(theirs, path));
+  return intended.length > 0 && intended.every(isAbsent);
 }

@@ -24,6 +24,7 @@ import { movedWrite } from './moves.js';
 import type { Plan } from './plan.js';
 import type { Result } from './result.js';
 import { writesAfter } from './subject.js';
+import { editsPassedBy } from './superseding.js';
 
 const MAX_OLD_KEYS = 20;
 
@@ -149,7 +150,9 @@ export function afterTaking(
   if (change?.kind === 'delete') return { spentLineages: old ? [old] : [] };
   if (change) learnFrom(context, plan, result);
   // An app that has had the reply itself knows all this, unless the write only got through by what it does not know.
-  const isKnownToApp = context.attempts.first.has(write.id) && !old;
+  // An older edit that may yet be retried does not know it either.
+  const isKnownToApp =
+    context.attempts.first.has(write.id) && !old && !editsPassedBy(context, write).length;
   const lineage =
     plan.subject && result && !isKnownToApp && lineageAfter(context, outgoing, plan, result);
   if (!lineage) return {};

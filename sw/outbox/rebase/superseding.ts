@@ -34,19 +34,25 @@ function valuesGivenBy({ resolve }: QueueContext, write: Write): Leaf[] {
 export const supersededIn = ({ rebase }: Write): Leaf[] =>
   (parseJson(rebase.superseded) ?? []) as (Row & Leaf)[];
 
-/** The earlier writes to the same record, each with a note of what this one has saved. Run it within the commit. */
-export function supersededBy(context: QueueContext, taken: Write): Write[] {
+/** The earlier edits of the same record that are still in the outbox. */
+export function editsPassedBy(context: QueueContext, taken: Write): Write[] {
   const target = targetOf(context, taken);
-  const noted: Write[] = [];
+  const passed: Write[] = [];
   for (const older of target ? context.queue.writes.values() : []) {
     if (older.time >= taken.time) break;
-    if (targetOf(context, older) !== target) continue;
+    if (targetOf(context, older) === target) passed.push(older);
+  }
+  return passed;
+}
+
+/** Those, each with a note of what this one has saved. Run it within the commit. */
+export const supersededBy = (context: QueueContext, taken: Write): Write[] =>
+  editsPassedBy(context, taken).flatMap((older) => {
     const own = context.resolve(older).change?.row ?? parseJson(older.body);
     // A large field waits on disk, with `null` in its place.
     const newer = valuesGivenBy(context, taken).filter((leaf) => !isRow(own) || covers(own, leaf));
     const all = [...supersededIn(older).filter((leaf) => !newer.some(isAt(leaf))), ...newer];
-    if (newer.length)
-      noted.push(after(older, { type: 'noted', notes: { superseded: printJson(all) } }));
-  }
-  return noted;
-}
+    return newer.length
+      ? after(older, { type: 'noted', notes: { superseded: printJson(all) } })
+      : [];
+  });
