@@ -178,8 +178,7 @@ test('a rename on both sides is held until the user chooses', async ({ demo, vis
   await network('online');
   await sees('#outbox-log .badge').toEqual(['held']);
   await click('larder-status >>> [part=summary]');
-  await click('larder-status >>> [part~=discard]');
-  await click('larder-status >>> [part~=discard]');
+  await click('larder-status >>> [part~=keep-theirs]');
   await sees('.outlet h2').toEqual(['Feed it spelt']);
   await sees('#outbox-tally').toEqual(['Empty']);
 });

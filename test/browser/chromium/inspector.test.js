@@ -85,3 +85,17 @@ test('works by keyboard, and reopens as the one panel', async ({ start }) => {
   await inspect();
   expect(await all('h2')).toEqual(['Larder inspector']);
 });
+
+test('every tab is within the panel at phone width with large text', async ({ start }) => {
+  const { tab } = await begin(start);
+  await tab.resize(320, 640);
+  await tab.evaluate(() => {
+    document.documentElement.style.setProperty('--larder-font', '24px sans-serif');
+    return larder.inspect();
+  });
+  const edges = await tab.page.$$eval('larder-inspector >>> [role=tab]', (tabs) =>
+    tabs.map((each) => each.getBoundingClientRect().right),
+  );
+  expect(edges.length).toBeGreaterThan(2);
+  expect(Math.max(...edges)).toBeLessThanOrEqual(320 - 12);
+});

@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from '../../support/fixtures.js';
 
 const config = { resources: { todos: { url: '/api/todos', writes: 'queue', conflicts: 'hold' } } };
@@ -171,3 +173,38 @@ function luminance(colour) {
   });
   return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
 }
+
+test.for([
+  [
+    'moves off a button that no scrolling would free',
+    'position: fixed; left: 20px; bottom: 20px',
+    'top',
+  ],
+  ['stays over a button that can be scrolled clear', 'margin: 590px 0 400px 20px', 'bottom'],
+])('at phone width it %s', async ([, place, side], { start }) => {
+  const { site, tab, create, says } = await begin(start, { css: `#own { ${place} }` });
+  await tab.resize(360, 640);
+  site.down();
+  await create('Waiting');
+  await says('Offline · 1 change waiting');
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  const top = await tab.page.$eval(
+    'larder-status >>> [part=summary]',
+    (pill) => pill.getBoundingClientRect().top,
+  );
+  expect(top < 320 ? 'top' : 'bottom').toBe(side);
+});
+
+test('downloads a copy of the writes, offline and under a strict policy', async ({ start }) => {
+  const { site, tab, create, click } = await begin(start);
+  const downloadPath = join(site.dir, 'downloads');
+  const session = await tab.page.createCDPSession();
+  await session.send('Page.setDownloadBehavior', { behavior: 'allow', downloadPath });
+  site.down();
+  await create('A day’s work');
+  await click('[part=summary]');
+  await click('[part~=export]');
+  const saved = () =>
+    JSON.parse(readFileSync(join(downloadPath, readdirSync(downloadPath)[0]), 'utf8'));
+  await expect.poll(saved).toMatchObject([{ method: 'POST', body: { title: 'A day’s work' } }]);
+});
