@@ -65,13 +65,17 @@ test.for([false, true])(
 test('five tabs share one backoff while the server answers 503', async ({ startOffline, open }) => {
   const { site, app } = await startOffline();
   await app.post('/api/todos', { title: 'Waiting' });
-  for (let i = 0; i < 4; i++) await open(site);
   site.reply('/api/*', { status: 503 });
-  const sends = () => site.requests(({ method, status }) => method === 'POST' && status === 503);
-  await expect.poll(() => sends().length).toBeGreaterThan(0);
+  for (let i = 0; i < 4; i++) await open(site);
+  // Each page's load is a reason to try. The flush ends after the last of those.
+  await app.flush();
+  const sends = () =>
+    site.requests(({ method, status }) => method === 'POST' && status === 503).length;
+  const before = sends();
   await new Promise((resolve) => setTimeout(resolve, 15_000));
-  // Each wait is at least half of 1, 2, 4, 8 and 16 s.
-  expect(sends().length).toBeLessThanOrEqual(5);
+  expect(before).toBeGreaterThan(0);
+  // Each wait is at least half of 2, 4, 8 and 16 s.
+  expect(sends() - before).toBeLessThanOrEqual(4);
   site.up();
   await settle(app);
 });
