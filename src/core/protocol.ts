@@ -55,6 +55,9 @@ export interface Conflict<T = unknown> {
 export type Choices = Side | Record<string, Side>;
 export type Side = 'mine' | 'theirs';
 
+/** The fields that a write is called by, the best first. */
+export const NAMING_FIELDS = ['title', 'name', 'label', 'subject', 'text'];
+
 export interface OutboxEntry {
   id: string;
   method: string;

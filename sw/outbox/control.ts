@@ -14,7 +14,7 @@ import type { OutboxContext } from './context.js';
 import { noSuchWrite } from './errors.js';
 import { authorByFunction, successorOf } from './queue/authors.js';
 import { announceUpdate, entryOf } from './queue/entries.js';
-import { withBody, withFields } from './queue/files.js';
+import { withBody, withFields, withFiles } from './queue/files.js';
 import { after, type WriteEvent } from './queue/transitions.js';
 import { afterUndoing } from './rebase/after-commit.js';
 import { withText, yielding } from './rebase/rewriting.js';
@@ -57,9 +57,6 @@ async function resume(context: OutboxContext, write: Write, events: WriteEvent[]
   );
   if (order.presenceFor(write)) announceUpdate(context, write);
 }
-
-const whole = async ({ tables }: OutboxContext, write: Write) =>
-  withFields(tables, await withBody(tables, write));
 
 export async function retry(context: OutboxContext, id: string, body?: string): Promise<void> {
   const write = await find(context, id);
@@ -131,7 +128,7 @@ export async function resolve(context: OutboxContext, id: string, choices: Choic
   const fields =
     write.method === 'DELETE'
       ? 'spent'
-      : await yielding(context, await whole(context, write), kept);
+      : await yielding(context, await withFiles(context.tables, write), kept);
   if (fields === 'spent') return discard(context, id);
   return resume(context, write, [{ type: 'rewritten', fields }, { type: 'renewed' }]);
 }

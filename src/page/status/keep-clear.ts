@@ -33,9 +33,9 @@ export function keepClear(box: HTMLElement, pill: HTMLElement, isOpen: () => boo
   function place(): void {
     if (box.hidden || isOpen()) return;
     box.removeAttribute('data-top');
+    if (getComputedStyle(box).getPropertyValue('--larder-inset')) return;
     const control = controlUnder(pill);
-    const isPlacedBySite = !!getComputedStyle(box).getPropertyValue('--larder-inset');
-    if (control && !isPlacedBySite && !canRise(control, pill)) box.setAttribute('data-top', '');
+    if (control && !canRise(control, pill)) box.setAttribute('data-top', '');
   }
 
   function placeSoon(): void {

@@ -1,10 +1,8 @@
-import type { OutboxEntry } from '../../core/protocol.js';
+import { NAMING_FIELDS, type OutboxEntry } from '../../core/protocol.js';
 import { clip } from '../widgets/differences.js';
 import { shortUrl } from '../widgets/short-url.js';
 import type { Say } from '../widgets/write-words.js';
 import type { Word } from './words.js';
-
-const NAMING_FIELDS = ['title', 'name', 'label', 'subject', 'text'];
 
 /** Calls a write what its author would: by the record's title, or failing that by its resource or its URL. */
 export function writeName(

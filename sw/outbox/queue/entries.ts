@@ -1,7 +1,7 @@
 /** Queued writes as the page sees them. */
 import { isStatement } from '../../../src/backends/statements.js';
 import { field, isRow, parseJson, type Row } from '../../../src/core/json.js';
-import type { Conflict, OutboxEntry } from '../../../src/core/protocol.js';
+import { NAMING_FIELDS, type Conflict, type OutboxEntry } from '../../../src/core/protocol.js';
 import { timeIn } from '../../../src/core/spelling.js';
 import type { Write } from '../../storage/stored-write.js';
 import type { QueueContext } from './context.js';
@@ -12,7 +12,6 @@ import type { Resolved } from './resolution.js';
 const parsed = ({ aliases }: QueueContext, text = ''): unknown =>
   parseJson(text) === undefined ? undefined : JSON.parse(aliases.inJson(text));
 
-const NAMING_FIELDS = ['title', 'name', 'label', 'subject', 'text'];
 const LONGEST_NAME = 200;
 
 /** What its author would call the record: its title, or failing that its first text with a word in it. */

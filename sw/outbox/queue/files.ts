@@ -67,3 +67,7 @@ export async function withFields(tables: OutboxTables, write: Write): Promise<Wr
     change: printJson({ ...edit, row, before: filled(edit.before, field(heavy, 'before')) }),
   };
 }
+
+/** The write with its body and all of its record's fields. */
+export const withFiles = async (tables: OutboxTables, write: Write): Promise<Write> =>
+  withFields(tables, await withBody(tables, write));

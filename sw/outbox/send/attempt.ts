@@ -2,7 +2,7 @@
 import type { Write } from '../../storage/stored-write.js';
 import { isNameless } from '../../users/acting.js';
 import type { Progress } from '../queue/attempts.js';
-import { withBody, withFields } from '../queue/files.js';
+import { withFiles } from '../queue/files.js';
 import { batchOf, deliverBatch } from './batch.js';
 import type { SendContext } from './context.js';
 import { renewCsrf } from './csrf.js';
@@ -43,10 +43,7 @@ export async function attempt(
     }
   }
   const { tables } = context;
-  const whole =
-    write.fileBytes || write.heavy
-      ? await withFields(tables, await withBody(tables, write))
-      : write;
+  const whole = write.fileBytes || write.heavy ? await withFiles(tables, write) : write;
   if (whole.fileBytes && !whole.body)
     return stop(context, write, { is: 'failed', reason: 'damaged' });
   const isReplay = !attempts.first.has(write.id);

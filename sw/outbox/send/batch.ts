@@ -8,7 +8,7 @@ import { recordPlace } from '../../resources/catalog.js';
 import type { Write } from '../../storage/stored-write.js';
 import type { BatchConfig, BatchedWrite } from '../options.js';
 import type { Progress } from '../queue/attempts.js';
-import { withBody, withFields } from '../queue/files.js';
+import { withFiles } from '../queue/files.js';
 import type { Reply } from '../rebase/context.js';
 import { planAsMade } from '../rebase/decision.js';
 import { nextEdit, readRecord, type Sighting } from '../rebase/subject.js';
@@ -36,9 +36,7 @@ export async function batchOf(
     url.startsWith(`${origin}/`) &&
     (body ? parseJson(body) !== undefined : !fileBytes || fileIsJson);
   if (!group.every(fits)) return undefined;
-  const whole = await Promise.all(
-    group.map(async (write) => withFields(tables, await withBody(tables, write))),
-  );
+  const whole = await Promise.all(group.map((write) => withFiles(tables, write)));
   const senders = whole.map(
     (write) =>
       (write.body || !write.fileBytes) &&

@@ -6,20 +6,16 @@ import { printJson, type Row } from '../../../src/core/json.js';
 import type { Conflict } from '../../../src/core/protocol.js';
 import type { Verdict } from '../../../src/core/verdict.js';
 import type { FirstAttempt, Progress } from '../queue/attempts.js';
-import { announceUpdate } from '../queue/entries.js';
 import type { WriteEvent } from '../queue/transitions.js';
 import type { Reply } from '../rebase/context.js';
 import { planAsMade, planReplay } from '../rebase/decision.js';
-import { fold } from '../rebase/folding.js';
 import { follow } from '../rebase/moves.js';
 import type { Plan } from '../rebase/plan.js';
 import { earlierReply, putOffReading } from '../rebase/result.js';
-import { yielding } from '../rebase/rewriting.js';
-import { supersededIn } from '../rebase/superseding.js';
 import { noteRisks, undoneBy } from '../rebase/undone.js';
 import { asPlainHttp, keepFailedCalls, outcomeOf } from './call-replies.js';
+import { condense } from './condensing.js';
 import {
-  announceSynced,
   successIn,
   successShownBy,
   successShownByIds,
@@ -269,33 +265,6 @@ async function readLater(attempt: Attempt, etag: string | undefined): Promise<Pr
     : accept({ context, sender }, plan, earlierReply(sender, etag));
 }
 
-/** Takes out of the write what the user's newer writes have replaced. `undefined` if there is none of that. */
-async function withoutSuperseded({
-  context,
-  sender: { write },
-}: Attempt): Promise<Progress | undefined> {
-  if (!write.rebase.superseded) return undefined;
-  const fields = await yielding(context, write, supersededIn(write));
-  if (fields === 'spent') {
-    await context.queue.remove(write);
-    announceSynced(context, write);
-  } else
-    await context.queue.apply(write, [
-      { type: 'rewritten', fields },
-      { type: 'noted', notes: { superseded: undefined } },
-      { type: 'renewed' },
-    ]);
-  announceUpdate(context, write);
-  return 'next';
-}
-
-/** `undefined` if there is nothing to fold. */
-async function withFolded({ context, sender }: Attempt): Promise<Progress | undefined> {
-  const dropped = await fold(context, sender);
-  for (const write of dropped ?? []) announceSynced(context, write);
-  return dropped && 'next';
-}
-
 /** Rejects when the server cannot be asked something that the attempt depends on, or storage fails. */
 export async function deliver(context: SendContext, sender: Sender): Promise<Progress> {
   const { queue, attempts } = context;
@@ -308,10 +277,7 @@ export async function deliver(context: SendContext, sender: Sender): Promise<Pro
       : undefined;
   const attempt = { context, sender, create };
   if (write.state.is === 'taken-unread') return readLater(attempt, write.state.etag);
-  const settled =
-    (await withoutSuperseded(attempt)) ??
-    (await withFolded(attempt)) ??
-    (await guardAgainstRepeat(attempt));
+  const settled = (await condense(context, sender)) ?? (await guardAgainstRepeat(attempt));
   if (settled) return settled;
   const done = decideAndAct(attempt);
   if (!create && !(place && sender.statement)) return done;
