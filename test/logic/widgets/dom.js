@@ -13,6 +13,19 @@ const GLOBALS = [
   'getComputedStyle',
 ];
 
+/** A page's timers end with it. The widgets' are Node's here, and would fire once their document has gone. */
+function trackWidgetTimers() {
+  const timers = [];
+  const { setTimeout: nodeTimeout } = globalThis;
+  vi.stubGlobal('setTimeout', (...args) => {
+    const timer = nodeTimeout(...args);
+    const [, , caller] = new Error().stack.split('\n');
+    if (caller.includes('/src/page/')) timers.push(timer);
+    return timer;
+  });
+  return () => timers.forEach(clearTimeout);
+}
+
 /** Gives the widgets a document for the rest of the test. The simulated page has none. */
 export function useDocument(site, markup = '', lang = 'en') {
   const window = new Window({ url: site.url() });
@@ -21,8 +34,10 @@ export function useDocument(site, markup = '', lang = 'en') {
   vi.stubGlobal('addEventListener', window.addEventListener.bind(window));
   window.document.documentElement.lang = lang;
   window.document.body.innerHTML = markup;
+  const endTimers = trackWidgetTimers();
   onTestFinished(async () => {
     await window.happyDOM.abort();
+    endTimers();
     vi.unstubAllGlobals();
   });
   return window;
