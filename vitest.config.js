@@ -30,7 +30,7 @@ const longBrowserFiles = [
   // Each takes over 20 s, or would take the quick run past its three minutes.
   'test/browser/chromium/status.test.js',
   'test/browser/chromium/new-version.test.js',
-  'test/browser/chromium/{suggestion,users-expiry}.test.js',
+  'test/browser/chromium/{suggestion,users-expiry,users-providers}.test.js',
   'test/browser/worker-scripts.test.js',
   'test/browser/outbox-obstacles.test.js',
   'test/browser/chromium/outbox-device.test.js',

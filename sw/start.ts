@@ -13,13 +13,13 @@ import { createDetours } from './gateway/detours.js';
 import { createFollowUps } from './gateway/follow-ups.js';
 import { createLeftAlone } from './gateway/left-alone.js';
 import { claim, listenToLifecycle, listenToSync } from './gateway/lifecycle.js';
-import { listenToCalls, type Handlers } from './gateway/messages.js';
+import { listenToCalls, tabOf, type Handlers } from './gateway/messages.js';
 import { createPlainRule } from './gateway/plain-rule.js';
 import { createRequestLog } from './gateway/request-log.js';
 import { listenToFetches } from './gateway/router.js';
 import { createRoutes } from './gateway/routes.js';
 import { createSigningRequests } from './gateway/signing-requests.js';
-import { readStatus, reportStatusChanges } from './gateway/status.js';
+import { createStatusReports } from './gateway/status.js';
 import { createUnanswered } from './gateway/unanswered.js';
 import { createKillSwitch, createUninstall } from './gateway/uninstall.js';
 import { watchUsers } from './gateway/watch-users.js';
@@ -52,14 +52,20 @@ import { createFacts, type Facts } from './users/facts.js';
 import { createIdentity } from './users/identity.js';
 import { createNaming } from './users/naming.js';
 import { createPresence } from './users/presence.js';
+import { createProofs } from './users/proofs.js';
 import { createSessions } from './users/sessions.js';
 import { createSignings } from './users/signings.js';
+import { createTabs } from './users/tabs.js';
 import { createTokenClock } from './users/token-clock.js';
+import { createTokenHistory } from './users/token-history.js';
 import { createUnexplainedWrites } from './users/unexplained-writes.js';
 import type { Users } from './users/users.js';
 
 /** Enough to cache reads for each user. A lone `LarderStrategy` has only this. */
-export interface Foundation extends Pick<Users, 'sessions' | 'signings' | 'expiry'> {
+export interface Foundation extends Pick<
+  Users,
+  'sessions' | 'signings' | 'expiry' | 'tabs' | 'proofs'
+> {
   caching: RepositoryParts;
   userSettings: UserSettings;
   facts: Facts;
@@ -84,8 +90,11 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const sessions = createSessions(platform, storage);
   const facts = createFacts(platform, sessions);
   const earlierNames = createEarlierNames(platform, userSettings, storage, sessions);
-  const identity = createIdentity(userSettings, sessions, earlierNames);
-  const signings = createSignings(platform, userSettings, sessions, identity);
+  const tokenHistory = createTokenHistory(platform, userSettings, sessions);
+  const identity = createIdentity(userSettings, sessions, tokenHistory, earlierNames);
+  const signings = createSignings(platform, userSettings, sessions, identity, tokenHistory);
+  const tabs = createTabs(platform, sessions);
+  const proofs = createProofs(platform, sessions, identity, tabs);
   const expiry = createExpiry(platform, storage, { sessions, identity, signings });
 
   const variants: Variants = createVariants(identity, facts);
@@ -94,12 +103,22 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const health = createNetworkHealth();
   const responder = createResponder(
     { platform, identity, sharing, variants },
-    { sessions, signings, expiry },
+    { sessions, signings, expiry, proofs },
   );
   sessions.onLeave.listen(sharing.stop);
 
-  const caching = { platform, settings, storage, identity, bodies, sharing, health, variants };
-  return { caching, userSettings, facts, sessions, signings, expiry, responder };
+  const caching = {
+    platform,
+    settings,
+    storage,
+    identity,
+    tabs,
+    bodies,
+    sharing,
+    health,
+    variants,
+  };
+  return { caching, userSettings, facts, sessions, signings, expiry, tabs, proofs, responder };
 }
 
 /** Checks the configuration, and gives the foundation its settings. */
@@ -114,18 +133,28 @@ function configure({ caching, userSettings }: Foundation, scripts: Scripts, conf
 }
 
 function assembleUsers(foundation: Foundation, scripts: Scripts): Users {
-  const { caching, userSettings, sessions, signings, expiry } = foundation;
+  const { caching, userSettings, sessions, signings, expiry, tabs, proofs } = foundation;
   const { platform, identity } = caching;
   const { whoami } = userSettings;
-  const presence = createPresence(platform, sessions, identity);
-  const forWhoami = { platform, sessions, identity, presence, signings };
+  const presence = createPresence(platform, sessions, identity, tabs);
+  const forWhoami = { platform, sessions, identity, presence, signings, proofs };
   const naming = createNaming(
     sessions,
     presence,
     whoami && ((namer) => scripts.whoami().createWhoami(forWhoami, whoami, namer)),
   );
   const unexplainedWrites = createUnexplainedWrites(platform, userSettings, sessions);
-  return { sessions, identity, signings, expiry, presence, naming, unexplainedWrites };
+  return {
+    sessions,
+    identity,
+    signings,
+    expiry,
+    presence,
+    tabs,
+    proofs,
+    naming,
+    unexplainedWrites,
+  };
 }
 
 function assembleCatalog(
@@ -166,17 +195,17 @@ export function assemble(
 
   // Users
   const users = assembleUsers(foundation, scripts);
-  const { sessions, identity, signings, expiry, presence, naming } = users;
+  const { sessions, identity, signings, expiry, presence, tabs, naming } = users;
   const tokenClock = createTokenClock(presence);
   const cookieMarker = createCookieMarker(platform, storage.isErased, signings);
-  const requestLog = createRequestLog(platform, storage, presence);
+  const requestLog = createRequestLog(platform, storage, users);
 
   // Resources, and the outbox
   const catalog = assembleCatalog(caching, scripts, config);
   const implied = catalog.resources.length ? scripts.rules().impliedRoutes(catalog.resources) : [];
   const routes = [...(config.routes ?? []), ...implied];
   const classifier = createClassifier(routes, bypass, catalog, signings);
-  const invalidation = createInvalidation({ platform, sharing, storage }, catalog);
+  const invalidation = createInvalidation({ platform, sharing, storage, tabs }, catalog);
   const records = once(() =>
     scripts
       .data()
@@ -213,16 +242,23 @@ export function assemble(
   const queuesAnywhere = configured.some(queuesWrites);
   const plainRule = createPlainRule(caching, writeThrough, outbox);
   const ruleFor: RuleFor = configured.length
-    ? scripts.rules().createRules(caching, { sessions, identity, presence }, routes, {
-        catalog,
-        records,
-        writeThrough,
-        invalidation,
-        outbox,
-        queuesAnywhere,
-        plainRule,
-        protocolReads: (name) => scripts.protocol(name).reads,
-      })
+    ? scripts
+        .rules()
+        .createRules(
+          caching,
+          { sessions, identity, presence, settings: foundation.userSettings },
+          routes,
+          {
+            catalog,
+            records,
+            writeThrough,
+            invalidation,
+            outbox,
+            queuesAnywhere,
+            plainRule,
+            protocolReads: (name) => scripts.protocol(name).reads,
+          },
+        )
     : () => plainRule;
 
   // Priming
@@ -302,16 +338,22 @@ export function assemble(
     ? createKillSwitch(platform, { storage, shell, outbox }, uninstall)
     : undefined;
   const afterPageLoad = retire ?? followUps.afterPageLoad;
-  const forPage = pageCalls(platform, shell, { unanswered, aborts, afterPageLoad });
-  const forUser = userCalls(platform, { sessions, identity, presence, naming }, outbox, catalog);
-  const forData = dataCalls(storage, catalog, records, { invalidation, prime, requestLog });
-  const forOutbox = outboxCalls(platform, outbox, queuesAnywhere);
+  const forPage = pageCalls(platform, shell, { unanswered, aborts, tabs, afterPageLoad });
+  const forUser = userCalls(platform, users, outbox, catalog);
+  const forData = dataCalls(storage, catalog, records, {
+    invalidation,
+    prime,
+    requestLog,
+    presence,
+  });
+  const forOutbox = outboxCalls(platform, outbox, users, queuesAnywhere);
+  const statusReports = createStatusReports(platform, health, outbox, tabs);
   const handlersFor = (event: ExtendableMessageEvent): Handlers => ({
     ...forPage(event),
     ...forUser(event),
     ...forData(event),
     ...forOutbox(event),
-    status: () => readStatus(platform, health, outbox),
+    status: () => statusReports.read(tabOf(event)),
     uninstall,
   });
 
@@ -330,7 +372,7 @@ export function assemble(
     listenToSync(platform, outbox);
     listenToInstall();
     cookieMarker.watch();
-    reportStatusChanges(platform, health, outbox);
+    statusReports.listen();
     presence.onChange.listen(followUps.afterNewCredentials);
     sessions.onLeave.listen(requestLog.clear);
     sessions.onLeave.listen(followUps.afterLeaving);

@@ -99,13 +99,24 @@ export interface Events {
   contradicted: { resource: string; url: string; parameters: string[] };
 }
 
-/** Sent in arrays on the channel named by `storageName`. The last four are for the page script alone. */
-export type Broadcast =
+/** A request that the page is asked to sign. With no `request`, it is only asked whether it can. */
+export interface SignatureWanted {
+  /** The name of the channel to answer on. */
+  channel: string;
+  request?: { method: string; url: string; headers: HeaderList; nonce?: string };
+}
+
+/** The events, and then what is for the page script alone. */
+type Message =
   | { [T in keyof Events]: { type: T; detail: Events[T] } }[keyof Events]
   | { type: 'stored'; detail: Events['updated'] }
   | { type: 'log'; detail: string }
   | { type: 'cookies'; detail: string }
+  | { type: 'sign'; detail: SignatureWanted }
   | { type: 'user'; detail?: undefined };
+
+/** Sent in arrays on the channel named by `storageName`. `only` has the ids of the tabs that it is for. */
+export type Broadcast = Message & { only?: string[] };
 
 /** Names the database, the lock and the channel of the worker that has this scope. */
 export const storageName = (scope: string): string => `larder:${new URL(scope).pathname}`;
@@ -267,7 +278,7 @@ export interface Primed {
 /** Each call's arguments and result. */
 export interface Calls {
   /** A page has loaded. The result holds the configuration's error, if it has one. */
-  hello(): { error?: string; hasRouter?: boolean };
+  hello(): { error?: string; hasRouter?: boolean; tab?: string };
   /** With `hasRouter`, a page that was opened without being loaded. The result says if it must be, after all. */
   opened(page: string): boolean | undefined;
   /** The precached build's, unless the page that loaded last is of a newer one. */
@@ -293,6 +304,10 @@ export interface Calls {
   clear(): void;
   setUser(id: string | null): void;
   setHeaders(headers: HeaderList, origin?: string): void;
+  /** This page can sign replays. */
+  signs(): void;
+  /** The page is navigating to another origin, which no worker sees. */
+  leaving(url: string): void;
   address(
     resource: string,
     call: CrudCall,

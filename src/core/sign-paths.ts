@@ -2,7 +2,7 @@
 import { isRead } from './http.js';
 
 /**
- * `out` means the same on every server, and erases. The others are guesses, which only set data
+ * `out` is declared, or a path that can mean nothing else, and erases. The others are guesses, which only set data
  * aside: `maybe-out` at once, `in` if the server takes it, `maybe-in` if it answers with a redirect.
  */
 export type Signing = 'out' | 'maybe-out' | 'in' | 'maybe-in';
@@ -23,7 +23,12 @@ const wordsOf = (path: string): string =>
 const nearAccounts = (words: string) =>
   new RegExp(`(^(/\\w\\w)?|\\b(api|v\\d+|t?rpc|o?auth\\d?|users?|accounts?))[/ ](${words})\\b`);
 
-const OUT = /\/(logout|logoff|signout)$/;
+/** Equipment and visitors are signed out too, so that word is sure only among words for accounts. */
+const SURELY_OUT =
+  /\/(logout|logoff)$|(^(\/(api|v\d+|t?rpc|\w\w))*|\b(o?auth\w*|users?|accounts?|sessions?|me)(\/[^/]*\d[^/]*)*)\/signout$/;
+/** OpenID Connect's `end_session_endpoint` under its usual names, and the end of one session by its id. */
+const ENDS_SESSION =
+  /\/end ?session$|(^|\b(o?auth\w*|oidc|client))\/sessions?(\/[^/]+)?\/(end|remove|revoke|destroy)$/;
 const IN = /\b(login|logon|signin|signon|authenticate|impersonate)\b/;
 const CALLBACK = /\b(o?auth\w?|login|sso|oidc|saml)\b.*\/(callback|acs)\b|\/signin \w+$/;
 // Elsewhere these are a chat's session, a newsletter's sign-up or a timesheet's sign-off.
@@ -43,7 +48,8 @@ export function usualSigning(
   if (path.length > MAX_LENGTH || method === 'HEAD' || method === 'OPTIONS') return undefined;
   const words = wordsOf(path);
   if (ON_RECORD.test(words)) return undefined;
-  if (OUT.test(words) || (method === 'DELETE' && SESSION.test(words))) return 'out';
+  if (SURELY_OUT.test(words) || (method === 'DELETE' && SESSION.test(words))) return 'out';
+  if (words.endsWith('/signout') || ENDS_SESSION.test(words)) return 'maybe-out';
   const starts = IN.test(words) || (START.test(words) && !KEEPS_SESSION.test(words));
   if (method === 'GET') {
     if (!navigation) return undefined;
@@ -51,8 +57,9 @@ export function usualSigning(
     return starts && !/\/sessions?$/.test(words) ? 'maybe-in' : undefined;
   }
   if (SIGN_OFF.test(words)) return 'maybe-out';
-  if (method === 'DELETE') return starts || words.endsWith('/session') ? 'maybe-out' : undefined;
-  return starts || CALLBACK.test(words) ? 'in' : undefined;
+  if (method === 'DELETE') return starts || /\/sessions?$/.test(words) ? 'maybe-out' : undefined;
+  // A PATCH changes a session that is there already.
+  return method !== 'PATCH' && (starts || CALLBACK.test(words)) ? 'in' : undefined;
 }
 
 /** As `usualSigning`, and a word for leaving anywhere else is grounds for doubt. */
@@ -68,3 +75,6 @@ export function signInPath(path: string, method: string, navigation = false): Si
 /** Where a server sends those whom it does not know. */
 export const isSignInPage = (url: string): boolean =>
   /(^|[^a-z])((log|sign)[-_]?in|o?auth(?!or)|sso\b|portal)/i.test(url.split('?')[0]!);
+
+/** Whether the path says in so many words that it signs somebody in. */
+export const namesSignIn = (path: string): boolean => IN.test(wordsOf(path.slice(0, MAX_LENGTH)));

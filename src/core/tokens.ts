@@ -9,17 +9,18 @@ import {
   type Row,
 } from './json.js';
 import { withoutSlash } from './patterns.js';
+import { isPerToken, letters, namesAnApp, usuallyDivides } from './users/claims.js';
 
 export interface Token {
   /** Whom it stands for. */
   person: string;
-  /** All else that may decide what the server shows: any claim that is not known to be passing. */
+  /** What they may reach: the claims that divide one person's data. */
   reach: string;
+  /** The same claims, by their dotted paths. */
+  claims: Record<string, string>;
+  /** It stands for the app, whoever uses that. */
+  isApps: boolean;
 }
-
-/** What the standards and the large issuers document as new at each refresh or sign-in. */
-const PASSING =
-  /^(exp|nbf|(orig)?iat|(origin)?jti|authtime|updatedat|nonce|(at|c|s)hash|sid|session(id|state)|signinstate|devicekey|a[cm]r|aal|cnf|csrf|fresh|gty|eventid|fva|aio|uti|rh|ipaddr|xms.*)$/;
 
 /** What stands for the person, best first. */
 const PERSON = [
@@ -52,20 +53,28 @@ export function claimsIn(header: string, parse = withLongNumbersAsText): Row | u
 
 const stringified = (value: unknown): string => JSON.stringify(value);
 
-const letters = (name: string) => name.toLowerCase().replace(/[^a-z\d]/g, '');
-
 /** The order of a list, or of a scope's words, means nothing. */
 function asSet(name: string, value: Json | undefined, print = stringified): string[] {
   const isList = typeof value === 'string' && /^(scp|scopes?)$/.test(name);
   return (isList ? value.split(' ') : [value].flat()).map(print).sort();
 }
 
-type Claim = [path: string, value: Json];
+interface Leaf {
+  /** That of the claim which holds it. */
+  name: string;
+  path: string;
+  value: Json;
+}
 
-const leavesOf = (claims: Claim[], prefix = ''): Claim[] =>
-  claims.flatMap(([name, value]) =>
-    isRow(value) ? leavesOf(Object.entries(value), `${prefix}${name}.`) : [[prefix + name, value]],
-  );
+const leavesOf = (row: Row, parent?: Leaf): Leaf[] =>
+  Object.entries(row).flatMap(([name, value]) => {
+    const leaf = {
+      name: parent?.name ?? name,
+      path: parent ? `${parent.path}.${name}` : name,
+      value,
+    };
+    return isRow(value) ? leavesOf(value, leaf) : leaf;
+  });
 
 /**
  * Laravel's tokens, which have `prv`, and others give the URL that made them as their issuer:
@@ -79,24 +88,26 @@ function splitIssuer({ iss = '', prv }: Row): [issuer: Json, path?: string[]] {
 }
 
 /** `undefined` for a credential that is no JWT, or that names nobody. */
-export function readToken(header: string): Token | undefined {
+export function readToken(header: string, divides = usuallyDivides): Token | undefined {
   const claims = claimsIn(header);
   if (!claims) return undefined;
-  const own = Object.entries(claims).filter(
-    ([name]) => name !== 'iss' && !PASSING.test(letters(name)),
-  );
-  const lasting = leavesOf(own).sort(([a], [b]) => (a < b ? -1 : 1));
+  const leaves = leavesOf(claims)
+    .filter(({ name }) => name !== 'iss')
+    .sort((a, b) => (a.path < b.path ? -1 : 1));
+  const lasting = leaves.filter(({ name, value }) => !isPerToken(name) && (value ?? '') !== '');
   const [person] = PERSON.flatMap((names) =>
-    lasting.filter(([path, value]) => (value ?? '') !== '' && names.test(letters(path))),
+    lasting.filter(({ path }) => names.test(letters(path))),
   );
   if (!person) return undefined;
   const [issuer, issuerPath] = splitIssuer(claims);
-  const reach = lasting
-    .filter((claim) => claim !== person)
-    .map(([path, value]) => [path, asSet(path, value)]);
+  const reach = leaves
+    .filter((leaf) => leaf !== person && divides(leaf.name, leaf.path, claims))
+    .map(({ path, value }) => [path, asSet(path, value)] as const);
   return {
-    person: stringified([issuer, person[0], `${person[1] as string}`]),
+    person: stringified([issuer, person.path, `${person.value as string}`]),
     reach: stringified([issuerPath, reach]),
+    claims: Object.fromEntries(reach.map(([path, values]) => [path, values.join()])),
+    isApps: namesAnApp(claims),
   };
 }
 

@@ -32,6 +32,14 @@ export interface Transaction {
   fetch(input: RequestInfo | URL, init?: RequestInit): Promise<Response>;
 }
 
+/** Returns the headers of a new proof. `nonce` is the server's last `DPoP-Nonce`. */
+export type Signer = (request: {
+  method: string;
+  url: string;
+  headers: Headers;
+  nonce?: string;
+}) => HeadersInit | Promise<HeadersInit>;
+
 export interface Larder {
   /** Never hangs and never rejects. */
   ready: Promise<{ controlled: boolean }>;
@@ -47,6 +55,8 @@ export interface Larder {
   setUser(id: Id | null): Promise<void>;
   /** Gives the current user's newest credentials for `origin`, by default the resources' own. */
   setHeaders(headers: HeadersInit, origin?: string): Promise<void>;
+  /** For proofs that are good for one request, such as DPoP's. Call it at each page load. */
+  signReplays(signer: Signer): Promise<void>;
   repository<T>(name: string, options?: RepositoryOptions): PageRepository<T>;
   /** Queues all the writes that `work` stages, or none if it throws. */
   transaction<T>(work: (transaction: Transaction) => T | Promise<T>): Promise<T>;

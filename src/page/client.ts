@@ -1,7 +1,7 @@
 /** The page API. */
 import { LATE, nothing, within } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import { storageName, type Broadcast, type Status } from '../core/protocol.js';
+import { storageName, type Status } from '../core/protocol.js';
 import { stayOnline } from './always-online.js';
 import type { ConnectOptions, Larder, Transaction } from './api.js';
 import { callerOf, type Caller } from './calls.js';
@@ -13,6 +13,10 @@ import { repositoryOf } from './repository.js';
 import { routerFollower } from './router.js';
 import { runTransaction } from './transaction.js';
 import { keepLooking, versionWatcher } from './versions.js';
+import { watchDepartures } from './departures.js';
+import { answerOn, openInbox, type Inbox } from './inbox.js';
+import { sign } from './signing.js';
+import type { Signer } from './api.js';
 
 const READY_MS = 10_000;
 const CLAIM_MS = 1000;
@@ -44,6 +48,8 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     events.dispatchEvent(new CustomEvent(type, { detail }));
   let registration: ServiceWorkerRegistration | undefined;
   let handover: Handover | undefined;
+  let inbox: Inbox | undefined;
+  let signer: Signer | undefined;
   let wakeTimer: number | undefined;
   let versionTimer: number | undefined;
   let persisting: Promise<unknown> | undefined;
@@ -100,7 +106,8 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     const claimed = new Promise((resolve) =>
       container!.addEventListener('controllerchange', resolve),
     );
-    const { error, hasRouter } = await call('hello');
+    const { error, hasRouter, tab } = await call('hello');
+    inbox?.setTab(tab);
     hasAnswered = true;
     if ('userAgentData' in navigator) keepDatabaseOpen(storageName(scope.href));
     if (error) console.error(error);
@@ -111,16 +118,15 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
   }
 
   if (container) {
-    const channel = new BroadcastChannel(storageName(scope.href));
-    channel.onmessage = ({ data }: MessageEvent<Broadcast[]>) => {
-      for (const { type, detail } of data) {
-        if (type === 'log') console.warn(detail);
-        else if (type === 'cookies') new BroadcastChannel(detail).postMessage(document.cookie);
-        else if (type === 'user') handover!.forgetUser();
-        else if (type === 'status') void announce(detail);
-        else emit(type, detail);
-      }
-    };
+    inbox = openInbox(storageName(scope.href), ({ type, detail }) => {
+      if (type === 'log') console.warn(detail);
+      else if (type === 'cookies') answerOn(detail, document.cookie);
+      else if (type === 'sign') void (signer && sign(signer, detail));
+      else if (type === 'user') handover!.forgetUser();
+      else if (type === 'status') void announce(detail);
+      else emit(type, detail);
+    });
+    watchDepartures((url) => call('leaving', url).catch(nothing));
     handover = handOver(call, registered, () => !!container.controller, isUnattended);
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
@@ -201,6 +207,16 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       return callInOrder('setUser', typeof id === 'number' ? `${id}` : id);
     },
     setHeaders: async (headers, origin) => call('setHeaders', [...new Headers(headers)], origin),
+    async signReplays(given) {
+      if (typeof given !== 'function')
+        throw larderError(
+          'bad-argument',
+          'signReplays takes a function that returns the headers of a proof.',
+        );
+      signer = given;
+      hurry();
+      return call('signs');
+    },
     repository: repositoryOver((input, init) => fetch(input, init)),
     transaction: (work) => runTransaction(callAsUser, repositoryOver, work),
     uninstall: async ({ discard = false } = {}) => callInOrder('uninstall', discard),

@@ -13,10 +13,12 @@ import type { Resource } from '../resources/resource.js';
 import type { Shell } from '../shell/shell.js';
 import type { Storage } from '../storage/storage.js';
 import { createGivenHeaders } from '../users/given-headers.js';
+import type { Presence } from '../users/presence.js';
+import type { Tabs } from '../users/tabs.js';
 import type { Users } from '../users/users.js';
 import type { Aborts } from './aborts.js';
 import { claim } from './lifecycle.js';
-import type { Handlers } from './messages.js';
+import { tabOf, type Handlers } from './messages.js';
 import type { RequestLog } from './request-log.js';
 import type { Unanswered } from './unanswered.js';
 
@@ -38,41 +40,38 @@ export const pageCalls =
     {
       unanswered,
       aborts,
+      tabs,
       afterPageLoad,
-    }: { unanswered: Unanswered; aborts: Aborts; afterPageLoad(): Promise<unknown> },
+    }: { unanswered: Unanswered; tabs: Tabs; aborts: Aborts; afterPageLoad(): Promise<unknown> },
   ): Group<'hello' | 'opened' | 'version' | 'seen' | 'abandon' | 'shell'> =>
   (event) => ({
     async hello() {
       await claim(platform);
+      platform.keepAlive(event, tabs.update(tabOf(event)));
       platform.keepAlive(event, afterPageLoad());
-      return { hasRouter: !!shell.framework };
+      return { hasRouter: !!shell.framework, tab: tabOf(event) };
     },
     opened: (page) => shell.framework?.opened(event, page),
     version: shell.precache.version,
     seen: (...report) => unanswered.reported(event, ...report),
-    abandon: (...args) => aborts.abandon((event.source as Client).id, ...args),
+    abandon: (...args) => aborts.abandon(tabOf(event), ...args),
     shell: shell.store,
   });
 
 export function userCalls(
   platform: Platform,
-  {
-    sessions,
-    identity,
-    presence,
-    naming,
-  }: Pick<Users, 'sessions' | 'identity' | 'presence' | 'naming'>,
+  { sessions, identity, presence, naming, proofs, signings }: Users,
   outbox: OutboxOnDemand,
   { origins }: Catalog,
-): Group<'remind' | 'setUser' | 'setHeaders'> {
+): Group<'remind' | 'setUser' | 'setHeaders' | 'signs' | 'leaving'> {
   const givenHeaders = createGivenHeaders(sessions, identity, presence);
 
-  async function setHeaders(headers: HeaderList, target?: string): Promise<void> {
+  async function setHeaders(tab: string, headers: HeaderList, target?: string): Promise<void> {
     const [only, other] = origins;
     const { origin } = new URL(target ?? (only && !other ? only : location.origin));
     // The credentials that were kept with the outbox come first, as they are older.
     await outbox.open();
-    await givenHeaders.set(headers, origin);
+    await givenHeaders.set(headers, origin, tab);
     await outbox.current()?.saveCredentials();
   }
 
@@ -81,10 +80,12 @@ export function userCalls(
     return {
       async remind(requests) {
         await outbox.open().catch(platform.tolerate('outbox-unread'));
-        await givenHeaders.remind(requests);
+        await givenHeaders.remind(requests, tabOf(event));
       },
       setUser: (id) => thenReplay(naming.setUser(id)),
-      setHeaders: (headers, origin) => thenReplay(setHeaders(headers, origin)),
+      setHeaders: (headers, origin) => thenReplay(setHeaders(tabOf(event), headers, origin)),
+      signs: () => thenReplay(proofs.noteSigner()),
+      leaving: (url) => signings.leftFor(new URL(url), tabOf(event)),
     };
   };
 }
@@ -97,7 +98,8 @@ export function dataCalls(
     invalidation,
     prime,
     requestLog,
-  }: { invalidation: Invalidation; prime: Prime; requestLog: RequestLog },
+    presence,
+  }: { presence: Presence; invalidation: Invalidation; prime: Prime; requestLog: RequestLog },
 ): Group<'invalidate' | 'prime' | 'clear' | 'address' | 'unwrap' | 'inspect'> {
   const hasResources = resources.length > 0;
 
@@ -113,14 +115,18 @@ export function dataCalls(
     );
   }
 
-  return () => ({
+  return (event) => ({
     invalidate: (target) => invalidation.invalidate([target]),
-    prime: (urls) => prime(urls),
+    prime(urls) {
+      presence.turnTo(tabOf(event));
+      return prime(urls);
+    },
     async clear() {
       await Promise.all([sweep({}, 'removed'), hasResources && records().habits.forget()]);
     },
     address(name, call) {
       const resource = resourceNamed(name);
+      presence.turnTo(tabOf(event));
       return records().address(resource, call);
     },
     unwrap(name, body, isList) {
@@ -128,7 +134,7 @@ export function dataCalls(
       return records().unwrap(resource, body, isList);
     },
     inspect: async () => ({
-      ...(await requestLog.inspect()),
+      ...(await requestLog.inspect(tabOf(event))),
       observed: hasResources ? await records().observations() : [],
     }),
   });
@@ -138,6 +144,7 @@ export function dataCalls(
 export function outboxCalls(
   platform: Platform,
   outbox: OutboxOnDemand,
+  { presence, tabs }: Pick<Users, 'presence' | 'tabs'>,
   queuesAnywhere: boolean,
 ): Group<
   | 'wake'
@@ -151,34 +158,45 @@ export function outboxCalls(
   | 'discard'
   | 'export'
 > {
-  async function outboxHolding(id: string): Promise<Outbox> {
-    const opened = await outbox.open();
-    if (!opened) throw noSuchWrite(id);
-    return opened;
-  }
-
-  function outboxTaking([first]: StagedWrite[]): Outbox {
-    if (queuesAnywhere) return outbox.make();
-    throw first
-      ? notInTransaction(first)
-      : larderError('bad-argument', 'There is no write to stage.');
-  }
-
   return (event) => {
     const thenReplay = replayingAfter(platform, outbox, event);
+    const tab = tabOf(event);
+
+    async function opened(): Promise<Outbox | undefined> {
+      const found = await outbox.open();
+      if (found) await tabs.update(tab);
+      return found;
+    }
+
+    async function outboxHolding(id: string): Promise<Outbox> {
+      const found = await opened();
+      if (!found) throw noSuchWrite(id);
+      await found.checkAccess(id, tab);
+      presence.turnTo(tab);
+      return found;
+    }
+
+    function outboxTaking([first]: StagedWrite[]): Outbox {
+      presence.turnTo(tab);
+      if (queuesAnywhere) return outbox.make();
+      throw first
+        ? notInTransaction(first)
+        : larderError('bad-argument', 'There is no write to stage.');
+    }
+
     return {
       // Every tab calls this on a timer of its own, and they share the worker's one backoff.
       wake: (isUrgent) => platform.keepAlive(event, outbox.replay(isUrgent ? 'now' : 'when-due')),
       stage: (writes) => outboxTaking(writes).stage(writes),
       commit: (writes) =>
         writes.length ? thenReplay(outboxTaking(writes).commit(writes)) : undefined,
-      list: async (everyone) => (await outbox.open())?.list(everyone) ?? [],
+      list: async (everyone) => (await opened())?.list(everyone, tab) ?? [],
       flush: () => outbox.replay('flush'),
       retry: async (id, body) => thenReplay((await outboxHolding(id)).retry(id, body)),
       resolve: async (id, choices) => thenReplay((await outboxHolding(id)).resolve(id, choices)),
       markArrived: async (id, serverId) =>
         thenReplay((await outboxHolding(id)).markArrived(id, serverId)),
-      export: async () => (await outbox.open())?.export() ?? '[]',
+      export: async () => (await opened())?.export(tab) ?? '[]',
       discard: async (id) => thenReplay((await outboxHolding(id)).discard(id)),
     };
   };

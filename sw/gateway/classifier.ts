@@ -5,7 +5,7 @@ import type { Signing } from '../../src/core/sign-paths.js';
 import type { Catalog } from '../resources/catalog.js';
 import type { RouteConfig } from '../resources/options.js';
 import type { Territory } from '../shell/parts.js';
-import type { Signings } from '../users/signings.js';
+import type { Signings, Trust } from '../users/signings.js';
 
 export interface Classifier extends Territory {
   isBypassed: Matcher;
@@ -22,7 +22,7 @@ export interface Classifier extends Territory {
 export function createClassifier(
   routes: RouteConfig[],
   bypass: Pattern[],
-  { locate }: Catalog,
+  { locate, origins }: Catalog,
   signings: Signings,
 ): Classifier {
   const isRouted = matcher(
@@ -42,8 +42,14 @@ export function createClassifier(
     !locate(url) &&
     (!isForeign(request, url) || (sendsCookies(request) && !isBypassed(url, request)));
 
+  function trustIn(request: Request, url: URL): Trust {
+    if (mayBeSigning(request, url)) return 'all';
+    if (locate(url) || isBypassed(url, request) || request.mode === 'no-cors') return 'none';
+    return [...origins].includes(url.origin) ? 'sign-outs' : 'guessed-sign-outs';
+  }
+
   const signingFor = (request: Request, url: URL) =>
-    signings.kindOf(request, url, () => mayBeSigning(request, url));
+    signings.kindOf(request, url, () => trustIn(request, url));
 
   return {
     isBypassed,

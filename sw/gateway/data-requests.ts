@@ -58,7 +58,7 @@ export function createDataRequests(
         return response;
       }
       function seen(query: Query): Query | Promise<Query> {
-        presence.see(request, url.origin, (logged.user = userOf(query)));
+        presence.see(request, url.origin, (logged.user = userOf(query)), event.clientId);
         return adapt ? adapt(query) : query;
       }
       const init: QueryInit = {
@@ -98,7 +98,7 @@ export function createDataRequests(
 
   return async (event, url, rule) => {
     const { request } = event;
-    const logged = requestLog.add(request);
+    const logged = requestLog.add(event);
     const turn = isRead(request.method) ? undefined : rule.takeTurn?.();
     try {
       const signing = request.method === 'POST' && (await signingRequests.kindInBody(request, url));

@@ -12,6 +12,10 @@ export type Handlers = {
   ) => ReturnType<Calls[Name]> | Promise<ReturnType<Calls[Name]>>;
 };
 
+/** The id of the tab that has made a call. */
+export const tabOf = ({ source }: ExtendableMessageEvent): string =>
+  (source as Client | null)?.id ?? '';
+
 const optional =
   (check: Check): Check =>
   (value, path) =>
@@ -52,6 +56,8 @@ function signatures(): Record<keyof Calls, Check[]> {
         value === null || is((v) => v !== '', 'a user id')(value, path) || short(value, path),
     ],
     setHeaders: [headers, optional(url)],
+    signs: [],
+    leaving: [url],
     address: [short, crudCall],
     unwrap: [short, anything, flag],
     stage: [stagedWrites],

@@ -42,7 +42,7 @@ export function createRoutes(
   { classifier, catalog, identity, whyLeftAlone }: Sorters,
   { shell, answerData, signingRequests, detours, unanswered, requestLog }: Takers,
 ): Row[] {
-  const log = (request: Request, why: Why) => void requestLog.add(request).why.push(why);
+  const log = (event: FetchEvent, why: Why) => void requestLog.add(event).why.push(why);
 
   const isOwnFile = ({ request, url }: Incoming) =>
     shell.takes(request) &&
@@ -93,7 +93,7 @@ export function createRoutes(
         unanswered.except(request);
         return signingRequests
           .respond(event, url, signing)
-          .finally(() => log(request, 'sign-in-out'));
+          .finally(() => log(event, 'sign-in-out'));
       },
     ),
 
@@ -118,7 +118,7 @@ export function createRoutes(
     // From here on it is the app's own `fetch` or XHR. First, what the configuration bypasses.
     leftAlone(
       ({ request, url }) => classifier.isBypassed(url, request),
-      ({ request }) => log(request, 'bypass'),
+      ({ event }) => log(event, 'bypass'),
     ),
 
     // A framework's payloads and server actions.
@@ -137,11 +137,10 @@ export function createRoutes(
     leftAlone(
       ({ request, url, rule }) => whyLeftAlone(request, url, rule()),
       (incoming, why) => {
-        const { event, request, url, rule } = incoming;
+        const { event, url, rule } = incoming;
         noteUnexplained(incoming);
-        if (why === 'write')
-          platform.keepAlive(event, unanswered.writeStarted(request, url, rule()));
-        log(request, why);
+        if (why === 'write') platform.keepAlive(event, unanswered.writeStarted(event, url, rule()));
+        log(event, why);
       },
     ),
 

@@ -25,6 +25,7 @@ import { queuesWrites, type Rule, type RuleFor } from '../resources/rule.js';
 import type { WriteThrough } from '../resources/write-through.js';
 import type { Users } from '../users/users.js';
 import { createTurns } from './turns.js';
+import type { UserSettings } from '../users/declared.js';
 
 interface Neighbours {
   catalog: Catalog;
@@ -68,7 +69,7 @@ function optionsFor({ route, resource, isAction }: Match): RuleOptions {
 
 export function createRules(
   parts: RepositoryParts,
-  users: Pick<Users, 'sessions' | 'identity' | 'presence'>,
+  users: Pick<Users, 'sessions' | 'identity' | 'presence'> & { settings: UserSettings },
   routes: RouteConfig[],
   neighbours: Neighbours,
 ): RuleFor {

@@ -52,7 +52,12 @@ export function createSigningRequests(
     send: () => Promise<T>,
   ): Promise<T> {
     try {
-      return await signings.sign(kind, event.request, send);
+      return await signings.sign(
+        kind,
+        event.request,
+        send,
+        event.request.mode === 'navigate' ? undefined : event.clientId,
+      );
     } finally {
       platform.keepAlive(event, followUps.afterSigning());
     }

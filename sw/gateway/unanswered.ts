@@ -17,6 +17,7 @@ import type { Classifier } from './classifier.js';
 import type { FollowUps } from './follow-ups.js';
 import type { WhyLeftAlone } from './left-alone.js';
 import type { SigningRequests } from './signing-requests.js';
+import { tabOf } from './messages.js';
 
 const MAX_ANSWERED = 1000;
 
@@ -24,12 +25,12 @@ export interface Unanswered {
   /** The page reports every write when it ends. This one the worker is answering itself. */
   except(request: Request): void;
   /** A write has started that the worker will not see end. */
-  writeStarted(request: Request, url: URL, rule: Rule): Promise<void>;
+  writeStarted(event: FetchEvent, url: URL, rule: Rule): Promise<void>;
   /** A write has started that no rule names and no sign explains, whoever answers it. */
   unexplainedStarted(event: FetchEvent, url: URL): void;
   /** A request that the page saw through: a write, or anything before the worker had control. */
   reported(
-    event: ExtendableEvent,
+    event: ExtendableMessageEvent,
     request: SentRequest,
     age: number,
     reply?: SentResponse,
@@ -45,6 +46,7 @@ interface Report {
   reply?: SentResponse;
   started: number;
   answered: number;
+  tab: string;
 }
 
 const isWhole = (reply?: SentResponse): reply is SentResponse =>
@@ -82,12 +84,12 @@ export function createUnanswered(
   /** By method and URL, how many reports are to be passed over. */
   const expected = new Lru<string, number>();
 
-  async function whoMade(request: Request, { origin }: URL): Promise<User> {
+  async function whoMade(request: Request, { origin }: URL, tab: string): Promise<User> {
     const user = await identity.identify(request);
     // A client refreshes its JWT with a request that carries only its key or its refresh token.
     const isRefresh =
       user.kind === 'token' && presence.newest.token.get(origin)?.user.kind === 'jwt';
-    if (!isRefresh) presence.see(request, origin, user);
+    if (!isRefresh) presence.see(request, origin, user, tab);
     return user;
   }
 
@@ -134,7 +136,7 @@ export function createUnanswered(
         howToKeep(url, why === 'uncached' ? 'is asked for with no-store' : 'is on another origin'),
       );
     if (why && why !== 'write') return;
-    const user = await whoMade(request, url);
+    const user = await whoMade(request, url, report.tab);
     if (request.method === 'GET' || (rule.postReads && body && isWhole(reply)))
       await storeRead(report, rule).catch(platform.tolerate('first-visit'));
     else if (!isRead(request.method)) await showWrite(report, rule, user);
@@ -149,6 +151,7 @@ export function createUnanswered(
     reply,
     started,
     answered,
+    tab,
   }: Report): Promise<boolean> {
     const response = reply && responseOf(reply);
     await signingRequests.reported(url.href, response);
@@ -157,12 +160,16 @@ export function createUnanswered(
       (await signingRequests.kindInBody(request, url));
     const isPast = (await sessions.isAtHand()) && started < sessions.current()!.since;
     if (signing && (signing === 'out' || !isPast))
-      await signings.conclude(signing, request, response, { at: answered, unsureSince: started });
+      await signings.conclude(signing, request, response, {
+        at: answered,
+        unsureSince: started,
+        tab,
+      });
     return isPast || !!signing;
   }
 
   async function reported(
-    event: ExtendableEvent,
+    event: ExtendableMessageEvent,
     { url: href, body, ...init }: SentRequest,
     age: number,
     reply?: SentResponse,
@@ -178,7 +185,15 @@ export function createUnanswered(
     const isWrite = !isRead(init.method);
     const request = new Request(url, { ...init, body: isWrite ? body : undefined });
     const started = platform.stamp() - age;
-    const report = { request, url, body, reply, started, answered: started + (reply?.took ?? 0) };
+    const report = {
+      request,
+      url,
+      body,
+      reply,
+      started,
+      answered: started + (reply?.took ?? 0),
+      tab: tabOf(event),
+    };
     const rule = ruleFor(request, url);
     if (
       isWrite &&
@@ -202,6 +217,7 @@ export function createUnanswered(
     },
     unexplainedStarted(event, url) {
       const { request } = event;
+      if (!request.keepalive) platform.keepAlive(event, signings.seeWrite(request, url));
       // A beacon signs nobody in, and no page reports its end.
       const maySignIn =
         !request.keepalive &&
@@ -210,8 +226,8 @@ export function createUnanswered(
       const concluded = maySignIn && unexplainedWrites.started(request);
       if (concluded) platform.keepAlive(event, concluded);
     },
-    async writeStarted(request, url, rule) {
-      const user = await whoMade(request, url);
+    async writeStarted({ request, clientId }, url, rule) {
+      const user = await whoMade(request, url, clientId);
       await Promise.all([invalidation.around(url, user), rule.invalidate?.(user)]);
     },
   };

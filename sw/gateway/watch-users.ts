@@ -17,10 +17,8 @@ export function watchUsers(
       event,
       identity.identify(request).then((user) => afterWrite(parts, url, user, true)),
     );
-  const kind = signings.kindOf(
-    request,
-    url,
-    () => url.origin === location.origin || sendsCookies(request),
+  const kind = signings.kindOf(request, url, () =>
+    url.origin === location.origin || sendsCookies(request) ? 'all' : 'guessed-sign-outs',
   );
   if (kind && kind !== 'maybe-in')
     event.respondWith(signings.sign(kind, request, () => fetch(request)));

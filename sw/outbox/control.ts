@@ -1,4 +1,5 @@
 /** What the page can see of the outbox, and do to it. */
+import { valueOf } from '../../src/core/clock.js';
 import { larderError } from '../../src/core/errors.js';
 import { field, parseJson, printJson, type Row } from '../../src/core/json.js';
 import type {
@@ -12,7 +13,7 @@ import { at, leavesOf } from '../../src/core/replay/leaves.js';
 import type { Write } from '../storage/stored-write.js';
 import type { OutboxContext } from './context.js';
 import { noSuchWrite } from './errors.js';
-import { authorByFunction, successorOf } from './queue/authors.js';
+import { anothersWrite, authorToday, mayHaveOldRules, successorOf } from './queue/authors.js';
 import { announceUpdate, entryOf } from './queue/entries.js';
 import { withBody, withFields, withFiles } from './queue/files.js';
 import { after, type WriteEvent } from './queue/transitions.js';
@@ -22,9 +23,13 @@ import { credentialsMark } from './send/outcomes.js';
 
 export type Counts = Pick<Status, 'pending' | 'held' | 'failed' | 'others'>;
 
-export async function list(context: OutboxContext, everyone: boolean): Promise<OutboxEntry[]> {
+export async function list(
+  context: OutboxContext,
+  everyone: boolean,
+  tab: string,
+): Promise<OutboxEntry[]> {
   await context.queue.load();
-  const listed = [...context.order.standings()].filter(
+  const listed = [...context.order.standings(tab)].filter(
     ([, { reason }]) => everyone || reason !== 'signed-out',
   );
   const shown = (write: Write) => (write.fileIsJson ? withBody(context.tables, write) : write);
@@ -33,11 +38,18 @@ export async function list(context: OutboxContext, everyone: boolean): Promise<O
   );
 }
 
-export function counts({ order, attempts }: OutboxContext): Counts {
+export function counts({ order, attempts }: OutboxContext, tab?: string): Counts {
   const counts = { pending: 0, held: 0, failed: 0, others: 0 };
-  for (const [{ id }, { state, reason }] of order.standings())
+  for (const [{ id }, { state, reason }] of order.standings(tab))
     if (!attempts.first.has(id)) counts[reason === 'signed-out' ? 'others' : state]++;
   return counts;
+}
+
+/** Rejects if the write is that of another tab's user. */
+export async function checkAccess(context: OutboxContext, id: string, tab: string): Promise<void> {
+  const write = await find(context, id);
+  if (context.order.presenceFor(write) && !context.tabs.maySee(tab, write.user))
+    throw anothersWrite(id);
 }
 
 async function find({ queue }: OutboxContext, id: string): Promise<Write> {
@@ -174,13 +186,18 @@ export async function reviveRefused(context: OutboxContext): Promise<void> {
   }
 }
 
-/** Gives the present user the writes that they made before a `user` function gave them another identity. */
-export async function adoptByToken(context: OutboxContext): Promise<void> {
-  for (const write of context.queue.writes.values()) {
-    const user =
-      write.user.kind === 'jwt' &&
-      !context.order.presenceFor(write) &&
-      (await authorByFunction(context, write));
-    if (user) await context.queue.apply(write, [{ type: 'rewritten', fields: { user } }]);
+/** Gives the present users the writes that they made under another `user` option. */
+export async function adoptUnderNewRules(context: OutboxContext): Promise<void> {
+  const { queue } = context;
+  const found = new Map<string, Partial<Write>>();
+  for (const write of [...queue.writes.values()].filter((one) => mayHaveOldRules(context, one))) {
+    const fields = await valueOf(authorToday(context, write));
+    if (fields) found.set(write.id, fields);
   }
+  if (!found.size) return;
+  await queue.commit(() => ({
+    put: [...queue.writes.values()]
+      .filter(({ id }) => found.has(id))
+      .map((write) => after(write, { type: 'rewritten', fields: found.get(write.id)! })),
+  }));
 }

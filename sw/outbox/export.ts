@@ -24,11 +24,11 @@ function bodyFields(bytes: ArrayBuffer | undefined): object {
   };
 }
 
-export async function exportWrites(context: QueueContext): Promise<string> {
+export async function exportWrites(context: QueueContext, tab: string): Promise<string> {
   const { queue, order, tables, aliases } = context;
   await queue.load();
   const writes: object[] = [];
-  for (const [write, standing] of order.standings()) {
+  for (const [write, standing] of order.standings(tab)) {
     if (standing.reason === 'signed-out') continue;
     const { headers, body } = await withBody(tables, write);
     const bytes = aliases.inBody(body, new Headers(headers).get('content-type') ?? '');

@@ -4,10 +4,11 @@ import type { Calls, Choices, OutboxEntry, StagedWrite } from '../../src/core/pr
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
-import type { User } from '../storage/user.js';
+import { parseUser, type User } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
 import {
-  adoptByToken,
+  adoptUnderNewRules,
+  checkAccess,
   counts,
   discard,
   list,
@@ -32,7 +33,7 @@ export interface Outbox extends Replayer {
   pending: PendingWrites;
   /** These two know nothing until `pending.load` has resolved. */
   size(): number;
-  counts(): Counts;
+  counts(tab?: string): Counts;
   countUnapplied: CountUnapplied;
   /** False only when it is known that no temporary id has ever been given out. */
   mayHoldIds(): boolean;
@@ -42,12 +43,14 @@ export interface Outbox extends Replayer {
   take(query: Query, inner: Repository, options: RuleOptions): Promise<Answer>;
   /** Lets the page keep using a temporary id, or an old key, after the server has given another. */
   withRealIds(inner: Repository, queues: boolean): Repository;
-  list(everyone: boolean): Promise<OutboxEntry[]>;
+  list(everyone: boolean, tab: string): Promise<OutboxEntry[]>;
+  /** Rejects if the write is that of another tab's user. */
+  checkAccess(id: string, tab: string): Promise<void>;
   retry(id: string, body?: string): Promise<void>;
   resolve(id: string, choices: Choices): Promise<void>;
   markArrived(id: string, serverId?: string | number): Promise<void>;
   discard(id: string): Promise<void>;
-  export(): Promise<string>;
+  export(tab: string): Promise<string>;
   stage(writes: StagedWrite[]): Promise<ReturnType<Calls['stage']>>;
   commit(writes: StagedWrite[]): Promise<void>;
   /** Who is present has changed: saves the credentials that the waiting writes now need, and drops what none does. */
@@ -66,6 +69,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   const context: OutboxContext = { ...neighbours, ...createQueueContext(neighbours) };
   const { queue, aliases, lineages } = context;
   const replayer = createReplayer(context);
+  context.tabs.onChange.listen(queue.changed);
   const intake = createIntake(context, replayer);
 
   function saveCredentials(): Promise<void> {
@@ -79,7 +83,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   async function tryCredentials(): Promise<void> {
     await queue.load();
     if (!queue.writes.size) return;
-    await adoptByToken(context);
+    await adoptUnderNewRules(context);
     await saveCredentials();
     await reviveRefused(context);
     await replayer.replay('credentials');
@@ -98,24 +102,29 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     ...replayer,
     pending: createPendingWrites(context),
     size: () => queue.writes.size,
-    counts: () => counts(context),
+    counts: (tab) => counts(context, tab),
     countUnapplied: createUnapplied(context),
     mayHoldIds: () => aliases.mayExist,
     hasMoved: (user, url) => !!aliases.moveIn(user, url),
     take: intake.take,
     withRealIds: (inner, queues) => withRealIds(context, replayer, inner, queues),
-    list: (everyone) => list(context, everyone),
+    list: (everyone, tab) => list(context, everyone, tab),
+    checkAccess: (id, tab) => checkAccess(context, id, tab),
     retry: (id, body) => retry(context, id, body),
     resolve: (id, choices) => resolve(context, id, choices),
     markArrived: (id, serverId) => markArrived(context, id, serverId),
-    export: () => exportWrites(context),
+    export: (tab) => exportWrites(context, tab),
     discard: (id) => discard(context, id),
     stage: (writes) => stage(context, writes),
     commit: (writes) => commitTransaction(context, intake, writes),
     saveCredentials,
     tryCredentials,
     afterLeaving: () =>
-      saveCredentials().then(() => [...queue.writes.values()].map(({ user }) => user)),
+      saveCredentials().then(() =>
+        [...queue.writes.values()].flatMap(({ user, author }) =>
+          author ? [user, parseUser(author.user)] : user,
+        ),
+      ),
     sendAll,
     abandon: queue.abandon,
   };

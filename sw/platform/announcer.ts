@@ -3,12 +3,18 @@ import { once } from '../../src/core/once.js';
 
 const SOON_MS = 250;
 
-/** What the worker tells every tab. */
+export interface EmitOptions {
+  /** The ids of the tabs that it is for. Default: all. */
+  only?: string[];
+  /** Lets the event wait a moment for others, as a replay's thousands should. */
+  soon?: boolean;
+}
+
+/** What the worker tells the tabs. */
 export interface Announcer {
   /** Posts this, after all that has been put off. */
   broadcast(...messages: Broadcast[]): void;
-  /** `soon` lets the event wait a moment for others, as a replay's thousands should. */
-  emit<T extends keyof Events>(type: T, detail: Events[T], soon?: boolean): void;
+  emit<T extends keyof Events>(type: T, detail: Events[T], options?: EmitOptions): void;
   /** Prints to the pages' consoles, once for each topic. */
   hint(topic: string, message: string): void;
 }
@@ -23,8 +29,8 @@ export function createAnnouncer(ownName: () => string): Announcer {
 
   return {
     broadcast,
-    emit(type, detail, soon = false) {
-      const message = { type, detail } as Broadcast;
+    emit(type, detail, { only, soon } = {}) {
+      const message = { type, detail, ...(only && { only }) } as Broadcast;
       if (!soon) broadcast(message);
       else if (putOff.push(message) === 1) setTimeout(() => putOff.length && broadcast(), SOON_MS);
     },

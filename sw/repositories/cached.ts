@@ -39,7 +39,12 @@ export function withStrategy(
 
   const onStored: StoringOptions['onStored'] = (query, { entry, old }, detail) => {
     // A first entry is no update, but it may hold a newer copy of a record that a page watches.
-    if (!old && query.resource) parts.platform.broadcast({ type: 'stored', detail });
+    if (!old && query.resource)
+      parts.platform.broadcast({
+        type: 'stored',
+        detail,
+        only: parts.tabs.audienceOf(userOf(query)),
+      });
     return contextOf(query).hooks?.didStore?.(old && responseOf(old), responseOf(entry));
   };
   const plain = sourcesOf(parts, revalidated(parts, source, local), local, {

@@ -5,6 +5,7 @@ import type { Bodies } from './bodies.js';
 import type { Sharing } from './sharing.js';
 import type { NetworkHealth } from './network-health.js';
 import type { Variants } from './variants.js';
+import type { Tabs } from '../users/tabs.js';
 
 export interface CacheSettings extends StorageSettings {
   /** The kill switch is on. */
@@ -17,6 +18,7 @@ export interface RepositoryParts {
   settings: CacheSettings;
   storage: Storage;
   identity: Identity;
+  tabs: Tabs;
   health: NetworkHealth;
   bodies: Bodies;
   sharing: Sharing;

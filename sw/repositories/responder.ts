@@ -40,16 +40,30 @@ export function createResponder(
     sharing,
     variants,
   }: Pick<RepositoryParts, 'platform' | 'identity' | 'sharing' | 'variants'>,
-  { sessions, signings, expiry }: Pick<Users, 'sessions' | 'signings' | 'expiry'>,
+  {
+    sessions,
+    signings,
+    expiry,
+    proofs,
+  }: Pick<Users, 'sessions' | 'signings' | 'expiry' | 'proofs'>,
 ): Responder {
   /** The request's way to the network, watching for a reply that ends the session. */
-  const watchedFetch = (init: QueryInit) => async (outgoing: Request) => {
-    const started = earlierStart(init) ?? platform.stamp();
-    const response = await (init.fetch ? init.fetch(outgoing) : fetch(outgoing));
-    if (clearsSiteData(response)) await signings.leaveNow('out');
-    else await expiry.observe(outgoing, response, started);
-    return response;
-  };
+  const watchedFetch =
+    (init: QueryInit, { queues }: Handling) =>
+    async (outgoing: Request) => {
+      const started = earlierStart(init) ?? platform.stamp();
+      const response = await proofs
+        .send(outgoing, init.fetch ?? ((request) => fetch(request)))
+        .catch(async (error: unknown) => {
+          // Nothing stored may stand in for this failure, since the app must learn of it.
+          const mayBeHidden = init.purpose === 'app' && (queues || outgoing.method === 'GET');
+          if (mayBeHidden && (await expiry.isLedAway(outgoing, started))) return Response.error();
+          throw error;
+        });
+      if (clearsSiteData(response)) await signings.leaveNow('out');
+      else await expiry.observe(outgoing, response, started);
+      return response;
+    };
 
   /** `undefined` if the configuration's function fails: any other name could mix two users' data. */
   async function userOrNobody(request: Request): Promise<User | undefined> {
@@ -67,7 +81,7 @@ export function createResponder(
     init: QueryInit,
     adapt?: Adapt,
   ): Promise<Answer | undefined> {
-    const send = watchedFetch(init);
+    const send = watchedFetch(init, handling);
     const direct = async (): Promise<Answer> => ({
       response: await send(request.clone()),
       source: 'network',

@@ -1,15 +1,16 @@
 /**
  * A client that cannot refresh its JWT may send its public key in the token's place, as supabase-js
- * does. While no server can be reached, such a request is still the last bearer's.
+ * does, or nothing, as Clerk's does. While no server can be reached, such a request is still the last bearer's.
  */
 import { LATE, valueOf, within } from '../../src/core/clock.js';
 import { isGatewayError } from '../../src/core/http.js';
 import { expiryOf } from '../../src/core/tokens.js';
-import { isKeyAsToken } from '../../src/core/users/bearer.js';
+import { isKeyAsToken, isPlaceholder } from '../../src/core/users/bearer.js';
 import type { Platform } from '../platform/platform.js';
 import { keyFor } from '../storage/key.js';
 import type { LastBearer } from '../storage/stored-session.js';
-import { isSameUser, parseUser, withReach, type User } from '../storage/user.js';
+import { parseUser, withReach } from '../storage/user.js';
+import type { UserSettings } from '../users/declared.js';
 import type { Users } from '../users/users.js';
 import { keyOf, userOf, withKey } from './query.js';
 import type { Answer, Query, Repository } from './repository.js';
@@ -18,27 +19,36 @@ import { DEADLINE_MS } from './strategies/strategy.js';
 /** Clients give a token up a little before it runs out. */
 const MARGIN_MS = 120_000;
 
+const NO_TOKEN =
+  "The app has sent a write without its user's token, so it may be theirs or a guest's, and is not queued. With Clerk, add user: { provider: 'clerk' } to larder.start.";
+
 const unreachable = () => Promise.reject(new TypeError('The server cannot be reached.'));
 
-type Neighbours = { platform: Platform } & Pick<Users, 'sessions' | 'identity' | 'presence'>;
+type Neighbours = { platform: Platform; settings: UserSettings } & Pick<
+  Users,
+  'sessions' | 'identity' | 'presence'
+>;
 
 /** `source` is the network beneath `inner`. */
 export function withStandIns(
-  { platform, sessions, identity, presence }: Neighbours,
+  { platform, settings, sessions, identity, presence }: Neighbours,
   inner: Repository,
   source: Repository,
 ): Repository {
   const save = () => void sessions.save().catch(platform.tolerate('session-unsaved'));
 
+  const lacksToken = ({ request }: Query) =>
+    identity.tokensIn(request).some(([, value]) => isPlaceholder(value));
+
   /** Notes a bearer, or gives the one whom this query may stand for. */
   function lastBearer(query: Query): LastBearer | undefined {
     const session = sessions.current();
     const tokens = identity.tokensIn(query.request);
-    if (!session || tokens.length < 2) return undefined;
+    if (!session || !tokens.length) return undefined;
     const bearers = (session.bearers ??= {});
     const last = bearers[query.url.origin];
     const user = userOf(query);
-    if (user.kind !== 'jwt') return isKeyAsToken(tokens) ? last : undefined;
+    if (user.kind !== 'jwt') return isKeyAsToken(tokens) || lacksToken(query) ? last : undefined;
     const bearer = {
       user: withReach(user).text,
       expiry: expiryOf(tokens.map(([, value]) => value)),
@@ -46,13 +56,6 @@ export function withStandIns(
     bearers[query.url.origin] = bearer;
     if (last?.user !== bearer.user || last.expiry !== bearer.expiry) save();
     return undefined;
-  }
-
-  /** With no credentials, so that their writes wait for their next token. */
-  function makePresent(user: User, origin: string): void {
-    if (isSameUser(presence.newest.token.get(origin)?.user, user)) return;
-    presence.newest.token.set(origin, { user, headers: {} });
-    presence.onChange.fire();
   }
 
   async function answer(
@@ -71,10 +74,17 @@ export function withStandIns(
       return reply;
     }
     // An app that drops a token which is still good may have signed out.
-    if (bearer.expiry > Date.now() + MARGIN_MS || sessions.current() !== session)
-      return kind === 'read' ? inner.read(query) : unreachable();
+    // So may one that sends none, unless its provider is known to make a request for that.
+    const mayHaveLeft = lacksToken(query)
+      ? !settings.dropsTokenOffline
+      : bearer.expiry > Date.now() + MARGIN_MS;
+    if (mayHaveLeft || sessions.current() !== session) {
+      if (kind === 'read') return inner.read(query);
+      platform.hint('no-token', NO_TOKEN);
+      return unreachable();
+    }
     const user = withReach(parseUser(bearer.user), userOf(query).reach);
-    makePresent(user, url.origin);
+    presence.standIn(url.origin, user, userOf(query));
     const asBearer = { ...query, user: user.text, fetch: unreachable };
     return inner[kind](withKey(asBearer, keyFor(user, keyOf(query))));
   }

@@ -45,7 +45,10 @@ function reportsErrors({ request, url }: Query, body: ArrayBuffer): boolean {
 
 /** Puts what `inner` answers into the cache, off the answer's path. */
 export function storing(
-  parts: Pick<RepositoryParts, 'platform' | 'storage' | 'identity' | 'bodies' | 'variants'>,
+  parts: Pick<
+    RepositoryParts,
+    'tabs' | 'platform' | 'storage' | 'identity' | 'bodies' | 'variants'
+  >,
   inner: Repository,
   options: StoringOptions,
 ): Repository {
@@ -104,7 +107,8 @@ export function storing(
     if (!replacement) return 'rejected';
     if (replacement.newest) variants.compare(replacement.newest, replacement.entry);
     const detail = { url: entry.url, resource: query.resource?.name, reason: 'network' } as const;
-    if (replacement.old && replacement.changed) platform.emit('updated', detail);
+    if (replacement.old && replacement.changed)
+      platform.emit('updated', detail, { only: parts.tabs.audienceOf(ticket.key.user) });
     await options.onStored?.(query, replacement, detail);
     return { entry: replacement.entry, old: replacement.changed ? replacement.old : undefined };
   }

@@ -16,7 +16,7 @@ export interface Invalidation {
 }
 
 export function createInvalidation(
-  parts: Pick<RepositoryParts, 'platform' | 'sharing' | 'storage'>,
+  parts: Pick<RepositoryParts, 'tabs' | 'platform' | 'sharing' | 'storage'>,
   { named, locate, heldBy, collectionAround }: Catalog,
 ): Invalidation {
   const { emit, tolerate } = parts.platform;
@@ -39,11 +39,15 @@ export function createInvalidation(
       test: (_, { url }) => matchers.some((matches) => matches(new URL(url))),
     });
     for (const url of urls)
-      emit('updated', {
-        url,
-        resource: locate(new URL(url))?.resource.name,
-        reason: 'invalidated',
-      });
+      emit(
+        'updated',
+        {
+          url,
+          resource: locate(new URL(url))?.resource.name,
+          reason: 'invalidated',
+        },
+        { only: user && parts.tabs.audienceOf(user) },
+      );
   }
 
   return {

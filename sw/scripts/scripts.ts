@@ -48,7 +48,7 @@ export function importNeeded(
   scripts: Scripts,
   { routes = [], resources = {}, user }: Config,
 ): void {
-  if (typeof user === 'object' && user.whoami) scripts.whoami();
+  if (typeof user === 'object' && (user.whoami ?? user.provider)) scripts.whoami();
   if ([...routes, ...Object.values(resources)].some(queuesWrites)) scripts.data();
   for (const name of routes.map(protocolOf)) if (name) scripts.protocol(name);
   for (const { dialect } of Object.values(resources)) {

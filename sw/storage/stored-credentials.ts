@@ -1,7 +1,7 @@
 /** The credentials that wait with the outbox, as values and as they are stored. */
 import { isRow } from '../../src/core/json.js';
 import { carriesCredential } from '../../src/core/users/bearer.js';
-import { isSameUser, makeUser, parseUser, type User } from './user.js';
+import { isSameUser, makeUser, parseUser, withReach, type User } from './user.js';
 
 export interface Credentials {
   user: User;
@@ -18,7 +18,7 @@ export interface KeptCredentials {
 
 interface StoredCredentials {
   session?: string;
-  /** By `c` for cookies or `t` for a token, and the origin. */
+  /** By `c` for cookies or `t` for a token, and the origin. Where tabs have different users, a number follows. */
   slots: Record<string, Omit<Credentials, 'user'> & { user: string }>;
 }
 
@@ -37,7 +37,10 @@ export function storedCredentials(
   const slots: StoredCredentials['slots'] = {};
   for (const { origin, credentials } of kept) {
     const { user, headers } = credentials;
-    const slot = (user.kind === 'cookie' ? 'c' : 't') + origin;
+    const first = (user.kind === 'cookie' ? 'c' : 't') + origin;
+    const holder = slots[first] && withReach(parseUser(slots[first].user));
+    const isTaken = holder && !isSameUser(holder, withReach(user));
+    const slot = isTaken ? `${first} ${Object.keys(slots).length}` : first;
     slots[slot] = {
       ...credentials,
       user: user.text,
@@ -52,7 +55,7 @@ export function parseCredentials(record: unknown, session: User | undefined): Ke
   const { session: owner, slots } = (record ?? {}) as StoredCredentials;
   if (!isRow(slots) || !isSameUser(parseUser(`${owner}`), session)) return [];
   return Object.entries<StoredCredentials['slots'][string]>(slots).map(([slot, saved]) => ({
-    origin: slot.slice(1),
+    origin: slot.slice(1).split(' ')[0]!,
     credentials: { ...saved, user: parseAuthor(`${saved.user}`, Object.keys(saved.headers ?? {})) },
   }));
 }

@@ -1,4 +1,5 @@
 /** The session as a value, and as it is stored. */
+import type { WhoamiConfig } from '../../src/core/users/providers.js';
 import { makeUser, parseUser, type User } from './user.js';
 
 /**
@@ -11,6 +12,27 @@ export type Ending = 'out' | 'doubt' | 'expiry';
 export interface LastBearer {
   user: string;
   expiry: number;
+}
+
+/** The last JWT that named somebody in one header, at one origin. It holds only hashes. */
+export interface SeenToken {
+  header: string;
+  print: string;
+  person: string;
+  /** By path, those that divide its person's data. */
+  claims: Record<string, string>;
+  /** The text of its user, unless it counts only together with the session. */
+  user?: string;
+  /** The id of the session in which it was last used. */
+  session: string;
+  /** The app has asked for a new token since. */
+  isRefreshed?: boolean;
+  hasOutlivedSignOut?: boolean;
+  /**
+   * What the last sign has made of it. `suspect`: it is the app's own if it is used again.
+   * `doubted`: no token of this person counts by itself.
+   */
+  standing?: 'suspect' | 'doubted';
 }
 
 /** What has been seen of the site. It is stored with the session, which every start reads anyway. */
@@ -55,16 +77,26 @@ export interface Session {
   given?: string[];
   /** The origins where the app sends more than a bare request does: headers, or cross-origin cookies. */
   guarded?: string[];
-  /** Fingerprints of the tokens that came with a sign-in, and so may be everyone's. */
+  /** By origin and header. */
+  tokens: Record<string, SeenToken>;
+  /** By tab and origin, the text of the user whose token it last sent there, or nothing if it has sent none. */
+  tabs: Record<string, Record<string, string>>;
+  /** Where `whoami` has looked for the names in use, before and since its last change. */
+  namedBy?: { earlier?: WhoamiConfig; now: WhoamiConfig };
+  /** A page has given a function that signs replays. */
+  hasSigner?: boolean;
+  /** Fingerprints of the opaque tokens that came with a sign-in, and so may be everyone's. */
   shared?: string[];
   facts: SiteFacts;
   /** The id of the last session that version 0.1 kept, on a device that has had that version. */
   earlier?: string;
   /** Named users' entries are still where that version kept them. */
   isUpgrading?: boolean;
+  /** The id of the last session of a release for which profile claims divided data. */
+  earlierClaims?: string;
 }
 
-const FORMAT = 2;
+const FORMAT = 3;
 
 interface StoredSession extends Omit<Session, 'user' | 'name' | 'names' | 'facts'>, SiteFacts {
   format?: number;
@@ -92,10 +124,13 @@ export function parseSession(record: unknown): Session | undefined {
   return {
     ...rest,
     user,
+    tokens: rest.tokens ?? {},
+    tabs: rest.tabs ?? {},
     facts: { noise, shellPath, pageSilence, firstFiles },
     name: lastName ? parseUser(`${lastName}`) : undefined,
     names: new Map(Object.entries(names).map(([from, to]) => [from, parseUser(`${to}`)])),
     ...(!format && { earlier: user.id, isUpgrading: true }),
+    ...(format === 2 && { earlierClaims: user.id }),
   };
 }
 
@@ -108,8 +143,13 @@ export const nextSession = (last?: Session, since = 0, after?: Ending): Session 
   names: last?.names ?? new Map(),
   given: last?.given,
   guarded: last?.guarded,
+  tokens: last?.tokens ?? {},
+  tabs: last?.tabs ?? {},
+  namedBy: last?.namedBy,
+  hasSigner: last?.hasSigner,
   shared: last?.shared,
   facts: { noise: last?.facts.noise },
   earlier: last?.earlier,
   isUpgrading: last?.isUpgrading,
+  earlierClaims: last?.earlierClaims,
 });

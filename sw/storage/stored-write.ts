@@ -73,12 +73,24 @@ export interface IdInResult {
   path: string[];
 }
 
+/** What showed whose a write is, apart from the `user` option, so that a change to that strands none. */
+export interface Author {
+  /** A fingerprint of that option at the time. */
+  rules: string;
+  /** The text of the user whom its credentials stand for with no configuration. */
+  user: string;
+  /** Fingerprints of its JWT's claims, by path. */
+  claims?: Record<string, string>;
+}
+
 /** It holds no credentials that would sign anybody in. */
 export interface Write {
   id: string;
   /** When the app made it. Also its place in the order. */
   time: number;
   user: User;
+  /** Absent from an earlier release's. */
+  author?: Author;
   method: string;
   url: string;
   headers: HeaderList;

@@ -3,7 +3,7 @@ import { isCsrfName } from '../../src/core/http.js';
 import type { Platform } from '../platform/platform.js';
 import type { Credentials } from '../storage/stored-credentials.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
-import { carrierOf, type Presence } from './presence.js';
+import type { Presence } from './presence.js';
 import type { Sessions } from './sessions.js';
 
 interface Parts {
@@ -42,10 +42,13 @@ export function credentialsOf(
   user: User,
   origin: string,
 ): Credentials | undefined {
-  const known = presence.newest[carrierOf(user)].get(origin);
-  const present = user.kind === 'cookie' ? sessions.current()?.user : known?.user;
   const owner = sessions.ownerOf(user);
   // A user is present in all of their tenants, whichever they used last.
-  const isThere = present && isSameUser(owner, sessions.ownerOf(withReach(present, user.reach)));
-  return isThere ? { headers: {}, ...known, user: owner } : undefined;
+  const isOwner = (present?: User) =>
+    !!present && isSameUser(owner, sessions.ownerOf(withReach(present, user.reach)));
+  const known =
+    user.kind === 'cookie'
+      ? isOwner(sessions.current()?.user) && { headers: {}, ...presence.newest.cookie.get(origin) }
+      : presence.tokensAt(origin).find((one) => isOwner(one.user));
+  return known ? { ...known, user: owner } : undefined;
 }

@@ -4,6 +4,9 @@ import { matcher, type Matcher, type Pattern } from '../../src/core/patterns.js'
 import type { Signing } from '../../src/core/sign-paths.js';
 import type { Platform } from '../platform/platform.js';
 import type { Identify, UserConfig } from './options.js';
+import { fingerprint } from '../../src/core/hashes.js';
+import { PROVIDERS, providersSign, type Provider } from '../../src/core/users/providers.js';
+import { keepsSession, methodIn } from '../../src/core/users/signs.js';
 
 /** Empty with no configuration. */
 export interface UserSettings extends UserConfig {
@@ -12,6 +15,12 @@ export interface UserSettings extends UserConfig {
   /** The named headers that divide this person's data, with their values. */
   dividersIn?(request: Request, isToken: (name: string, value: string) => boolean): string[];
   declaredSigning?(request: Request, url: URL): Signing | undefined;
+  /** `none` for a request that is known to change nobody. */
+  providersSigning?(request: Request, url: URL): Signing | 'none' | undefined;
+  isBearerTheUser?: boolean;
+  dropsTokenOffline?: boolean;
+  /** A fingerprint of the options that decide whose a request is. */
+  rules?: string;
 }
 
 /** A URL must also have the parameters that its pattern has, as `/account?/logout` does. */
@@ -46,10 +55,18 @@ export function userSettings(platform: Platform, given: UserConfig | Identify): 
   const headers = config.headers?.map((name) => name.toLowerCase()) ?? [];
   const isIn = matcherWithQuery(config.signIn);
   const isOut = matcherWithQuery(config.signOut);
+  const provider: Provider | undefined = config.provider && PROVIDERS[config.provider];
+  const whoami = config.whoami ?? provider?.whoami;
+  const isBearerTheUser = !!provider?.issuer;
+  const rules = [headers, config.claims, config.identify?.toString(), isBearerTheUser, whoami];
 
   return {
     ...config,
     headers,
+    whoami,
+    isBearerTheUser,
+    dropsTokenOffline: provider?.dropsTokenOffline,
+    rules: fingerprint(JSON.stringify(rules)),
     identify: config.identify && withHint(platform, config.identify),
     tokenHeaders: headers.filter((name) => isCredentialName(name) || /user|key/.test(name)),
     dividersIn: (request, isToken) =>
@@ -57,6 +74,10 @@ export function userSettings(platform: Platform, given: UserConfig | Identify): 
         const value = request.headers.get(name);
         return value && !isToken(name, value) ? `${name} ${value}` : [];
       }),
+    providersSigning: (request, url) =>
+      provider && !keepsSession(url)
+        ? providersSign(provider, methodIn(url, request.method), url.pathname)
+        : undefined,
     declaredSigning(request, url) {
       if (isOut(url, request)) return 'out';
       if (!isIn(url, request)) return undefined;

@@ -1,4 +1,4 @@
-/** Gives what version 0.1 stored to the users whom the same credentials stand for today. */
+/** Gives what earlier releases stored to the users whom the same credentials stand for today. */
 import { digest } from '../../src/core/hashes.js';
 import { isCredentialName } from '../../src/core/http.js';
 import { jwtIdentity } from '../../src/core/tokens.js';
@@ -9,17 +9,24 @@ import type { Storage } from '../storage/storage.js';
 import { isSameUser, makeUser, parseUser, type User } from '../storage/user.js';
 import type { UserConfig } from './options.js';
 import type { Sessions } from './sessions.js';
+import type { HeaderList } from '../../src/core/protocol.js';
+import { isPerToken } from '../../src/core/users/claims.js';
+import { userBy } from './bearers.js';
 
-type UserOf = (request: Request) => Promise<User>;
+/** How today's release reads a request. */
+interface Today {
+  tokensIn(request: Request): HeaderList;
+  userOf(request: Request): Promise<User>;
+}
 
-/** As version 0.1 kept the credentials of waiting writes. */
+/** As every release has kept the credentials of waiting writes. */
 interface KeptCredentials {
   slots?: Record<string, { headers: Record<string, string> }>;
 }
 
 export interface EarlierNames {
   /** Resolves once `user` has what was stored for this request's credentials. Never rejects. */
-  settle(request: Request, user: User, userOf: UserOf): Promise<unknown>;
+  settle(request: Request, user: User, today: Today): Promise<unknown>;
 }
 
 export function createEarlierNames(
@@ -54,8 +61,23 @@ export function createEarlierNames(
   }
 
   /** The first to show the credentials inherits, since one earlier name may cover several of today's. */
-  async function inherit(request: Request, user: User): Promise<void> {
+  async function inherit(request: Request, user: User, today: Today): Promise<void> {
+    const { earlier, earlierClaims } = sessions.current()!;
     if (user.kind === 'cookie') return;
+    if (earlierClaims) await inheritByClaims(today.tokensIn(request), user);
+    if (earlier) await inheritFromFirst(request, user);
+  }
+
+  /** The second release took every JWT for a user, and let every claim that lasts divide data. */
+  async function inheritByClaims(tokens: HeaderList, user: User): Promise<void> {
+    const session = sessions.current()!;
+    const earlier = await userBy(tokens, (name) => !isPerToken(name));
+    const isTaken = session.names.has(earlier.text) || isSameUser(earlier, sessions.ownerOf(user));
+    const isOwn = user.kind === 'jwt' || session.user.id === session.earlierClaims;
+    if (isOwn && !isTaken && !isSameUser(earlier, user)) await sessions.bequeath(earlier, user);
+  }
+
+  async function inheritFromFirst(request: Request, user: User): Promise<void> {
     const earlier = await earlierTokenOf(request);
     const session = sessions.current()!;
     const isSameSession = session.user.id === session.earlier;
@@ -67,8 +89,7 @@ export function createEarlierNames(
     if (!isTaken && !isSameUser(earlier, user)) await sessions.bequeath(owner, user);
   }
 
-  async function start(userOf: UserOf): Promise<void> {
-    if (!sessions.current()!.isUpgrading) return;
+  async function moveNamedEntries(): Promise<void> {
     for (const cache of storage.allCaches()) await moveEarlierKeys(cache);
     // It kept a named user's entries under the identity that they had.
     for (const [identity, name] of [...sessions.current()!.names]) {
@@ -78,23 +99,29 @@ export function createEarlierNames(
       if (user.kind === 'cookie')
         sessions.current()!.names.set(makeUser('token', user.id).text, name);
     }
+  }
+
+  async function start(today: Today): Promise<void> {
+    const { isUpgrading, earlierClaims, user } = sessions.current()!;
+    if (isUpgrading) await moveNamedEntries();
+    else if (earlierClaims !== user.id) return;
     // These show exactly whose the waiting writes are, so they come before any request.
     const kept = (await storage.state.readCredentials()) as KeptCredentials | undefined;
-    for (const { headers } of Object.values(kept?.slots ?? {})) {
-      const request = new Request(location.origin, { headers });
-      await inherit(request, await userOf(request));
+    for (const [slot, { headers }] of Object.entries(kept?.slots ?? {})) {
+      const request = new Request(slot.slice(1).split(' ')[0]!, { headers });
+      await inherit(request, await today.userOf(request), today);
     }
     sessions.current()!.isUpgrading = undefined;
     await sessions.save();
   }
 
   return {
-    settle(request, user, userOf) {
-      started ??= start(userOf).catch(tolerate('entry-unread'));
+    settle(request, user, today) {
+      started ??= start(today).catch(tolerate('entry-unread'));
       if (!settled.has(user.text))
         settled.set(
           user.text,
-          started.then(() => inherit(request, user)).catch(tolerate('entry-unread')),
+          started.then(() => inherit(request, user, today)).catch(tolerate('entry-unread')),
         );
       return settled.get(user.text)!;
     },

@@ -8,11 +8,14 @@ import type { Storage } from '../storage/storage.js';
 import type { Identity } from './identity.js';
 import type { Sessions } from './sessions.js';
 import type { Signings } from './signings.js';
+import type { Entry } from '../storage/store.js';
+import { mayCarryCookies } from './cookies.js';
 
 const REMEMBERED_SUCCESSES = 200;
 const REMEMBERED_REFUSALS = 20;
 /** The browser follows a page's redirect at once. */
 const REDIRECT_MS = 10_000;
+const PROBE_MS = 1000;
 
 export interface Expiry {
   /** Takes in a reply, which it leaves unread. `startedAt` is when its request began. */
@@ -23,6 +26,11 @@ export interface Expiry {
     response: Response,
     wasStored: () => Promise<unknown>,
   ): Promise<void>;
+  /**
+   * A sign-in proxy's redirect to another origin fails just as an outage does. This asks again without following it,
+   * and ends the session if that is what the request met. Never rejects.
+   */
+  isLedAway(request: Request, startedAt: number): Promise<boolean>;
   /** The server has turned this request away, and it is the session that is at fault. */
   end(request?: Request): Promise<void>;
 }
@@ -54,13 +62,15 @@ export function createExpiry(
     await left;
   }
 
-  async function usedToSucceed(request: Request): Promise<boolean> {
-    if (succeeded.peek(lineOf(request))) return true;
-    if (request.method !== 'GET') return false;
+  async function storedFor(request: Request): Promise<(Entry | undefined)[]> {
+    if (request.method !== 'GET') return [];
     const key = makeKey(await identity.identify(request), new URL(request.url));
-    const entries = await Promise.all(storage.allCaches().map((cache) => cache.get(key, request)));
-    return entries.some((entry) => entry && entry.status < 300);
+    return Promise.all(storage.allCaches().map((cache) => cache.get(key, request)));
   }
+
+  const usedToSucceed = async (request: Request): Promise<boolean> =>
+    !!succeeded.peek(lineOf(request)) ||
+    (await storedFor(request)).some((entry) => entry && entry.status < 300);
 
   async function afterRefusal(request: Request, response: Response): Promise<void> {
     const session = sessions.current();
@@ -107,7 +117,36 @@ export function createExpiry(
       redirectedAt = Date.now();
   }
 
-  return { observe, observePage, end };
+  /** A GET, since a write must not be repeated. */
+  async function isRedirected({ url, headers, credentials }: Request): Promise<boolean> {
+    const signal = AbortSignal.timeout(PROBE_MS);
+    const reply = await fetch(url, {
+      redirect: 'manual',
+      cache: 'no-store',
+      headers,
+      credentials,
+      signal,
+    });
+    await reply.body?.cancel();
+    return reply.type === 'opaqueredirect';
+  }
+
+  async function isLedAway(request: Request, startedAt: number): Promise<boolean> {
+    const { method, redirect, signal } = request;
+    if (!navigator.onLine || signal.aborted || redirect !== 'follow' || !mayCarryCookies(request))
+      return false;
+    // A URL that has always led elsewhere, as to a file's host, may have met an outage there.
+    const isDirect = (entry?: Entry) => entry && entry.status < 300 && !entry.finalUrl;
+    const isRead = method === 'GET';
+    if (isRead && !(await valueOf(storedFor(request)))?.some(isDirect)) return false;
+    if (!(await valueOf(isRedirected(request)))) return false;
+    const isOwnSession =
+      startedAt >= (sessions.current()?.since ?? Infinity) && identity.restsOnCookie(request);
+    if (isOwnSession && isRead) await end(request);
+    return true;
+  }
+
+  return { observe, observePage, isLedAway, end };
 }
 
 /** Whether the server may take this request for a stranger's, since a user's session ran out or they left. */

@@ -7,9 +7,9 @@ import type { Sessions } from './sessions.js';
 
 export interface GivenHeaders {
   /** The user's newest credentials for an origin. */
-  set(headers: HeaderList, origin: string): Promise<void>;
+  set(headers: HeaderList, origin: string, tab: string): Promise<void>;
   /** What a page last used, for a worker that has restarted since. Anything newer stands. */
-  remind(requests: SentRequest[]): Promise<void>;
+  remind(requests: SentRequest[], tab: string): Promise<void>;
 }
 
 export function createGivenHeaders(
@@ -18,12 +18,13 @@ export function createGivenHeaders(
   presence: Presence,
 ): GivenHeaders {
   async function see(
+    tab: string,
     url: string,
     headers: HeadersInit,
     credentials?: RequestCredentials,
   ): Promise<void> {
     const request = new Request(url, { headers, credentials });
-    presence.see(request, new URL(url).origin, await identity.identify(request));
+    presence.see(request, new URL(url).origin, await identity.identify(request), tab);
   }
 
   const userBy = (url: string, headers: HeaderList) =>
@@ -38,23 +39,24 @@ export function createGivenHeaders(
   }
 
   return {
-    async set(headers, origin) {
+    async set(headers, origin, tab) {
       const given = Object.fromEntries(new Headers(headers));
       await countAsCredentials(Object.keys(given));
+      presence.turnTo(tab);
       const bearer = presence.newest.token.get(origin);
       const { context, mode } = bearer ?? presence.newest.cookie.get(origin) ?? {};
-      await see(origin, { ...context, ...given }, mode);
+      await see(tab, origin, { ...context, ...given }, mode);
       // Headers that name nobody, such as a CSRF token, are for whoever is there.
-
       if (bearer && (await userBy(origin, headers)).kind === 'cookie')
-        await see(origin, { ...Object.fromEntries(headersOf(bearer)), ...given }, mode);
+        await see(tab, origin, { ...Object.fromEntries(headersOf(bearer)), ...given }, mode);
     },
-    async remind(requests) {
+    async remind(requests, tab) {
+      presence.turnTo(tab);
       for (const { url, headers, credentials } of requests) {
         const carrier = carrierOf(await userBy(url, headers));
         const { origin } = new URL(url);
         if (presence.newest[carrier].has(origin)) presence.reaffirm(carrier, origin);
-        else await see(url, headers, credentials);
+        else await see(tab, url, headers, credentials);
       }
     },
   };

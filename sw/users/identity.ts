@@ -3,12 +3,26 @@ import { digest, fingerprint } from '../../src/core/hashes.js';
 import { isCredentialName } from '../../src/core/http.js';
 import { Lru } from '../../src/core/lru.js';
 import type { HeaderList } from '../../src/core/protocol.js';
-import { bearerOf, carriesCredential, isLikeKey } from '../../src/core/users/bearer.js';
+import { carriesCredential } from '../../src/core/users/bearer.js';
+import { isListed } from '../../src/core/users/claims.js';
 import type { Session } from '../storage/stored-session.js';
-import { makeUser, withName, withReach, type User } from '../storage/user.js';
+import type { Author } from '../storage/stored-write.js';
+import {
+  isSamePerson,
+  isSameUser,
+  makeUser,
+  parseUser,
+  withName,
+  withReach,
+  withSession,
+  type User,
+} from '../storage/user.js';
+import { asLines, createBearers, type Bearers } from './bearers.js';
 import type { UserSettings } from './declared.js';
 import type { EarlierNames } from './earlier-names.js';
 import type { Sessions } from './sessions.js';
+import { differingClaims, type Jwt, type TokenHistory } from './token-history.js';
+import { mayCarryCookies } from './cookies.js';
 
 const REMEMBERED_HASHES = 20;
 const REMEMBERED_SHARED = 10;
@@ -18,13 +32,19 @@ export interface Identity {
   identify(request: Request): Promise<User>;
   /** Whom the entries of a user belong to by now, who was identified a moment ago. */
   ownerOf(user: User): User;
-  /** Whom the request's JWT stands for, whatever the configuration's function says. */
-  bearerOf(request: Request): Promise<User>;
+  /** What shows whose the request is under any configuration. */
+  authorOf(request: Request): Promise<Author>;
+  /** Changes with the part of the configuration that tells users apart. */
+  rules(): string;
+  /** Whether the present user's request, with this evidence, is from the author of an earlier one. */
+  isSameAuthor(earlier: Author, now: Author): boolean;
+  /** The JWTs in it that name somebody. */
+  jwtsIn(request: Request): Jwt[];
   /** The headers that say who is asking. */
   tokensIn(request: Request): HeaderList;
   /** Whether it may be the cookie, for all that its headers say, that tells the server who asks. */
   restsOnCookie(request: Request): boolean;
-  /** This request has signed somebody in, so the token that it carried may be everyone's. */
+  /** This request has signed somebody in, so an opaque token that it carried may be everyone's. */
   distrustTokenOf(request: Request): void;
   /** Whether the header is already part of the user's name. */
   identifiesUser(name: string, value?: string): boolean;
@@ -34,20 +54,14 @@ export interface Identity {
   isGiven(name: string): boolean;
 }
 
-const asLines = (headers: HeaderList) => JSON.stringify(headers.map((header) => header.join(' ')));
-
-async function bearerBy(tokens: HeaderList): Promise<User> {
-  const { person, reach } = bearerOf(tokens);
-  if (!person) return makeUser('token', await digest(asLines(tokens)));
-  const [id, access] = await Promise.all([digest(person), digest(reach)]);
-  return makeUser('jwt', id, '', access);
-}
-
 export function createIdentity(
   config: UserSettings,
   sessions: Sessions,
+  history: TokenHistory,
   earlierNames: EarlierNames,
 ): Identity {
+  const bearers = createBearers(config, sessions, history);
+  const unconfigured = createBearers({}, sessions, history);
   const hashes = new Lru<string, Promise<User>>();
 
   const isNamed = (name: string) => !!config.headers?.includes(name);
@@ -56,29 +70,15 @@ export function createIdentity(
     (value !== undefined && carriesCredential(name, value)) ||
     !!config.tokenHeaders?.includes(name);
 
-  /** Remembered, since the same token comes with every request. */
-  function remembered(key: string, make: () => Promise<User>): Promise<User> {
-    const user = hashes.get(key) ?? make();
-    hashes.set(key, user, 0);
+  function hashed(lines: string): Promise<User> {
+    const user = hashes.get(lines) ?? digest(lines).then((id) => makeUser('function', id));
+    hashes.set(lines, user, 0);
     hashes.trim(REMEMBERED_HASHES, 0);
     return user;
   }
 
-  const hashed = (lines: string) =>
-    remembered(`function ${lines}`, async () => makeUser('function', await digest(lines)));
-
   const tokensIn = ({ headers }: Request) =>
     [...headers].filter(([name, value]) => value && isToken(name, value));
-
-  const mayBeShared = (tokens: HeaderList): boolean =>
-    tokens.every(([name, value]) => isLikeKey(name, value) && !isNamed(name)) ||
-    !!sessions.current()?.shared?.includes(fingerprint(asLines(tokens)));
-
-  async function tokenUser(tokens: HeaderList, session: Session): Promise<User> {
-    const user = await remembered(asLines(tokens), () => bearerBy(tokens));
-    const isBound = user.kind === 'token' && mayBeShared(tokens);
-    return isBound ? makeUser('token', user.id, '', session.user.id) : user;
-  }
 
   /** Once `setUser` has spoken, every opaque token is that user's, with what it has read so far. */
   function asTold(token: User, session: Session): User {
@@ -100,9 +100,12 @@ export function createIdentity(
     if (given != null) return hashed(JSON.stringify([`${given}`]));
 
     const tokens = tokensIn(request);
-    let user = tokens.length ? await tokenUser(tokens, session) : session.user;
-    if (session.earlier)
-      await earlierNames.settle(request, user, (kept) => tokenUser(tokensIn(kept), session));
+    let user = tokens.length ? await bearers.userOf(request, tokens, session) : session.user;
+    if (session.earlier ?? session.earlierClaims)
+      await earlierNames.settle(request, user, {
+        tokensIn,
+        userOf: (kept) => plainUser(bearers, kept, tokensIn(kept)),
+      });
     if (user.kind === 'token' && session.told === 'user') user = asTold(user, session);
     const dividers = dividersIn(request, tokens);
     if (dividers.length) user = withReach(user, (await hashed(JSON.stringify(dividers))).id);
@@ -110,27 +113,62 @@ export function createIdentity(
     return sessions.ownerOf(user);
   }
 
-  function restsOnCookie(request: Request): boolean {
-    const { credentials, url } = request;
-    const isOwn = url.startsWith(`${location.origin}/`);
-    if (credentials === 'omit' || !(isOwn || credentials === 'include')) return false;
-    const tokens = tokensIn(request);
-    return mayBeShared(tokens) && !bearerOf(tokens).person;
+  /** As `identify` would say, but with no effect on what is known. */
+  async function plainUser(by: Bearers, request: Request, tokens: HeaderList): Promise<User> {
+    const { user: session } = sessions.current() ?? (await sessions.load());
+    if (!tokens.length) return session;
+    const own = await by.ownUser(tokens);
+    return by.mayBeShared(request, tokens) ? withSession(own, session) : own;
   }
+
+  const rules = () => config.rules ?? '';
+
+  async function authorOf(request: Request): Promise<Author> {
+    const tokens = [...request.headers].filter(
+      (header) => header[1] && carriesCredential(...header),
+    );
+    const claims = unconfigured.jwtsIn(tokens).flatMap((jwt) => Object.entries(jwt.claims));
+    const { text } = sessions.ownerOf(await plainUser(unconfigured, request, tokens));
+    return {
+      rules: rules(),
+      user: text,
+      ...(claims.length && { claims: Object.fromEntries(claims) }),
+    };
+  }
+
+  function isSameAuthor(earlier: Author, now: Author): boolean {
+    const [one, other] = [earlier, now].map(({ user }) => sessions.ownerOf(parseUser(user))) as [
+      User,
+      User,
+    ];
+    const { claims: listed } = config;
+    if (!listed || !earlier.claims || !isSamePerson(one, other)) return isSameUser(one, other);
+    return !differingClaims(earlier.claims, now.claims ?? {}).some((path) =>
+      isListed(listed, path),
+    );
+  }
+
+  const restsOnCookie = (request: Request) =>
+    mayCarryCookies(request) && bearers.mayBeShared(request, tokensIn(request));
 
   function distrustTokenOf(request: Request): void {
     const session = sessions.current();
     const tokens = tokensIn(request);
-    if (!session || mayBeShared(tokens) || bearerOf(tokens).person) return;
-    session.shared = [...(session.shared ?? []), fingerprint(asLines(tokens))].slice(
-      -REMEMBERED_SHARED,
-    );
+    const jwts = bearers.jwtsIn(tokens);
+    const opaque = tokens.filter(([name]) => !jwts.some(({ header }) => header === name));
+    if (session && opaque.length && !bearers.mayBeShared(request, opaque))
+      session.shared = [...(session.shared ?? []), fingerprint(asLines(opaque))].slice(
+        -REMEMBERED_SHARED,
+      );
   }
 
   return {
     identify,
     ownerOf: sessions.ownerOf,
-    bearerOf: (request) => bearerBy(tokensIn(request)),
+    authorOf,
+    rules,
+    isSameAuthor,
+    jwtsIn: (request) => bearers.jwtsIn(tokensIn(request)),
     tokensIn,
     restsOnCookie,
     distrustTokenOf,

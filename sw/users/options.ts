@@ -1,4 +1,5 @@
 import type { Pattern } from '../../src/core/patterns.js';
+import type { ProviderName, WhoamiConfig } from '../../src/core/users/providers.js';
 
 /** Names the user of a request; nothing means "as usual". */
 export type Identify = (
@@ -6,6 +7,10 @@ export type Identify = (
 ) => string | number | null | undefined | Promise<string | number | null | undefined>;
 
 export interface UserConfig {
+  /** The app's sign-in system. The other options add to what it says. */
+  provider?: ProviderName;
+  /** The claims of a JWT that divide one person's data, as dotted paths. Default: all but profile and bookkeeping. */
+  claims?: string[];
   /** Headers that tell users or tenants apart, beside `Authorization`. */
   headers?: string[];
   identify?: Identify;
@@ -13,6 +18,6 @@ export interface UserConfig {
   signIn?: Pattern[];
   /** Further requests that end one. */
   signOut?: Pattern[];
-  /** Where the server says who is signed in. `field` is a dotted path. */
-  whoami?: { url: string; field: string };
+  /** Where the server says who is signed in. */
+  whoami?: WhoamiConfig;
 }

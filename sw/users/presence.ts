@@ -5,7 +5,8 @@ import { createSignal, type Signal } from '../platform/signal.js';
 import type { Credentials } from '../storage/stored-credentials.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
 import type { Identity } from './identity.js';
-import type { Sessions } from './sessions.js';
+import type { Departure, Sessions } from './sessions.js';
+import type { Tabs } from './tabs.js';
 
 const REMEMBERED_URLS = 50;
 
@@ -19,7 +20,15 @@ export interface Presence {
   newest: Record<Carrier, Map<string, Credentials>>;
   /** A user or a credential is new. */
   onChange: Signal;
-  see(request: Request, origin: string, user: User): void;
+  see(request: Request, origin: string, user: User, tab?: string): void;
+  /** The tokens in use at an origin: the newest, and those of other users' open tabs. */
+  tokensAt(origin: string): Credentials[];
+  /** Takes back credentials from before a restart, under anything newer that has been seen since. */
+  restore(origin: string, saved: Credentials): void;
+  /** The requests of `standIn` are this user's. It gives no credentials, so their writes wait for their next token. */
+  standIn(origin: string, user: User, standIn: User): void;
+  /** A tab has asked the worker to act for it, so its user's credentials are the newest. */
+  turnTo(tab: string): void;
   /** A page is loading, which may have forgotten the last one's credentials. */
   pageLoads(): void;
   /** A page that is still open has used these. */
@@ -44,6 +53,7 @@ export function createPresence(
   { broadcast }: Platform,
   sessions: Sessions,
   identity: Identity,
+  tabs: Tabs,
 ): Presence {
   const newest: Presence['newest'] = { cookie: new Map(), token: new Map() };
   const onChange = createSignal();
@@ -53,7 +63,33 @@ export function createPresence(
   /** Where each token has been sent. When the app goes there without it, it has dropped the token. */
   const sentTo = new WeakMap<Credentials, Set<string>>();
   const dropped = new WeakSet<Credentials>();
-  sessions.onLeave.listen(() => Object.values(newest).forEach((origins) => origins.clear()));
+  /** By origin, the tokens that a newer one of another user's has replaced. They count while a tab has them. */
+  const displaced = new Map<string, Credentials[]>();
+
+  const origins = () => [...new Set([...newest.token.keys(), ...displaced.keys()])];
+
+  function tokensAt(origin: string): Credentials[] {
+    const latest = newest.token.get(origin);
+    const others = displaced
+      .get(origin)
+      ?.filter((known) => known !== latest && tabs.isInUse(known.user, origin));
+    return [...(latest ? [latest] : []), ...(others ?? [])];
+  }
+
+  function makeNewest(origin: string, known: Credentials): void {
+    if (known.user.kind !== 'cookie') displaced.set(origin, tokensAt(origin));
+    newest[carrierOf(known.user)].set(origin, known);
+  }
+
+  /** A sign in one tab says nothing of another user's JWT in another. */
+  function afterLeaving({ tab, ending }: Departure): void {
+    const stays = ({ user }: Credentials) =>
+      !!tab && user.kind === 'jwt' && (ending !== 'out' || tabs.isOf(tab, user) === false);
+    for (const origin of origins()) displaced.set(origin, tokensAt(origin).filter(stays));
+    Object.values(newest).forEach((byOrigin) => byOrigin.clear());
+    if (tab && ending !== 'out') tabs.forgetUser(tab);
+  }
+  sessions.onLeave.listen(afterLeaving);
 
   const isSameOwner = (a: User, b?: User) =>
     !!b && isSameUser(sessions.ownerOf(a), sessions.ownerOf(b));
@@ -82,12 +118,13 @@ export function createPresence(
     }
   }
 
-  function see(request: Request, origin: string, user: User): void {
+  function see(request: Request, origin: string, user: User, tab = ''): void {
     // A request that began before a sign-out, or that asks not to be known, says nothing new.
     if (user.kind === 'cookie' && (!isOfSession(user) || request.credentials === 'omit')) return;
-    const origins = newest[carrierOf(user)];
-    const old = origins.get(origin);
-    const known: Credentials = old && isSameOwner(user, old.user) ? old : { user, headers: {} };
+    tabs.see(tab, origin, user);
+    const old = newest[carrierOf(user)].get(origin);
+    const candidates = user.kind === 'cookie' ? [old] : tokensAt(origin);
+    const known = candidates.find((one) => isSameOwner(user, one?.user)) ?? { user, headers: {} };
     const context = (known.context ??= {});
     let changed = known !== old;
     for (const [name, value] of request.headers) {
@@ -97,12 +134,42 @@ export function createPresence(
       } else if (isContext(name, value)) context[name] = value;
     }
     known.mode = request.credentials;
-    origins.set(origin, known);
+    if (known !== old) makeNewest(origin, known);
     noteUse(request, origin, known);
     if (changed) onChange.fire();
   }
 
+  function restore(origin: string, saved: Credentials): void {
+    const seen = saved.user.kind === 'cookie' ? [newest.cookie.get(origin)] : tokensAt(origin);
+    const same = seen.find((one) => isSameUser(one?.user, saved.user));
+    if (same) same.headers = { ...saved.headers, ...same.headers };
+    else if (!seen[0]) makeNewest(origin, saved);
+    else if (saved.user.kind !== 'cookie') displaced.set(origin, [...tokensAt(origin), saved]);
+  }
+
+  function turnTo(tab: string): void {
+    for (const origin of origins()) {
+      const [latest, own] = [newest.token.get(origin), tabs.userAt(tab, origin)];
+      const known = tokensAt(origin).find(({ user }) => isSameOwner(withReach(user), own));
+      if (known) makeNewest(origin, known);
+      // The tab is a guest's, or its own token has yet to be shown again.
+      else if (latest && !tabs.maySee(tab, latest.user)) {
+        displaced.set(origin, tokensAt(origin));
+        newest.token.delete(origin);
+      }
+    }
+  }
+
   return {
+    standIn(origin, user, standIn) {
+      tabs.replace(standIn, user, origin);
+      if (isSameUser(newest.token.get(origin)?.user, user)) return;
+      makeNewest(origin, { user, headers: {} });
+      onChange.fire();
+    },
+    tokensAt,
+    restore,
+    turnTo,
     newest,
     onChange,
     see,
@@ -111,6 +178,8 @@ export function createPresence(
     reaffirm: (carrier, origin) => void inUse.add(newest[carrier].get(origin)!),
     isPresent: (user) =>
       isOfSession(user) ||
-      [...newest.token.values()].some((known) => isSameOwner(user, known.user)),
+      origins()
+        .flatMap(tokensAt)
+        .some((known) => isSameOwner(user, known.user)),
   };
 }

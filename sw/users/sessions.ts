@@ -14,9 +14,12 @@ export interface Moments {
   at?: number;
   /** What has been read since then may be the next user's. */
   unsureSince?: number;
+  /** The tab whose request was the sign. */
+  tab?: string;
 }
 
 export interface Departure {
+  tab?: string;
   ending: Ending;
   /** Whose session it was, if that is known. */
   name?: User;
@@ -123,9 +126,9 @@ export function createSessions(
 
   async function leave(
     ending: Ending,
-    { at = stamp(), unsureSince = at }: Moments = {},
+    { at = stamp(), unsureSince = at, tab }: Moments = {},
   ): Promise<void> {
-    const departure = departureFrom(session, ending, unsureSince);
+    const departure = { ...departureFrom(session, ending, unsureSince), tab };
     leavesOnLoad = !session;
     session &&= nextSession(session, at, ending);
     const purge = purgeAfter(departure);
@@ -166,7 +169,8 @@ export function createSessions(
   async function forgetNames(needed: Promise<User[]>): Promise<void> {
     const past = [...(session?.names.keys() ?? [])];
     const users = [...(await needed), ...(session ? [session.user] : [])];
-    const kept = new Set(users.map((user) => withReach(user).text));
+    const inUse = Object.values(session?.tokens ?? {}).flatMap(({ user }) => user ?? []);
+    const kept = new Set([...users.map((user) => withReach(user).text), ...inUse]);
     // An heir may have an heir, and a set's loop reaches what is added to it.
     for (const identity of kept) kept.add(session?.names.get(identity)?.text ?? identity);
     for (const identity of past) if (!kept.has(identity)) session?.names.delete(identity);

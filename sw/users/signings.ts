@@ -1,14 +1,23 @@
 /** Notices sign-ins and sign-outs, which is most of what a worker can see of a cookie session. */
-import { within } from '../../src/core/clock.js';
+import { valueOf, within } from '../../src/core/clock.js';
 import { byteText } from '../../src/core/hashes.js';
-import { typeOf } from '../../src/core/http.js';
-import type { Signing } from '../../src/core/sign-paths.js';
-import { MAX_SIGN_BYTES, mayHoldSigns, signInBody, signInUrl } from '../../src/core/users/signs.js';
+import { meantMethod, typeOf } from '../../src/core/http.js';
+import { namesSignIn, type Signing } from '../../src/core/sign-paths.js';
+import {
+  hasSecret,
+  isRefresh,
+  MAX_SIGN_BYTES,
+  mayBeRefresh,
+  mayHoldSigns,
+  signInBody,
+  signInUrl,
+} from '../../src/core/users/signs.js';
 import type { Platform } from '../platform/platform.js';
 import type { Ending } from '../storage/stored-session.js';
 import type { UserSettings } from './declared.js';
 import type { Identity } from './identity.js';
 import type { Moments, Sessions } from './sessions.js';
+import type { TokenHistory } from './token-history.js';
 
 /** A purge that takes longer goes on in the background; the new session already hides the old. */
 const PURGE_MS = 2000;
@@ -19,9 +28,21 @@ export const REPORT_MS = 20_000;
 /** As much of a reply as tells whether the server took a sign-in. */
 export type Outcome = Pick<Response, 'status' | 'type'>;
 
+/**
+ * `none` is for a resource, even one named `sessions`. The app's provider may live on any origin, so a sign-out
+ * counts everywhere else: in full where the configuration names the origin, and otherwise as a guess.
+ */
+export type Trust = 'all' | 'sign-outs' | 'guessed-sign-outs' | 'none';
+
+/** What the body of a request that looks like a sign-in says of it. */
+interface Content {
+  isRefresh: boolean;
+  hasSecret: boolean;
+}
+
 export interface Signings {
-  /** `usual` is false where only declared paths count, as on a resource named `sessions`. */
-  kindOf(request: Request, url: URL, usual: () => boolean): Signing | undefined;
+  /** `trust` says how far a usual path counts here. A declared one always does. */
+  kindOf(request: Request, url: URL, trust: () => Trust): Signing | undefined;
   /** The sign in a write's body, which it leaves unread. */
   kindInBody(request: Request): Promise<Signing | undefined>;
   /** A sign-out counts whether or not it arrives. A sign-in counts once the server has taken it. */
@@ -29,7 +50,10 @@ export interface Signings {
     kind: Signing,
     request: Request,
     send: () => Promise<T>,
+    tab?: string,
   ): Promise<T>;
+  /** A write has started that no rule names and no sign explains. It leaves the body unread. */
+  seeWrite(request: Request, url: URL): Promise<void>;
   /** For a request that has already ended. `outcome` is absent if no reply came. */
   conclude(
     kind: Signing,
@@ -37,6 +61,8 @@ export interface Signings {
     outcome: Outcome | undefined,
     moments: Moments,
   ): Promise<void>;
+  /** A tab has navigated to another origin, where the app's provider may sign its user out. */
+  leftFor(url: URL, tab: string): Promise<void>;
   leaveNow(ending: Ending, moments?: Moments): Promise<void>;
   /** While one is under way, nobody can tell whose cookie a request will carry. */
   isUnderWay(): boolean;
@@ -53,28 +79,58 @@ function endingOf(kind: Signing, outcome?: Outcome): Ending | undefined {
   return isTaken ? 'doubt' : undefined;
 }
 
+function trusted(kind: Signing, trust: Trust): Signing | undefined {
+  if (trust === 'all') return kind;
+  if (trust === 'none' || !kind.endsWith('out')) return undefined;
+  return trust === 'sign-outs' ? kind : 'maybe-out';
+}
+
+/** A write's body, if it is small and of a type that may hold a sign. It is left unread. */
+async function textOf(request: Request): Promise<string> {
+  if (request.method !== 'POST' || !mayHoldSigns(typeOf(request))) return '';
+  const body = await request.clone().arrayBuffer();
+  return body.byteLength > MAX_SIGN_BYTES ? '' : byteText(body);
+}
+
+async function contentOf(request: Request): Promise<Content> {
+  const text = await textOf(request);
+  const secret = hasSecret(text);
+  return { isRefresh: !secret && isRefresh(new URL(request.url), text), hasSecret: secret };
+}
+
 export function createSignings(
   { stamp }: Platform,
   config: UserSettings,
   sessions: Sessions,
   identity: Identity,
+  history: TokenHistory,
 ): Signings {
   let underWay = 0;
 
-  function kindOf(request: Request, url: URL, usual: () => boolean): Signing | undefined {
+  function kindOf(request: Request, url: URL, trust: () => Trust): Signing | undefined {
     const navigation = request.mode === 'navigate';
     if (request.destination && !navigation) return undefined;
     const declared = config.declaredSigning?.(request, url);
     if (declared) return declared;
-    const kind = signInUrl(url, request.method, navigation);
-    return kind && usual() ? kind : undefined;
+    const providers = config.providersSigning?.(request, url);
+    if (providers) return providers === 'none' || trust() === 'none' ? undefined : providers;
+    const kind = signInUrl(url, meantMethod(request), navigation);
+    return kind && trusted(kind, trust());
   }
 
   async function kindInBody(request: Request): Promise<Signing | undefined> {
-    const type = typeOf(request);
-    if (request.method !== 'POST' || !mayHoldSigns(type)) return undefined;
-    const body = await request.clone().arrayBuffer();
-    return body.byteLength > MAX_SIGN_BYTES ? undefined : signInBody(byteText(body), type);
+    const text = await textOf(request);
+    const isExempt = config.providersSigning?.(request, new URL(request.url)) === 'none';
+    return text && !isExempt ? signInBody(text, typeOf(request)) : undefined;
+  }
+
+  async function seeWrite(request: Request, url: URL): Promise<void> {
+    const [content] = await Promise.all([
+      mayBeRefresh(url) && contentOf(request),
+      sessions.isAtHand(),
+    ]);
+    if (content && content.isRefresh) history.refreshed();
+    else history.wrote(identity.jwtsIn(request));
   }
 
   async function leaveNow(ending: Ending, moments?: Moments): Promise<void> {
@@ -82,40 +138,70 @@ export function createSignings(
     await within(sessions.leave(ending, moments), PURGE_MS);
   }
 
-  async function conclude(
+  function noteSignIn(request: Request, hasSecret: boolean): void {
+    const url = new URL(request.url);
+    const isNamed = namesSignIn(url.pathname) || config.declaredSigning?.(request, url) === 'in';
+    const carried = request.mode === 'navigate' ? undefined : identity.jwtsIn(request);
+    identity.distrustTokenOf(request);
+    history.signedIn({ carried, isByPassword: hasSecret && isNamed });
+  }
+
+  async function end(
     kind: Signing,
     request: Request,
     outcome: Outcome | undefined,
     moments: Moments,
+    content?: Content,
   ): Promise<void> {
     const ending = endingOf(kind, outcome);
     if (!ending) return;
     if (!sessions.current()) await sessions.isAtHand();
-    if (kind === 'in') identity.distrustTokenOf(request);
+    if (content?.isRefresh) return history.refreshed();
+    if (kind.endsWith('out')) history.signedOut();
+    else noteSignIn(request, !!content?.hasSecret);
     await leaveNow(ending, moments);
   }
+
+  const contentIf = (kind: Signing, request: Request) =>
+    kind === 'in' ? valueOf(contentOf(request)) : undefined;
 
   async function sign<T extends Outcome | undefined>(
     kind: Signing,
     request: Request,
     send: () => Promise<T>,
+    tab?: string,
   ): Promise<T> {
     const unsureSince = stamp();
     const holdsReplay = kind !== 'maybe-in';
+    const reading = contentIf(kind, request);
     let outcome: T | undefined;
     if (holdsReplay) underWay++;
     try {
       // Before the request too, in case the worker does not live to see its end.
-      await conclude(kind, request, undefined, {});
+      await end(kind, request, undefined, { tab });
       return (outcome = await send());
     } finally {
-      await sessions.isAtHand();
+      const [content] = await Promise.all([reading, sessions.isAtHand()]);
       // The next session begins at once, so no replay can come between these two.
-      const concluded = conclude(kind, request, outcome, { unsureSince });
+      const concluded = end(kind, request, outcome, { unsureSince, tab }, content);
       if (holdsReplay) underWay--;
       await concluded;
     }
   }
 
-  return { kindOf, kindInBody, sign, conclude, leaveNow, isUnderWay: () => underWay > 0 };
+  return {
+    kindOf,
+    kindInBody,
+    seeWrite,
+    sign,
+    conclude: async (kind, request, outcome, moments) =>
+      end(kind, request, outcome, moments, await contentIf(kind, request)),
+    async leftFor(url, tab) {
+      const request = new Request(url);
+      const kind = kindOf(request, url, () => 'guessed-sign-outs');
+      if (kind?.endsWith('out')) await end(kind, request, undefined, { tab });
+    },
+    leaveNow,
+    isUnderWay: () => underWay > 0,
+  };
 }

@@ -10,6 +10,7 @@ import { isNameless } from './acting.js';
 import type { UserConfig } from './options.js';
 import type { Sessions } from './sessions.js';
 import { REPORT_MS } from './signings.js';
+import { Lru } from '../../src/core/lru.js';
 
 const MAX_ENDPOINTS = 20;
 
@@ -31,6 +32,8 @@ export interface UnexplainedWrites {
   started(request: Request): Promise<void> | undefined;
   /** The page says how a write ended. */
   ended(method: string, url: string, report: Report): Promise<void> | undefined;
+  /** Grows as each one starts, and as it ends. */
+  count(): number;
   /** Resolves when those have ended that could change this user. */
   underWay(user: User): Promise<unknown> | undefined;
   /** Whether the cookie may have changed hands since this user made a write at this time. */
@@ -49,10 +52,15 @@ export function createUnexplainedWrites(
   sessions: Sessions,
 ): UnexplainedWrites {
   const watches = new Set<Watch>();
+  const lately = new Lru<string, true>();
+  let count = 0;
 
   /** `whoami` can be asked instead, and a site that lists its sign-ins has no others. */
   const restsOnSetUser = () =>
-    !config.whoami && !config.signIn && (sessions.current()?.told ?? !sessions.current());
+    !config.whoami &&
+    !config.signIn &&
+    !config.provider &&
+    (sessions.current()?.told ?? !sessions.current());
 
   /** With no report, as of a form's post, it counts as taken. */
   async function conclude(endpoint: string, reported?: Promise<Report>): Promise<void> {
@@ -67,7 +75,11 @@ export function createUnexplainedWrites(
   }
 
   return {
+    count: () => count,
     started({ method, url, mode }) {
+      count++;
+      lately.set(`${method} ${url}`, true, 0);
+      lately.trim(MAX_ENDPOINTS, 0);
       if (!restsOnSetUser()) return undefined;
       let report!: Watch['report'];
       const reported = new Promise<Report>((resolve) => (report = resolve));
@@ -82,6 +94,7 @@ export function createUnexplainedWrites(
       return done;
     },
     ended(method, url, report) {
+      if (lately.peek(`${method} ${url}`)) count++;
       const watch = [...watches].find(({ line }) => line === `${method} ${url}`);
       watch?.report(report);
       return watch?.done;

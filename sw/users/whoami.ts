@@ -2,18 +2,19 @@
 import { sleep } from '../../src/core/clock.js';
 import { byteText } from '../../src/core/hashes.js';
 import { isHtmlType, isJsonType, isServerTrouble, typeOf } from '../../src/core/http.js';
-import { parseJson } from '../../src/core/json.js';
+import { parseJson, type Json } from '../../src/core/json.js';
 import { placeOf } from '../../src/core/patterns.js';
 import { idOf, valueAt } from '../../src/core/shapes.js';
 import { turnsAway } from '../../src/core/users/refusals.js';
 import type { Platform } from '../platform/platform.js';
-import { isSameUser, nameOf, type User } from '../storage/user.js';
+import { isSameUser, makeUser, nameOf, withName, type User } from '../storage/user.js';
 import { canActAt, credentialsOf, isNameless, watchForGuards } from './acting.js';
 import type { Identity } from './identity.js';
-import type { UserConfig } from './options.js';
 import { requestWith, type Presence } from './presence.js';
 import type { Sessions } from './sessions.js';
 import type { Signings } from './signings.js';
+import type { Proofs } from './proofs.js';
+import type { WhoamiConfig } from '../../src/core/users/providers.js';
 
 const WHOAMI_MS = 10_000;
 /** The least time between two questions, and that for writes which have changed nobody before. */
@@ -51,6 +52,7 @@ interface Neighbours {
   identity: Identity;
   presence: Presence;
   signings: Signings;
+  proofs: Proofs;
 }
 
 /** The writes that no answer has followed yet. */
@@ -64,8 +66,8 @@ interface Doubt {
 const mayMutate = (body?: ArrayBuffer) => !body || /mutation|persistedQuery/.test(byteText(body));
 
 export function createWhoami(
-  { platform, sessions, identity, presence, signings }: Neighbours,
-  whoami: NonNullable<UserConfig['whoami']>,
+  { platform, sessions, identity, presence, signings, proofs }: Neighbours,
+  whoami: WhoamiConfig,
   { nameFor, name }: Namer,
 ): Whoami {
   const { scope, hint, stamp, tolerate } = platform;
@@ -111,6 +113,38 @@ export function createWhoami(
     return !nameOf(user) && !isServerTrouble(status);
   }
 
+  async function nameIn(
+    body: Json | undefined,
+    { field, tenant }: WhoamiConfig,
+  ): Promise<User | undefined> {
+    const [id, place] = [field, tenant].map(
+      (path) => path && idOf({ id: valueAt(body, path) ?? null }),
+    );
+    return id ? nameFor(place ? JSON.stringify([id, place]) : id) : undefined;
+  }
+
+  /** A deploy may have changed the fields. What they used to give in this reply is the same user's earlier name. */
+  async function followNewFields(body: Json | undefined, given: User): Promise<void> {
+    const session = sessions.current()!;
+    const { now = session.name ? { ...whoami, tenant: undefined } : whoami } =
+      session.namedBy ?? {};
+    const hasChanged = now.field !== whoami.field || now.tenant !== whoami.tenant;
+    // A user in no tenant has the same name as without the option, so that is followed only once.
+    const last = session.namedBy?.earlier;
+    const before = hasChanged ? now : last?.field === whoami.field ? undefined : last;
+    session.namedBy = { earlier: before, now: whoami };
+    const earlier = before && (await nameIn(body, before));
+    if (earlier && isSameUser(session.name, earlier)) session.name = given;
+    for (const kind of ['cookie', 'token'] as const) {
+      const [from, to] = [earlier ?? given, given].map((one) =>
+        withName(makeUser(kind, ''), one),
+      ) as [User, User];
+      // A name that the server gives today is nobody's earlier one.
+      session.names.delete(to.text);
+      if (!isSameUser(from, to) && !session.names.has(from.text)) await sessions.bequeath(from, to);
+    }
+  }
+
   async function ask(
     known = presence.credentialsAt(url.origin),
     unsureSince = confirmedAt,
@@ -122,12 +156,11 @@ export function createWhoami(
       cache: 'no-store',
       signal: AbortSignal.timeout(WHOAMI_MS),
     });
-    const response = await fetch(request);
+    const response = await proofs.send(request, (signed) => fetch(signed));
     const text = await response.text();
-    const id = response.ok
-      ? idOf({ id: valueAt(parseJson(text), whoami.field) ?? null })
-      : undefined;
-    const given = id && (await nameFor(id));
+    const body = response.ok ? parseJson(text) : undefined;
+    const given = await nameIn(body, whoami);
+    if (given) await followNewFields(body, given);
     if (sessions.current() !== asked) return false;
     let user = await identity.identify(request);
     if (sessions.current() !== asked || signings.isUnderWay()) return false;

@@ -20,6 +20,7 @@ import { PROTOCOL_NAMES } from '../protocols/options.js';
 import { readChecks, store } from './read-options.js';
 import { checkParents, recordChecks } from './record-options.js';
 import { checkOptions, checkTable } from './table-options.js';
+import { PROVIDER_NAMES } from '../users/providers.js';
 
 export const dialectCheck = (checkDescription: Check): Check =>
   when('string', oneOf(...DIALECT_NAMES, ...ENGINE_NAMES), (value, path) =>
@@ -145,10 +146,12 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
         headers: listOf(
           is((name) => typeof name === 'string' && /^[\w-]+$/.test(name), 'a header name'),
         ),
+        provider: oneOf(...PROVIDER_NAMES),
+        claims: listOf(text),
         identify: func,
         signIn: listOf(pattern),
         signOut: listOf(pattern),
-        whoami: shape({ url: text, field: text }, ['url', 'field']),
+        whoami: shape({ url: text, field: text, tenant: text }, ['url', 'field']),
       }),
     ),
     shell: when(

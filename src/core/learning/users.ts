@@ -4,6 +4,9 @@ import { valueAt } from '../shapes.js';
 import { idFieldIn, mayBeWhoami } from '../users/own-record.js';
 import { signInUrl } from '../users/signs.js';
 import { addressOf, isSuccessfulRead, objectsIn, type Exchange, type Visit } from './visit.js';
+import { claimsIn } from '../tokens.js';
+import { parseCookies } from '../users/csrf.js';
+import { PROVIDER_NAMES, PROVIDERS, type Provider } from '../users/providers.js';
 
 const hasPassword = (sent: Json | undefined) =>
   [...objectsIn(sent)].some((object) =>
@@ -27,6 +30,17 @@ function isSameUser(one: Json | undefined, other: Json | undefined): boolean {
     shared.length > 1 &&
     shared.every((name) => typeof one[name] !== 'string' || one[name] === other[name]) &&
     sameJson(one.id, other.id)
+  );
+}
+
+/** By its tokens, its cookie, or a path that only it has. */
+function isInUse({ issuer, cookie, whoami }: Provider, { url, requestHeaders }: Exchange): boolean {
+  const { iss } = claimsIn(requestHeaders.authorization ?? '') ?? {};
+  const cookies = [...parseCookies(requestHeaders.cookie ?? '').keys()];
+  return (
+    (typeof iss === 'string' && !!issuer?.test(iss)) ||
+    cookies.some((name) => cookie?.test(name)) ||
+    (url.pathname.includes('/auth/') && url.pathname === whoami?.url)
   );
 }
 
@@ -60,14 +74,20 @@ export function userOptions(
     .filter((one) => isSignIn(one) && !signInUrl(one.url, one.method, false))
     .map(({ url }) => patternOf(url))
     .filter((pattern) => !isResource(pattern) && !pattern.includes('/:'));
-  if (!needsAsking && !signIn.length) return undefined;
+  const provider = PROVIDER_NAMES.find((name) =>
+    exchanges.some((one) => isInUse(PROVIDERS[name], one)),
+  );
+  const { whoami }: Provider = provider ? PROVIDERS[provider] : {};
+  if (!provider && !needsAsking && !signIn.length) return undefined;
   return {
-    ...(needsAsking && {
-      whoami: {
-        url: addressOf(visit, me.url.origin + me.url.pathname),
-        field: idFieldIn(me.body)!,
-      },
-    }),
+    ...(provider && { provider }),
+    ...(needsAsking &&
+      me.url.pathname !== whoami?.url && {
+        whoami: {
+          url: addressOf(visit, me.url.origin + me.url.pathname),
+          field: idFieldIn(me.body)!,
+        },
+      }),
     ...(signIn.length && {
       signIn: [...new Set(signIn)].map((pattern) => addressOf(visit, pattern)),
     }),

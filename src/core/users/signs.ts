@@ -27,8 +27,23 @@ const actionsIn = (query: string): string[] =>
     return /^(1|true)?$/.test(value) ? name.replace(/^\//, '') : [];
   });
 
-export function signInUrl(url: URL, method: string, navigation: boolean): Signing | undefined {
-  if (url.search.includes('grant_type=refresh')) return undefined;
+export const mayBeRefresh = ({ pathname }: URL): boolean => /token|refresh|renew/i.test(pathname);
+
+/** Whether the request asks for a new token for the same session. */
+export const isRefresh = (url: URL, body = ''): boolean =>
+  /grant_type"?\s*[=:]\s*"?refresh/.test(url.search + body) || /refresh|renew/i.test(url.pathname);
+
+/** Supabase's `scope=others` signs out every device but this one. */
+export const keepsSession = ({ search }: URL): boolean =>
+  /grant_type=refresh|scope=others/.test(search);
+
+/** Clerk sends every other write as a POST. */
+export const methodIn = (url: URL, sentAs: string): string =>
+  (sentAs === 'POST' && url.searchParams.get('_method')?.toUpperCase()) || sentAs;
+
+export function signInUrl(url: URL, sentAs: string, navigation: boolean): Signing | undefined {
+  if (keepsSession(url)) return undefined;
+  const method = methodIn(url, sentAs);
   // tRPC joins the procedures of a batch with commas.
   const [first, ...batched] = url.pathname.split(/,|%2C/i, 50);
   const names = [...batched, ...(url.search ? actionsIn(url.search) : [])];
@@ -39,6 +54,11 @@ export function signInUrl(url: URL, method: string, navigation: boolean): Signin
 export const mayHoldSigns = (type: string): boolean =>
   isJsonType(type) || isFormType(type) || /graphql/i.test(type);
 
+export function hasSecret(body: string): boolean {
+  const text = body.replace(/%5B/gi, '[').replace(/%5D/gi, ']');
+  return SECRET.test(text) || (NAME.test(text) && SHORT_SECRET.test(text));
+}
+
 /** Whatever a sign-in is called, it mostly carries a password. */
 export function signInBody(body: string, type: string): Signing | undefined {
   const isForm = isFormType(type);
@@ -46,10 +66,8 @@ export function signInBody(body: string, type: string): Signing | undefined {
     ? [...new URLSearchParams(body)].filter(([name]) => ACTION.test(name))
     : [];
   const names = [...actions.map(([, value]) => value), ...(isForm ? [] : mutationsIn(body))];
-  const text = isForm ? body.replace(/%5B/gi, '[').replace(/%5D/gi, ']') : body;
-  const hasSecret = SECRET.test(text) || (NAME.test(text) && SHORT_SECRET.test(text));
   return strongest([
     ...names.map((name) => signInPath(`/${name}`, 'POST')),
-    hasSecret ? 'in' : undefined,
+    hasSecret(body) ? 'in' : undefined,
   ]);
 }

@@ -107,6 +107,7 @@ export async function draft(
     id,
     time: 0,
     user: userOf(query),
+    author: await context.identity.authorOf(request),
     method: request.method,
     url: url.href,
     ...headersOf(context, query, options, id),

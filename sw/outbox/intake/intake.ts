@@ -3,6 +3,7 @@ import { within } from '../../../src/core/clock.js';
 import { milliseconds } from '../../../src/core/duration.js';
 import { larderError } from '../../../src/core/errors.js';
 import { temporaryIds } from '../../../src/core/temporary-ids.js';
+import { needsProof } from '../../../src/core/users/bearer.js';
 import { note, stagingOf, turnOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
@@ -13,7 +14,7 @@ import { isSameUser } from '../../storage/user.js';
 import { hasLapsed } from '../../users/expiry.js';
 import type { OutboxContext } from '../context.js';
 import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
-import { announceUpdate, entryOf } from '../queue/entries.js';
+import { announce, announceUpdate, entryOf } from '../queue/entries.js';
 import { detachFiles } from '../queue/files.js';
 import { movedWrite } from '../rebase/moves.js';
 import type { Replayer } from '../send/replay.js';
@@ -24,6 +25,9 @@ import { withRealIds } from './with-real-ids.js';
 
 /** A write does not wait longer than this for one that arrived before it to reach the disk. */
 const TURN_MS = 15_000;
+
+const UNSIGNED =
+  'A write with a proof that is good for one request, such as DPoP, is queued only once the page has called larder.signReplays().';
 
 export interface Intake {
   take(query: Query, inner: Repository, options: RuleOptions): Promise<Answer>;
@@ -67,7 +71,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
 
   function acknowledge(write: Write): void {
     queue.changed();
-    platform.emit('queued', entryOf(context, write));
+    announce(context, write, 'queued', entryOf(context, write));
     announceUpdate(context, write);
     replayer.requestSync();
     hinted ??= hintAtWhoami(context, write.user).catch(platform.tolerate('entry-unread'));
@@ -124,17 +128,20 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
     }
   }
 
-  /** For a write whose reply cannot be told. It goes now or never, and passes no write that waits. */
-  async function sendUnqueued(write: Write, query: Query, direct: Repository): Promise<Answer> {
+  /** For a write that cannot be queued. It goes now or never, and passes no write that waits. */
+  async function sendUnqueued(
+    write: Write,
+    query: Query,
+    direct: Repository,
+    why: string,
+  ): Promise<Answer> {
     const owner = sessions.ownerOf(write.user);
     const isAhead = ({ user, state }: Write) =>
       !isStopped(state) && isSameUser(sessions.ownerOf(user), owner);
     const mustWait = () => [...order.inOrder()].some(([one, isHeld]) => !isHeld && isAhead(one));
     if (mustWait()) await within(replayer.replay('now'), DEADLINE_MS);
     if (mustWait() || context.aliases.isUnsent(write.mentions.join()))
-      throw new TypeError(
-        `[larder] ${write.method} ${write.url}: its reply cannot be told offline.`,
-      );
+      throw new TypeError(`[larder] ${write.method} ${write.url}: ${why}`);
     turnOf(query)?.end();
     return withRealIds(context, replayer, direct, false).write(query);
   }
@@ -157,8 +164,14 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       turnOf(query)?.end();
       return withRealIds(context, replayer, direct(), false).write(query);
     }
+    if (needsProof(query.request.headers) && !context.proofs.hasSigner()) {
+      platform.hint('unsigned', UNSIGNED);
+      if (staging) throw larderError('bad-argument', UNSIGNED);
+      return sendUnqueued(drafted.write, query, direct(), UNSIGNED);
+    }
     const reply = await queuedReply(query, options, drafted);
-    if (!reply) return sendUnqueued(drafted.write, query, direct());
+    if (!reply)
+      return sendUnqueued(drafted.write, query, direct(), 'Its reply cannot be told offline.');
     if (staging) {
       staging.writes.push(drafted.write);
       return reply;

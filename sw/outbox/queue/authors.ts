@@ -1,42 +1,50 @@
 /** Whose a write is, when its user cannot simply be seen to be there. */
 import { larderError } from '../../../src/core/errors.js';
+import { isCsrfName } from '../../../src/core/http.js';
 import { parseJson } from '../../../src/core/json.js';
 import { idFieldIn, mayBeWhoami } from '../../../src/core/users/own-record.js';
 import { stagingOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { prefixesOf } from '../../storage/key.js';
 import type { Write } from '../../storage/stored-write.js';
-import { isSamePerson, isSameUser, nameOf, withReach, type User } from '../../storage/user.js';
+import { isSamePerson, nameOf, withReach, type User } from '../../storage/user.js';
 import { isNameless } from '../../users/acting.js';
 import type { Users } from '../../users/users.js';
 import type { OutboxNeighbours } from '../parts.js';
+import { replayedHeaders } from './kept-credentials.js';
 
 type Present = Pick<Users, 'presence' | 'sessions'>;
 
-const bearerAt = ({ presence, sessions }: Present, url: string): User | undefined => {
-  const user = presence.newest.token.get(new URL(url).origin)?.user;
-  return user && sessions.ownerOf(user);
-};
+const bearersAt = ({ presence, sessions }: Present, url: string): User[] =>
+  presence.tokensAt(new URL(url).origin).map(({ user }) => sessions.ownerOf(user));
 
 /** Its author is here, with a token that is good for something else. */
-export function lacksAccess(users: Present, { user, url }: Write): boolean {
-  const bearer = bearerAt(users, url);
-  return !!bearer && isSamePerson(users.sessions.ownerOf(user), bearer);
+export const lacksAccess = (users: Present, { user, url }: Write): boolean =>
+  bearersAt(users, url).some((bearer) => isSamePerson(users.sessions.ownerOf(user), bearer));
+
+/** Where nothing can show that a user is back, the app may say so. */
+export function successorOf(users: Present & Pick<Users, 'identity'>, write: Write): User {
+  const { sessions, identity } = users;
+  const author = sessions.ownerOf(write.user);
+  const [bearer] = bearersAt(users, write.url);
+  const needsToken = write.needs.some((name) => !isCsrfName(name));
+  const present = author.kind === 'cookie' || !needsToken ? sessions.current()!.user : bearer;
+  const wasNeverNamed = isNameless(author) && !nameOf(author);
+  const isUnderOldRules =
+    [author, bearer].some((one) => one?.kind === 'function') &&
+    (write.author ? write.author.rules !== identity.rules() : author.kind !== bearer?.kind);
+  const isItsPerson = (other: User) =>
+    isSamePerson(author, other) || (author.kind === 'jwt' && other.bearer.startsWith(author.id));
+  if (present && (wasNeverNamed || isUnderOldRules || isItsPerson(present)))
+    return withReach(present, author.reach);
+  throw anothersWrite(write.id);
 }
 
-/** Nothing can show that a user who was never named is back, so the app may say so. */
-export function successorOf(users: Present, write: Write): User {
-  const { sessions } = users;
-  const author = sessions.ownerOf(write.user);
-  const present = author.kind === 'cookie' ? sessions.current()!.user : bearerAt(users, write.url);
-  const wasNeverNamed = (author.kind === 'cookie' || author.kind === 'token') && !nameOf(author);
-  if (present && (wasNeverNamed || lacksAccess(users, write)))
-    return withReach(present, author.reach);
-  throw larderError(
+export const anothersWrite = (id: string): Error =>
+  larderError(
     'bad-argument',
-    `The write "${write.id}" is another user's. It is sent when they are back.`,
+    `The write "${id}" is another user's. It is sent when they are back.`,
   );
-}
 
 /** Once a session has ended, a write may be its user's or a stranger's. So none is queued. */
 export async function writeWithoutSession(
@@ -85,20 +93,31 @@ export async function hintAtWhoami(context: OutboxNeighbours, user: User): Promi
   );
 }
 
-/**
- * A deploy may have added a `user` function, which gives the bearer of the same JWT another identity.
- * This gives that identity for a write whose author seems to be away.
- */
-export async function authorByFunction(
+/** Whether the `user` option may have changed since the write was made. */
+export const mayHaveOldRules = (
+  { identity }: Pick<Users, 'identity'>,
+  { author, user }: Write,
+): boolean =>
+  author ? author.rules !== identity.rules() : user.kind !== 'function' && !!identity.rules();
+
+/** Who the write's author is under today's `user` option, if they are here. */
+export async function authorToday(
   { presence, identity }: Pick<Users, 'presence' | 'identity'>,
-  { user, url, method, headers }: Write,
-): Promise<User | undefined> {
-  const known = presence.newest.token.get(new URL(url).origin);
-  if (user.kind !== 'jwt' || known?.user.kind !== 'function') return undefined;
-  const request = new Request(url, {
-    method,
-    headers: { ...Object.fromEntries(headers), ...known.headers },
-  });
-  const isAuthor = isSameUser(await identity.bearerOf(request), withReach(user));
-  return isAuthor ? identity.identify(request) : undefined;
+  write: Write,
+): Promise<Pick<Write, 'user' | 'author'> | undefined> {
+  const { url, method, headers, needs, credentials } = write;
+  const { origin } = new URL(url);
+  const earlier = write.author ?? { rules: '', user: withReach(write.user).text };
+  for (const known of [...presence.tokensAt(origin), presence.newest.cookie.get(origin)]) {
+    const secrets = replayedHeaders(identity, known?.headers ?? {}, needs);
+    const request = new Request(url, {
+      method,
+      credentials,
+      headers: Object.fromEntries([...headers, ...secrets]),
+    });
+    const author = await identity.authorOf(request);
+    if (identity.isSameAuthor(earlier, author))
+      return { user: await identity.identify(request), author };
+  }
+  return undefined;
 }

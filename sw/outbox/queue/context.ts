@@ -10,7 +10,7 @@ import { createOrder, type Order } from './order.js';
 import { createQueue, type Queue } from './queue.js';
 import { createResolver, type Resolve } from './resolution.js';
 
-export interface QueueContext extends Pick<Users, 'sessions'> {
+export interface QueueContext extends Pick<Users, 'sessions' | 'tabs'> {
   platform: Platform;
   tables: OutboxTables;
   queue: Queue;
@@ -22,12 +22,12 @@ export interface QueueContext extends Pick<Users, 'sessions'> {
 }
 
 export function createQueueContext(neighbours: OutboxNeighbours): QueueContext {
-  const { platform, tables, sessions, catalog } = neighbours;
+  const { platform, tables, sessions, tabs, catalog } = neighbours;
   const aliases = createAliases(tables, sessions);
   const lineages = createLineages(sessions, aliases);
   const queue = createQueue(neighbours, aliases, lineages);
   const resolve = createResolver(catalog, aliases);
   const attempts = createAttempts();
   const order = createOrder(neighbours, queue, resolve, attempts);
-  return { platform, tables, sessions, queue, aliases, lineages, resolve, order, attempts };
+  return { platform, tables, sessions, tabs, queue, aliases, lineages, resolve, order, attempts };
 }

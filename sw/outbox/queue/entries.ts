@@ -1,7 +1,12 @@
 /** Queued writes as the page sees them. */
 import { isStatement } from '../../../src/backends/statements.js';
 import { field, isRow, parseJson, type Row } from '../../../src/core/json.js';
-import { NAMING_FIELDS, type Conflict, type OutboxEntry } from '../../../src/core/protocol.js';
+import {
+  NAMING_FIELDS,
+  type Conflict,
+  type Events,
+  type OutboxEntry,
+} from '../../../src/core/protocol.js';
 import { timeIn } from '../../../src/core/spelling.js';
 import type { Write } from '../../storage/stored-write.js';
 import type { QueueContext } from './context.js';
@@ -65,9 +70,22 @@ export function entryOf(
   };
 }
 
+/** Tells the tabs of the write's user, and no others. */
+export const announce = <T extends keyof Events>(
+  { platform, tabs }: QueueContext,
+  { user }: Write,
+  type: T,
+  detail: Events[T],
+  soon?: boolean,
+): void => platform.emit(type, detail, { only: tabs.audienceOf(user), soon });
+
 /** Tells the pages that reads of the write's record give something else now. */
-export function announceUpdate({ platform, resolve }: QueueContext, write: Write): void {
-  const { url, effects, place = effects?.place } = resolve(write);
+export function announceUpdate(context: QueueContext, write: Write): void {
+  const { url, effects, place = effects?.place } = context.resolve(write);
   if (place)
-    platform.emit('updated', { url: url.href, resource: place.resource.name, reason: 'write' });
+    announce(context, write, 'updated', {
+      url: url.href,
+      resource: place.resource.name,
+      reason: 'write',
+    });
 }

@@ -6,10 +6,9 @@ import {
   type KeptCredentials,
 } from '../../storage/stored-credentials.js';
 import type { Write } from '../../storage/stored-write.js';
-import { isSameUser, type User } from '../../storage/user.js';
+import type { User } from '../../storage/user.js';
 import { credentialsOf } from '../../users/acting.js';
 import type { Identity } from '../../users/identity.js';
-import { carrierOf } from '../../users/presence.js';
 import type { Users } from '../../users/users.js';
 
 /** For each user and origin with writes: how many, and the credential headers that they need. */
@@ -50,11 +49,6 @@ export function credentialsToKeep(
 
 /** Takes back what this session kept, under anything newer that has been seen since. */
 export function restoreCredentials({ presence, sessions }: Users, record: unknown): void {
-  for (const { origin, credentials: saved } of parseCredentials(record, sessions.current()?.user)) {
-    const origins = presence.newest[carrierOf(saved.user)];
-    const seen = origins.get(origin);
-    if (!seen) origins.set(origin, saved);
-    else if (isSameUser(seen.user, saved.user))
-      seen.headers = { ...saved.headers, ...seen.headers };
-  }
+  for (const { origin, credentials } of parseCredentials(record, sessions.current()?.user))
+    presence.restore(origin, credentials);
 }

@@ -25,6 +25,8 @@ export function ownStanding({ state, tries }: Write): Standing {
 
 const PENDING: Standing = { state: 'pending' };
 
+const AWAY: Standing = { state: 'held', reason: 'signed-out' };
+
 type Absence = 'signed-out' | 'access' | undefined;
 
 export interface Order {
@@ -32,8 +34,8 @@ export interface Order {
   presenceFor(write: Write): Credentials | undefined;
   /** Each write in order, and whether it builds on an earlier one that is held or failed. */
   inOrder(): Generator<[Write, boolean]>;
-  /** Each write's state as the app sees it. */
-  standings(): Map<Write, Standing>;
+  /** Each write's state as the app sees it. To a tab, the user of any other tab is away. */
+  standings(tab?: string): Map<Write, Standing>;
 }
 
 /** What the writes that have stopped keep back. */
@@ -47,7 +49,7 @@ interface Obstacles {
 }
 
 export function createOrder(
-  { presence, sessions }: Users,
+  { presence, sessions, tabs }: Users,
   queue: Queue,
   resolve: Resolve,
   attempts: Attempts,
@@ -152,5 +154,20 @@ export function createOrder(
     return standings;
   }
 
-  return { presenceFor, inOrder, standings: perRevision(queue, findStandings) };
+  const shared = perRevision(queue, findStandings);
+
+  function standings(tab?: string): Map<Write, Standing> {
+    if (tab === undefined) return shared();
+    const verdicts = new Map<string, boolean>();
+    function isHidden({ user }: Write): boolean {
+      if (!verdicts.has(user.text)) verdicts.set(user.text, !tabs.maySee(tab!, user));
+      return verdicts.get(user.text)!;
+    }
+    const hidden = [...shared().keys()].filter(isHidden);
+    return hidden.length
+      ? new Map([...shared(), ...hidden.map((write) => [write, AWAY] as const)])
+      : shared();
+  }
+
+  return { presenceFor, inOrder, standings };
 }

@@ -7,7 +7,7 @@ import type { OutboxEdit } from '../../storage/outbox-tables.js';
 import type { Write } from '../../storage/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
 import type { Progress } from '../queue/attempts.js';
-import { entryOf } from '../queue/entries.js';
+import { announce, entryOf } from '../queue/entries.js';
 import { afterTaking } from '../rebase/after-commit.js';
 import type { Reply } from '../rebase/context.js';
 import type { Plan } from '../rebase/plan.js';
@@ -234,13 +234,19 @@ function withoutTaken(context: SendContext, done: Taken[]): OutboxEdit {
 
 /** Tells the pages that the write is done, and so are those that were folded into it. */
 export function announceSynced(context: SendContext, write: Write, key?: Json): void {
-  const { platform, queue, order } = context;
+  const { queue, order } = context;
   if (!order.presenceFor(write)) return;
   const serverId = key == null || typeof key === 'number' ? (key ?? undefined) : String(key);
   const entry = { ...entryOf(context, write), serverId };
   const ids = [write.id, ...(write.folded ?? [])];
   for (const id of ids)
-    platform.emit('synced', { ...entry, id }, queue.writes.size + ids.length - 1 > LONG_REPLAY);
+    announce(
+      context,
+      write,
+      'synced',
+      { ...entry, id },
+      queue.writes.size + ids.length - 1 > LONG_REPLAY,
+    );
 }
 
 /** Takes confirmed writes out of the outbox in one commit. Several are of one transaction. */

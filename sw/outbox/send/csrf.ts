@@ -1,8 +1,8 @@
 /** Finds the CSRF token that a replay needs, since a server may change it at any sign-in. */
-import { LATE, within } from '../../../src/core/clock.js';
 import { byteText } from '../../../src/core/hashes.js';
 import { isCsrfName } from '../../../src/core/http.js';
 import { parseCookies, sourceOf, tokenFrom, type Cookies } from '../../../src/core/users/csrf.js';
+import { askTabs } from '../../platform/ask-tabs.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Write } from '../../storage/stored-write.js';
 import { carrierOf } from '../../users/presence.js';
@@ -11,14 +11,9 @@ import type { SendContext } from './context.js';
 /** A tab may be frozen, or on its way to another page. */
 const ANSWER_MS = 300;
 
-async function askPages({ scope, ownName, broadcast }: Platform): Promise<Cookies> {
-  if (!(await scope.clients.matchAll()).length) return new Map();
-  const channel = new BroadcastChannel(`${ownName()} cookies`);
-  const answered = new Promise<MessageEvent>((resolve) => (channel.onmessage = resolve));
-  broadcast({ type: 'cookies', detail: channel.name });
-  const answer = await within(answered, ANSWER_MS);
-  channel.close();
-  return parseCookies(answer !== LATE && typeof answer.data === 'string' ? answer.data : '');
+async function askPages(platform: Platform): Promise<Cookies> {
+  const answer = await askTabs(platform, (detail) => ({ type: 'cookies', detail }), ANSWER_MS);
+  return parseCookies(typeof answer === 'string' ? answer : '');
 }
 
 /** Only some browsers let a worker read cookies. */

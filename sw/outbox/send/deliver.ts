@@ -26,7 +26,7 @@ import type { SendContext } from './context.js';
 import { watchCreate, type CreateWatch } from './creates.js';
 import { fly } from './flight.js';
 import { judge } from './judgement.js';
-import { afterTrouble, notTaken, replied, stop, useTry } from './outcomes.js';
+import { afterTrouble, notTaken, replied, stop, useTry, waitForCredentials } from './outcomes.js';
 import {
   amendmentFor,
   announceConflict,
@@ -151,6 +151,12 @@ async function findDiverted(
 
 async function settle(attempt: Attempt, plan: Plan, received: Reply): Promise<Progress> {
   const { context, sender } = attempt;
+  const waiting = context.attempts.first.get(sender.write.id);
+  if (received.response.type === 'error') {
+    // A sign-in proxy has led it away.
+    if (waiting) return handOver(attempt, waiting, plan, received, 'credentials');
+    return waitForCredentials(context, sender.write);
+  }
   const outcome = outcomeOf(sender, plan.body, received);
   const reply = asPlainHttp(received, outcome);
   const verdict = await judge(context, sender, plan, reply, outcome);

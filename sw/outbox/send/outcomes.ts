@@ -10,7 +10,7 @@ import {
 import type { Verdict } from '../../../src/core/verdict.js';
 import type { Stop, Wait, Write } from '../../storage/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
-import { announceUpdate, entryOf } from '../queue/entries.js';
+import { announce, announceUpdate, entryOf } from '../queue/entries.js';
 import { after, type WriteEvent } from '../queue/transitions.js';
 import { waitOf } from '../queue/waits.js';
 import { afterUndoing } from '../rebase/after-commit.js';
@@ -32,7 +32,7 @@ export function credentialsMark(
 ): string {
   const { user, headers = {} } = order.presenceFor(write) ?? {};
   const values = Object.entries(headers)
-    .filter(([name]) => status === 401 || isCsrfName(name))
+    .filter(([name]) => status === 401 || isCsrfName(name) || write.needs.includes(name))
     .map(([, value]) => value);
   return fingerprint(
     (status === 401 ? [sessions.current()?.user.text, user?.text, ...values] : values).join(),
@@ -69,7 +69,7 @@ export async function stop(
   );
   if (why.is === 'failed') {
     const entry = entryOf(context, { ...stopped, body: write.body });
-    platform.emit('failed', {
+    announce(context, write, 'failed', {
       ...entry,
       applied: write.transaction ? (stopped.applied ?? []) : undefined,
     });
@@ -178,9 +178,9 @@ function afterRefusal(
   events: WriteEvent[],
 ): Promise<Progress> {
   const { refusedToken } = write.tries;
-  // Some servers refuse a stale CSRF token with a plain 403.
+  // Some servers refuse a token that has run out, or a stale CSRF token, with a plain 403.
   const blamesToken =
-    verdict === 'credentials' || (statusIn(events) === 403 && write.needs.some(isCsrfName));
+    verdict === 'credentials' || (statusIn(events) === 403 && write.needs.length > 0);
   const mark =
     blamesToken && refusedToken === undefined
       ? credentialsMark(context, write, 403)

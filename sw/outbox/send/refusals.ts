@@ -5,7 +5,7 @@ import { printJson } from '../../../src/core/json.js';
 import { placeOf } from '../../../src/core/patterns.js';
 import type { Write } from '../../storage/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
-import { entryOf } from '../queue/entries.js';
+import { announce, entryOf } from '../queue/entries.js';
 import type { WriteEvent } from '../queue/transitions.js';
 import type { Reply } from '../rebase/context.js';
 import { hasArrived } from '../rebase/decision.js';
@@ -89,7 +89,7 @@ export function announceConflict(context: SendContext, write: Write): void {
     ...(context.queue.writes.get(write.id) ?? write),
     body: write.body,
   });
-  context.platform.emit('conflict', { ...entry, ...entry.conflict! });
+  announce(context, write, 'conflict', { ...entry, ...entry.conflict! });
 }
 
 /** A refusal that somebody else's change explains is for the app to settle. Its own body stays intact. */

@@ -29,8 +29,17 @@ export interface Sender extends Outgoing, Prober {
 
 /** `undefined` while a credential that the write needs has not been seen again. */
 export function senderFor(context: SendContext, write: Write): Sender | undefined {
-  const { platform, identity, signings, unexplainedWrites, bodies, queue, order, attempts } =
-    context;
+  const {
+    platform,
+    identity,
+    signings,
+    unexplainedWrites,
+    proofs,
+    bodies,
+    queue,
+    order,
+    attempts,
+  } = context;
   const first = attempts.first.get(write.id);
   const { user, headers: newest } = order.presenceFor(write)!;
   const credentials = first?.credentials ?? replayedHeaders(identity, newest, write.needs);
@@ -60,12 +69,17 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
     });
   }
 
+  const send = first?.query.fetch ?? ((request: Request) => fetch(request));
+  /** The app's own proof is good for this one. */
+  const isAsMade = ({ method, url }: Request) =>
+    method === first?.query.request.method && url === first.query.request.url;
+
   async function exchange(request: Request, through: Repository): Promise<Reply> {
     const query = newQuery(platform, request, user, {
       // The network needs only the request's own, and would copy the request to add this one.
       signal: through === rule.source && !rule.options.source ? undefined : request.signal,
       purpose: 'replay',
-      fetch: first?.query.fetch,
+      fetch: (outgoing) => proofs.send(outgoing, send, !isAsMade(outgoing)),
     });
     const answer = await through[request.method === 'GET' ? 'read' : 'write'](query);
     if (!answer) throw new TypeError('The repository gave no answer.');
@@ -87,14 +101,14 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
 
   function launch(to: URL | string, init: RequestInit, through = rule.source): Launched {
     const controller = new AbortController();
-    async function send(): Promise<Reply> {
+    async function start(): Promise<Reply> {
       if (!mayAsk()) throw new TypeError('The write has been discarded, or its user has left.');
       attempts.wasAnswered = false;
       const reply = await exchange(requestTo(to, { ...init, signal: controller.signal }), through);
       attempts.wasAnswered = true;
       return reply;
     }
-    return { reply: send(), abort: () => controller.abort() };
+    return { reply: start(), abort: () => controller.abort() };
   }
 
   async function inTime(

@@ -77,7 +77,7 @@ export function createShow(parts: RecordParts): Show {
     platform.emit(
       'updated',
       { url: url.href, resource: place.resource.name, reason: 'write' },
-      soon,
+      { soon, only: parts.tabs.audienceOf(user) },
     );
   };
 }

@@ -11,6 +11,7 @@ function workerAt(path, config) {
   const listeners = {};
   const scope = {
     registration: { scope: ORIGIN + path },
+    clients: { matchAll: async () => [], get: async () => undefined },
     addEventListener: (type, listener) => (listeners[type] = listener),
   };
   vi.stubGlobal('self', scope);
