@@ -6,6 +6,7 @@ import { stayOnline } from './always-online.js';
 import type { ConnectOptions, Larder, Transaction } from './api.js';
 import { callerOf, type Caller } from './calls.js';
 import { handOver, type Handover } from './handover.js';
+import { keepWorkerRunning } from './heartbeat.js';
 import { keepDatabaseOpen } from './open-database.js';
 import type * as inspector from './inspector/index.js';
 import { register, workerContainer } from './registration.js';
@@ -128,6 +129,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     });
     watchDepartures((url) => call('leaving', url).catch(nothing));
     handover = handOver(call, registered, () => !!container.controller, isUnattended);
+    keepWorkerRunning(() => registration?.active);
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
     container.addEventListener('controllerchange', () => {

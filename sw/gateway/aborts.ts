@@ -1,8 +1,10 @@
 /** Carries a page's loss of interest to the server. Browsers do not tell the worker of an abort. */
 import { LATE, within } from '../../src/core/clock.js';
+import { isRead } from '../../src/core/http.js';
 import type { Calls } from '../../src/core/protocol.js';
 import type { Platform } from '../platform/platform.js';
 import type { Bodies } from '../repositories/bodies.js';
+import { createRelay } from './relay.js';
 
 /** A body that is whole this soon after its headers needs no watching. */
 const SHORT_BODY_MS = 20;
@@ -18,11 +20,14 @@ export interface Aborts {
 export function createAborts(platform: Platform, bodies: Bodies): Aborts {
   const open = new Map<AbortController, { event: FetchEvent; time: number; isAnswered: boolean }>();
 
-  /** The same response, in a body that says when it is cancelled. */
-  function watched(response: Response, controller: AbortController): Response {
-    const { readable, writable } = new TransformStream();
-    response.body!.pipeTo(writable).catch(() => controller.abort());
-    return new Response(readable, response);
+  const relay = createRelay(platform);
+
+  function watched(event: FetchEvent, response: Response, controller: AbortController): Response {
+    return relay(event, response, () => {
+      controller.abort();
+      // A write has no signal, since it is left to finish.
+      if (!isRead(event.request.method)) bodies.stop(response);
+    });
   }
 
   return {
@@ -38,7 +43,7 @@ export function createAborts(platform: Platform, bodies: Bodies): Aborts {
         // A new response could not show that it was redirected.
         const isLong =
           reading && !response.redirected && (await within(reading, SHORT_BODY_MS)) === LATE;
-        return isLong ? watched(response, controller) : response;
+        return isLong ? watched(event, response, controller) : response;
       } finally {
         request.isAnswered = true;
         void Promise.resolve(reading).then(() => open.delete(controller));

@@ -1,21 +1,27 @@
 /** Reads a response's body once, beside the page, for all who need its bytes. */
-import { ended } from '../../src/core/clock.js';
+import { ended, LATE, within } from '../../src/core/clock.js';
 import { hasNoBody } from '../../src/core/http.js';
 import type { Limits } from '../storage/limits.js';
 
 /** A body that goes on for longer is a stream, whatever its type. */
 const LONGEST_MS = 120_000;
+/** Nothing waits longer for a body that is known to end: Chromium fails one whose event lasts five minutes. */
+export const LONGEST_WAIT_MS = 240_000;
 
 type Bytes = Promise<ArrayBuffer | undefined>;
 
 export interface Bodies {
-  /** The body, leaving `response` unread. `undefined` past `maxEntryBytes`; rejects if it breaks. */
+  /** The body, leaving `response` unread. `undefined` if it is too large or too slow; rejects if it breaks. */
   read(response: Response): Bytes;
+  /** Gives up the reading of a body that may never end. */
+  stop(response: Response): void;
   /** The readings that have begun. */
   readings: WeakMap<Response, Bytes>;
 }
 
-async function readUpTo(response: Response, limit: number): Bytes {
+type Stoppers = WeakMap<Response, () => unknown>;
+
+async function readUpTo(response: Response, limit: number, stoppers: Stoppers): Bytes {
   const { headers } = response;
   const length = Number(headers.get('content-length') ?? NaN);
   const isPlain = response.type === 'basic' && !headers.has('content-encoding');
@@ -23,7 +29,8 @@ async function readUpTo(response: Response, limit: number): Bytes {
   const copy = response.clone();
   if (!copy.body || hasNoBody(response.status)) return copy.arrayBuffer();
   if (isPlain && length >= 0) {
-    const whole = await copy.arrayBuffer();
+    const whole = await within(copy.arrayBuffer(), LONGEST_WAIT_MS);
+    if (whole === LATE) return undefined;
     // WebKit ends a body that was cut short without an error.
     if (whole.byteLength < length) throw new TypeError('[larder] The reply was cut short.');
     return whole;
@@ -34,6 +41,7 @@ async function readUpTo(response: Response, limit: number): Bytes {
   let size = 0;
   let cut = false;
   const stop = () => ((cut = true), ended(reader.cancel()));
+  stoppers.set(response, stop);
   const timer = setTimeout(stop, LONGEST_MS);
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
@@ -51,10 +59,13 @@ async function readUpTo(response: Response, limit: number): Bytes {
 
 export function createBodies(limits: Limits): Bodies {
   const readings: Bodies['readings'] = new WeakMap();
+  const stoppers: Stoppers = new WeakMap();
   return {
     readings,
+    stop: (response) => void stoppers.get(response)?.(),
     read(response) {
-      if (!readings.has(response)) readings.set(response, readUpTo(response, limits.maxEntryBytes));
+      if (!readings.has(response))
+        readings.set(response, readUpTo(response, limits.maxEntryBytes, stoppers));
       return readings.get(response)!;
     },
   };

@@ -1,5 +1,6 @@
 /** The responses that Larder makes. */
 import { hasNoBody } from '../../src/core/http.js';
+import { stopsBusyWorkers } from '../../src/core/idle-limit.js';
 import type { HeaderList, Source } from '../../src/core/protocol.js';
 import { isChromium } from '../platform/engine.js';
 import type { Answer } from './repository.js';
@@ -23,10 +24,12 @@ export interface Reply {
  * other body by way of its browser process, and elsewhere once copying them would cost more.
  */
 const STREAM_BYTES = isChromium ? 1 : 32_000;
+/** When a new worker takes over, Firefox closes the old one's streams as though they were whole. */
+const mayStream = !stopsBusyWorkers(globalThis.navigator?.userAgent);
 
 function bodyFor({ status, body }: Reply): BodyInit | undefined {
   if (hasNoBody(status)) return undefined;
-  if (!body || body.byteLength < STREAM_BYTES) return body;
+  if (!body || !mayStream || body.byteLength < STREAM_BYTES) return body;
   return new ReadableStream({
     start(controller) {
       controller.enqueue(new Uint8Array(body));

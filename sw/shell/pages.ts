@@ -47,7 +47,7 @@ export function createPages(
   precache: Precache,
   isRendered: boolean,
 ): Pages {
-  const { platform, sessions, facts, territory, files } = parts;
+  const { platform, sessions, facts, territory, files, bodies } = parts;
   let lastStored = Date.now();
 
   const filesOf = async (page: Response | undefined, url: string) =>
@@ -120,7 +120,10 @@ export function createPages(
   }
 
   async function keep(url: URL, response: Response, during: User | undefined): Promise<void> {
-    const html = await response.clone().text();
+    // A page may stream for ever, and a copy that is being read keeps it coming.
+    const body = await bodies.read(response);
+    if (!body) return response.body?.cancel();
+    const html = new TextDecoder().decode(body);
     if ((await (await files.match('pages', url))?.text()) === html) await sleep(START_MS);
     const named = await admit(url.href, response);
     if (!named) return;

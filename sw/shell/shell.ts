@@ -1,6 +1,7 @@
 /** The app's own pages and files, in Cache Storage. */
 import type { BuildInfo } from '../../src/core/build-info.js';
 import { isCodeName, isFileName } from '../../src/core/file-names.js';
+import { isChromium } from '../platform/engine.js';
 import { aFewAtOnce, storeAsset } from './assets.js';
 import type { ShellKind } from '../storage/file-caches.js';
 import { createDeepLinks } from './deep-links.js';
@@ -51,6 +52,13 @@ function kindOf({ mode, destination }: Request, { pathname }: URL): ShellKind | 
   return destination === 'image' || (destination && isFileName(pathname)) ? 'images' : undefined;
 }
 
+/** Archives, installers and films: they may take hours, and go on after the app's last tab has closed. */
+const isLargeDownload = ({ mode }: Request, { pathname }: URL): boolean =>
+  mode === 'navigate' &&
+  /\.(zip|t?gz|bz2|xz|[rt]ar|7z|dmg|iso|exe|msi|pkg|apk|deb|rpm|bin|mp4|m4v|mkv|mov|webm)$/i.test(
+    pathname,
+  );
+
 /** Without `config` it is off, and only removes what an earlier worker stored. */
 export function createShell(
   neighbours: ShellParts,
@@ -85,13 +93,20 @@ export function createShell(
       await pages.store(url, anew).catch(platform.tolerate('first-visit'));
   }
 
+  function takes(request: Request): boolean {
+    if (!config || request.method !== 'GET') return false;
+    const url = new URL(request.url);
+    // Only Chromium keeps a worker for a download. It has also begun the request, which must not be made twice.
+    if (!isChromium && isLargeDownload(request, url) && !precache.has(url)) return false;
+    return !!kindOf(request, url);
+  }
+
   return {
     isOn: !!config,
     precache,
     framework,
     store,
-    takes: (request) =>
-      !!config && request.method === 'GET' && !!kindOf(request, new URL(request.url)),
+    takes,
     respond: (event, url, stores = true) =>
       serve(event, {
         url,

@@ -16,11 +16,11 @@ const preferences = {
   'dom.ipc.processPrelaunch.enabled': false,
 };
 
-export async function launchFirefox({ traceNetwork = false }) {
+export async function launchFirefox({ traceNetwork = false, preferences: own }) {
   const browser = await puppeteer.launch({
     browser: 'firefox',
     executablePath: findExecutable('firefox'),
-    extraPrefsFirefox: preferences,
+    extraPrefsFirefox: { ...preferences, ...own },
     defaultViewport: viewport,
     networkEnabled: traceNetwork,
     timeout: 90_000,
