@@ -1,6 +1,7 @@
 import { nothing } from '../core/clock.js';
 import { isJsonType, isRead, typeOf } from '../core/http.js';
 import type { SentRequest, SentResponse } from '../core/protocol.js';
+import { copyOfBody } from './copying.js';
 import { bytesOf, mayBeUnkept, urlForUpload, isWorthCopying, type Watcher } from './observer.js';
 
 type Arguments = Parameters<typeof fetch>;
@@ -31,7 +32,7 @@ function describe(...[input, init]: Arguments): SentRequest {
 async function replyOf(response: Response, took: number): Promise<SentResponse | undefined> {
   const { status, headers, redirected, url } = response;
   const copies = isWorthCopying(url, headers);
-  const body = copies ? await response.clone().arrayBuffer().catch(nothing) : undefined;
+  const body = copies ? await copyOfBody(response).catch(nothing) : undefined;
   const finalUrl = redirected ? url : undefined;
   return status ? { status, headers: [...headers], body, took, finalUrl } : undefined;
 }

@@ -1,5 +1,5 @@
 // One slow URL is no outage, and a request that the page gives up ends at the server too.
-import { engine, expect, test } from '../support/fixtures.js';
+import { expect, test } from '../support/fixtures.js';
 
 const route = { routes: [{ match: '/api/*' }] };
 
@@ -197,8 +197,7 @@ test.for([
   ['an endless JSON body', 'application/json', undefined],
   ['an endless JSON body on a route', 'application/json', route],
   ['a stream of events', 'text/event-stream', undefined],
-])('cancelling %s closes its connection', async ([, type, config], { start, skip }) => {
-  skip(engine === 'webkit' && type.includes('json'), 'WebKit cancels no body that a worker reads');
+])('cancelling %s closes its connection', async ([, type, config], { start }) => {
   const { site, tab } = await start({ config });
   const seen = serveForever(site, '/api/feed', '[1],'.repeat(300), type);
   await tab.evaluate(async () => {
@@ -208,4 +207,44 @@ test.for([
   });
   expect(seen.all).toBe(1);
   await expect.poll(() => seen.open).toBe(0);
+});
+
+test.for([
+  ['the tag alone', undefined],
+  ['a resource', { resources: { feed: { url: '/api/feed' } } }],
+])(
+  'cancelling the endless reply to a POST closes its connection, with %s',
+  async ([, config], { start }) => {
+    const { site, tab } = await start({ config });
+    const seen = serveForever(site, '/api/feed', '[1],'.repeat(300));
+    await tab.evaluate(() => {
+      const headers = { 'Content-Type': 'application/json' };
+      const post = () => fetch('/api/feed', { method: 'POST', headers, body: '{}' });
+      const cancelSoon = (reader) => reader.read().then(() => reader.cancel());
+      void post().then(({ body }) => body.cancel());
+      void post().then(({ body }) => cancelSoon(body.getReader()));
+      void post().then(({ body }) =>
+        cancelSoon(body.pipeThrough(new TextDecoderStream()).getReader()),
+      );
+      const xhr = new XMLHttpRequest();
+      xhr.open('POST', '/api/feed');
+      xhr.setRequestHeader('Content-Type', 'application/json');
+      xhr.onprogress = () => xhr.abort();
+      xhr.send('{}');
+    });
+    await expect.poll(() => seen).toEqual({ all: 4, open: 0 });
+  },
+);
+
+test('a read that was cancelled is not stored in part', async ({ start }) => {
+  const { site, tab } = await start();
+  const seen = serveForever(site, '/api/feed', '[1],'.repeat(300));
+  await tab.evaluate(async () => {
+    const reader = (await fetch('/api/feed')).body.getReader();
+    await reader.read();
+    await reader.cancel();
+  });
+  await expect.poll(() => seen.open).toBe(0);
+  site.down();
+  expect(await tab.fetch('/api/feed')).toMatchObject({ error: 'TypeError' });
 });
