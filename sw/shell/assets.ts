@@ -35,8 +35,9 @@ export async function putAsset(
   url: URL,
   response: Response,
 ): Promise<void> {
-  const isTooBig = !response.headers.has('content-length') && !(await bodies.read(response));
-  if (isTooBig) return response.body?.cancel();
+  // Cache Storage would take a body of any size, and in WebKit one that was cut short.
+  const needsReading = !isChromium || !response.headers.has('content-length');
+  if (needsReading && !(await bodies.read(response))) return response.body?.cancel();
   // Cache Storage takes no 206.
   const { status, body, headers } = response;
   await (

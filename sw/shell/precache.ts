@@ -4,6 +4,7 @@ import { within } from '../../src/core/clock.js';
 import { isHashedName } from '../../src/core/file-names.js';
 import { fingerprint } from '../../src/core/hashes.js';
 import { isHtmlType, typeOf } from '../../src/core/http.js';
+import { isChromium } from '../platform/engine.js';
 import { aFewAtOnce, isTag } from './assets.js';
 import { ANY_VARIANT, type CacheName, type FileCache } from '../storage/file-caches.js';
 import type { ShellConfig } from './options.js';
@@ -50,7 +51,7 @@ const withoutRedirect = (response: Response): Response =>
   response.redirected ? new Response(response.body, response) : response;
 
 export function createPrecache(
-  { platform, files }: Pick<ShellParts, 'platform' | 'files'>,
+  { platform, files, bodies }: Pick<ShellParts, 'platform' | 'files' | 'bodies'>,
   { precache = [], fallback }: ShellConfig,
   built: BuildInfo['precache'],
 ): Precache {
@@ -79,6 +80,8 @@ export function createPrecache(
       // A page fetched without cookies is nobody's own, so it can outlast a sign-out.
       ...(isPage && { headers: { accept: 'text/html,*/*' }, credentials: 'omit' }),
     });
+    // WebKit would store a body that was cut short. Reading it rejects.
+    if (!isChromium) await bodies.read(response);
     const hasMoved = response.redirected && !url.href.startsWith(response.url.replace(/\/$/, ''));
     if (response.ok && (isPage ? !hasMoved : !isHtmlType(typeOf(response))))
       await cache.put(url, withoutRedirect(response));
@@ -100,23 +103,35 @@ export function createPrecache(
     isComplete = !missing.size;
   }
 
-  async function dropOutdated(cache: FileCache, older: CacheName[]): Promise<void> {
+  async function dropOutdated(cache: FileCache, spare: CacheName[]): Promise<void> {
     const keys = await cache.keys();
     if (hasPages) await files.delete('pages');
     for (const kind of ['assets', 'images'] as const) {
       const runtime = await files.open(kind);
       await Promise.all(keys.map((key) => runtime.delete(key, ANY_VARIANT)));
     }
-    await files.delete(...older.slice(0, -1));
+    await files.delete(...spare);
   }
 
   async function retireOlder(): Promise<void> {
     await fill();
-    if (!isComplete || (await isWhole(current))) return;
+    if (!isComplete) return;
+    const names = await generations();
+    const whole = await Promise.all(names.map(isWhole));
+    // Earlier releases of Larder left the mark on the previous version too.
+    const inUse = names.findLast((_, i) => whole[i]);
+    if (inUse === current) return;
     const cache = await files.open(current);
-    const older = (await generations()).filter((name) => name !== current);
-    if (older.length) await dropOutdated(cache, older);
+    const older = names.filter((name) => name !== current);
+    const previous = inUse ?? older.at(-1);
+    if (previous)
+      await dropOutdated(
+        cache,
+        older.filter((name) => name !== previous),
+      );
     await cache.put(WHOLE, new Response());
+    // A rollback brings that version back, and it must then take over as a new one does.
+    if (previous) await (await files.open(previous)).delete(WHOLE);
   }
 
   async function match(url: URL): Promise<Response | undefined> {

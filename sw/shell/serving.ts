@@ -3,8 +3,9 @@ import { Strategy } from 'workbox-strategies/Strategy.js';
 import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { ended, LATE, sleep, valueOf, within } from '../../src/core/clock.js';
 import { isFileName } from '../../src/core/file-names.js';
-import { isGatewayError, isHtmlType, typeOf } from '../../src/core/http.js';
+import { isGatewayError, isGone, isHtmlType, typeOf } from '../../src/core/http.js';
 import { isChromium } from '../platform/engine.js';
+import { LONGEST_WAIT_MS } from '../repositories/bodies.js';
 import { SILENCE_MS } from '../repositories/strategies/strategy.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
@@ -116,7 +117,7 @@ export function createServing(
       throw new TypeError(`${url.pathname} gave ${status}.`);
     // With a copy to fall back on, a body that is known to end must get there. Any other streams.
     const ends = status === 200 && kind === 'assets' && headers.has('content-length');
-    if (ends && (await exact(load))) await response.clone().arrayBuffer();
+    if (ends && (await exact(load))) await parts.bodies.read(response);
     health.finished(url.origin, Date.now() - started);
     return response;
   }
@@ -145,12 +146,29 @@ export function createServing(
     return sessions.current()?.user;
   }
 
+  /** A deploy removes the files of tabs that are still open. Some hosts answer 403, or with the app's page. */
+  async function removedByDeploy(
+    { event, url, kind }: Load,
+    response: Response,
+  ): Promise<Response | undefined> {
+    const { status, ok } = response;
+    const isMissing =
+      isGone(status) ||
+      (status === 403 && kind === 'assets') ||
+      (ok && isHtmlType(typeOf(response)));
+    const file =
+      kind !== 'pages' && isMissing && (await precache.match(url).catch(tolerate('file-unread')));
+    return file ? asAskedFor(event.request, file) : undefined;
+  }
+
   async function fromNetwork(load: Load): Promise<Response> {
     const asker = presentUser();
     try {
       const response = await fetched(load);
-      if (load.stores)
-        keepAlive(load.event, store(load, response, asker).catch(tolerate('file-unsaved')));
+      const precached = await removedByDeploy(load, response);
+      if (precached) return precached;
+      const stored = load.stores && store(load, response, asker).catch(tolerate('file-unsaved'));
+      if (stored) keepAlive(load.event, within(stored, LONGEST_WAIT_MS));
       return response;
     } catch (error) {
       const stored = await whenOffline(load);

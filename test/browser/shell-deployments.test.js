@@ -126,3 +126,71 @@ test('a new precache list brings the new lazy chunks, and keeps the data', async
   await tab.reload();
   expect(await versions(tab)).toEqual([2, 2, 2]);
 });
+
+async function deployPrecached(site, tab, version) {
+  deploy(site, version);
+  site.configure(precaching(version));
+  await tab.updateWorker();
+  // The switch to the new version's files goes on after the worker has taken over.
+  await tab.waitFor(async (version) => {
+    for (const name of await caches.keys()) {
+      const cache = await caches.open(name);
+      const keys = (await cache.keys()).map(({ url }) => url).join();
+      if (keys.includes(`lazy-${version}`) && keys.includes('larder-whole')) return true;
+    }
+  }, version);
+}
+
+test.for([
+  ['a 404', { status: 404 }],
+  ['a 403', { status: 403 }],
+  ['the app’s page', { headers: { 'content-type': 'text/html' }, body: html() }],
+])(
+  'online, an open tab gets its precached chunk from a host that now gives %s',
+  async ([, reply], { start }) => {
+    const { site, tab } = await start({ files: build(1), config: precaching(1) });
+    await deployPrecached(site, tab, 2);
+    site.reply('/assets/lazy-1*', reply);
+    expect(await versions(tab)).toEqual([1, 1, 1]);
+  },
+);
+
+test('a version that is deployed again is the offline one, and outlasts one more', async ({
+  start,
+}) => {
+  const { site, tab } = await start({ files: build(1), config: precaching(1) });
+  await deployPrecached(site, tab, 2);
+  await tab.reload();
+  await tab.ready();
+  await deployPrecached(site, tab, 1);
+
+  site.down();
+  await expect.poll(() => tab.reload().then(() => tab.evaluate(() => window.html))).toBe(1);
+  site.up();
+  await deployPrecached(site, tab, 3);
+  site.down();
+  expect(await versions(tab)).toEqual([1, 1, 1]);
+});
+
+test.for([
+  ['as it loads', undefined],
+  ['by the precache', precaching(1)],
+])('a file that is cut short is not stored %s', async ([, config], { serve, open }) => {
+  const site = await serve({ files: build(1), config });
+  const cut = site.fault('/assets/lazy-*', ({ writeHead, response }) => {
+    writeHead(200, {
+      'content-type': 'text/javascript',
+      'content-length': 9000,
+      'cache-control': 'no-store',
+    });
+    response.write(`export default 'a part';`.padEnd(3000), () => response.socket.end());
+  });
+  const tab = await open(site);
+  await versions(tab);
+  await cut.reached();
+  await tab.reload();
+  await tab.ready();
+
+  site.down();
+  expect(await versions(tab)).toEqual([1, 1, 'missing']);
+});
