@@ -163,6 +163,9 @@ const pageScripts = [
 const external = (id) => !/^[./]|^[A-Z]:/.test(id);
 const libraries = [
   bundle({ input: './src/page/index.ts' }, { dir: 'dist/page' }),
+  ...['tanstack-query', 'swr', 'apollo'].map((name) =>
+    bundle({ input: `./src/page/libraries/${name}.ts`, external }, { dir: 'dist/page' }),
+  ),
   // A file for each module, so that a user's bundler can leave out whole ones.
   bundle(
     {

@@ -10,6 +10,7 @@ import { noCycle } from './eslint.no-cycle.js';
 const LAYERS = [
   'scripts',
   'gateway',
+  'sync',
   'outbox',
   'resources',
   'shell',

@@ -27,6 +27,7 @@ const longBrowserFiles = [
   'test/browser/chromium/vite*.test.js',
   // Hundreds of writes.
   'test/browser/chromium/outbox-restarts.test.js',
+  'test/browser/chromium/live-histories.test.js',
   // Each takes over 20 s, or would take the quick run past its three minutes.
   'test/browser/chromium/status.test.js',
   'test/browser/chromium/new-version.test.js',

@@ -33,6 +33,7 @@ import { createResponder, type Responder } from './repositories/responder.js';
 import { createSharing } from './repositories/sharing.js';
 import { isCachingOff } from './repositories/strategies/sources.js';
 import { createVariants, type Variants } from './repositories/variants.js';
+import { createWriteTimes } from './repositories/write-times.js';
 import { NO_RESOURCES, type Catalog } from './resources/catalog.js';
 import { createInvalidation, type Invalidation } from './resources/invalidation.js';
 import { createLoading } from './resources/loading.js';
@@ -44,6 +45,7 @@ import { createShell } from './shell/shell.js';
 import { DEFAULT_LIMITS } from './storage/limits.js';
 import { memoryStore } from './storage/memory-store.js';
 import { createStorage } from './storage/storage.js';
+import { createLiveReads } from './sync/live-reads.js';
 import { createCookieMarker } from './users/cookie-marker.js';
 import type { UserSettings } from './users/declared.js';
 import { createEarlierNames } from './users/earlier-names.js';
@@ -101,6 +103,7 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const bodies = createBodies(settings.limits);
   const sharing = createSharing();
   const health = createNetworkHealth();
+  const writeTimes = createWriteTimes(platform, facts, () => !!settings.isInstant);
   const responder = createResponder(
     { platform, identity, sharing, variants },
     { sessions, signings, expiry, proofs },
@@ -117,6 +120,7 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
     sharing,
     health,
     variants,
+    writeTimes,
   };
   return { caching, userSettings, facts, sessions, signings, expiry, tabs, proofs, responder };
 }
@@ -129,6 +133,7 @@ function configure({ caching, userSettings }: Foundation, scripts: Scripts, conf
   const limits = Object.entries(config.limits ?? {}).filter(([, value]) => value !== undefined);
   Object.assign(settings.limits, Object.fromEntries(limits));
   settings.store = config.store;
+  settings.isInstant = config.instant;
   if (config.user) Object.assign(userSettings, rules.userSettings(platform, config.user));
 }
 
@@ -191,7 +196,7 @@ export function assemble(
 ): Worker {
   const { bypass = [], batch, shell: shellConfig = true, skipWaiting = true } = config;
   const { caching, facts, responder } = foundation;
-  const { platform, settings, storage, bodies, sharing, health } = caching;
+  const { platform, settings, storage, bodies, sharing, health, writeTimes } = caching;
 
   // Users
   const users = assembleUsers(foundation, scripts);
@@ -212,7 +217,7 @@ export function assemble(
       .createRecords({ ...caching, presence, sessions, catalog, pending: pendingIn(outbox) }),
   );
   const writeThrough = createWriteThrough(
-    { platform, sharing },
+    { platform, sharing, writeTimes },
     { sessions, catalog, invalidation, records },
   );
   const outbox: OutboxOnDemand = outboxOnDemand(platform, storage, (onChange) => {
@@ -261,7 +266,7 @@ export function assemble(
         )
     : () => plainRule;
 
-  // Priming
+  // Priming, and live reads
   const load = createLoading(
     { platform, bodies, presence, responder },
     ruleFor,
@@ -277,6 +282,14 @@ export function assemble(
         .createResourcePriming({ platform, settings, health, presence, sessions }, catalog, prime)
     : undefined;
 
+  const liveReads = createLiveReads(caching, users, {
+    facts,
+    responder,
+    outbox,
+    ruleFor,
+    mayFetch: classifier.mayFetch,
+  });
+
   // Pages and files
   const hasShell = shellConfig && !settings.isRemoving && build.shell !== false;
   const shell = createShell(
@@ -291,6 +304,7 @@ export function assemble(
       limits: settings.limits,
       files: storage.files,
       territory: classifier,
+      isInstant: settings.isInstant,
     },
     hasShell ? (shellConfig === true ? {} : shellConfig) : undefined,
     build.precache,
@@ -319,12 +333,12 @@ export function assemble(
     platform,
     users,
     { classifier, ruleFor, whyLeftAlone, signingRequests },
-    { responder, invalidation, writeThrough, followUps },
+    { responder, invalidation, writeThrough, followUps, writeTimes },
   );
   const answerData = createDataRequests(
     platform,
     { responder, signingRequests, aborts, detours, precache },
-    { presence, tokenClock, followUps, requestLog },
+    { presence, tokenClock, followUps, requestLog, liveReads },
   );
   const rows = createRoutes(
     platform,
@@ -345,6 +359,7 @@ export function assemble(
     prime,
     requestLog,
     presence,
+    liveReads,
   });
   const forOutbox = outboxCalls(platform, outbox, users, queuesAnywhere);
   const statusReports = createStatusReports(platform, health, outbox, tabs);
@@ -373,6 +388,7 @@ export function assemble(
     listenToInstall();
     cookieMarker.watch();
     statusReports.listen();
+    liveReads.listen();
     presence.onChange.listen(followUps.afterNewCredentials);
     sessions.onLeave.listen(requestLog.clear);
     sessions.onLeave.listen(followUps.afterLeaving);

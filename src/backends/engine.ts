@@ -133,6 +133,13 @@ export interface Engine<Options = object> {
   readHeaders(write: Statement): Record<string, string>;
   /** What is known of the one record that a write names, before it. */
   recordOf(write: Statement, holdings: Holdings<Options>): Row | undefined;
+  /** A confirmed write that has left this as the record with this key, or without `row` has deleted it. */
+  statementFor(
+    url: string,
+    key: string,
+    row: Row | undefined,
+    table: Pick<Holding, 'id'>,
+  ): Statement;
   /** The notes of a write that has left this as its record. */
   confirmAs(write: Statement, row: Row): Json;
   widen(

@@ -16,6 +16,11 @@ export class Lru<K, V> {
     return this.#items.get(key)?.value;
   }
 
+  /** Least recently used first. */
+  values(): V[] {
+    return Array.from(this.#items.values(), ({ value }) => value);
+  }
+
   set(key: K, value: V, size: number): void {
     this.delete(key);
     this.#items.set(key, { value, size });

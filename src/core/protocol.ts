@@ -84,6 +84,10 @@ export interface OutboxEntry {
 export interface Events {
   /** What a read of `url` would give has changed. */
   updated: { url: string; resource?: string; reason: 'network' | 'write' | 'invalidated' };
+  /** A read that this tab has made would now get another answer. `body` is that of a read by POST. */
+  changed: { url: string; method: string; body?: string };
+  /** This page is starting a request, by `fetch` or XHR. */
+  request: { url: string; method: string };
   queued: OutboxEntry;
   /** `serverId` is the id that the server gave to a created record. */
   synced: OutboxEntry & { serverId?: string | number };
@@ -109,7 +113,9 @@ export interface SignatureWanted {
 /** The events, and then what is for the page script alone. */
 type Message =
   | { [T in keyof Events]: { type: T; detail: Events[T] } }[keyof Events]
-  | { type: 'stored'; detail: Events['updated'] }
+  | { type: 'remembered'; detail: RememberedRead }
+  | { type: 'watched'; detail: Watched }
+  | { type: 'restarted'; detail?: undefined }
   | { type: 'log'; detail: string }
   | { type: 'cookies'; detail: string }
   | { type: 'sign'; detail: SignatureWanted }
@@ -255,6 +261,39 @@ export interface SentResponse {
   finalUrl?: string;
 }
 
+/** A read that a tab has made. The tab keeps these too, for a worker that has restarted. */
+export interface RememberedRead {
+  /** Without its credentials. */
+  request: SentRequest;
+  /** The text of its user. */
+  user: string;
+  /** A hash of the answer that the tab has. Empty if it got none. */
+  print: string;
+}
+
+/** A URL that a tab watches. `print` is that of the last answer that it was given. */
+export interface Watch {
+  id: number;
+  request: SentRequest;
+  print?: string;
+}
+
+/** A watch's new answer. It has no `reply` if the user has changed, and nothing is stored for the new one. */
+export interface Watched {
+  id: number;
+  print: string;
+  reply?: SentResponse;
+  /** Why it cannot be watched. */
+  error?: string;
+}
+
+/** All that a tab wants to hear of. */
+export interface Following {
+  watches: Watch[];
+  /** Present if it listens for `changed`. `unseen` has the reads that it made before any worker remembered them. */
+  reads?: { remembered: RememberedRead[]; unseen: SentRequest[] };
+}
+
 /** A write of a transaction. */
 export interface StagedWrite extends SentRequest {
   temporaryId?: string | number;
@@ -299,6 +338,10 @@ export interface Calls {
   /** Keeps the worker trying the outbox. `isUrgent`: the network may be back, so it need not wait for its backoff. */
   wake(isUrgent?: boolean): void;
   status(): Omit<Status, 'controlled' | 'persisted'>;
+  /** Replaces what this tab follows. The result is the tab's id. */
+  follow(following: Following): string;
+  /** The server has changed this record, or without `record` deleted it. */
+  receive(resource: string, call: CrudCall): void;
   invalidate(target: string): void;
   prime(urls: string[]): Primed;
   clear(): void;

@@ -21,6 +21,10 @@ export interface RepositoryWrites<T> {
 export interface PageRepository<T> extends RepositoryWrites<T> {
   list(query?: Params): Promise<T[]>;
   get(id: Id): Promise<T>;
+  /** Takes in a whole record that the server has made or changed, as a socket has told the app. Nothing is sent. */
+  applyChange(record: T): Promise<void>;
+  /** The same for a record that the server has deleted. */
+  applyDelete(id: Id): Promise<void>;
   /** Gives the local value, then each newer one; `undefined` once the record is gone. */
   watch(id: Id, listener: (record: T | undefined) => void): () => void;
   watch(query: Params, listener: (records: T[]) => void): () => void;
@@ -45,6 +49,8 @@ export interface Larder {
   ready: Promise<{ controlled: boolean }>;
   /** Returns the function that unsubscribes. */
   on<T extends keyof Events>(type: T, listener: (detail: Events[T]) => void): () => void;
+  /** Gives a read's response now, and again each time that it changes. Returns the function that stops. */
+  watch(url: string | URL, listener: (response: Response) => void, init?: RequestInit): () => void;
   status(): Promise<Status>;
   /** Marks a pattern's or a resource's entries stale: refetched online, still usable offline. */
   invalidate(patternOrResource: string): Promise<void>;

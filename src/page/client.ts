@@ -18,6 +18,8 @@ import { watchDepartures } from './departures.js';
 import { answerOn, openInbox, type Inbox } from './inbox.js';
 import { sign } from './signing.js';
 import type { Signer } from './api.js';
+import { createFollower } from './following.js';
+import { watcherOver } from './watching.js';
 
 const READY_MS = 10_000;
 const CLAIM_MS = 1000;
@@ -26,7 +28,9 @@ const START_MS = 600;
 /** While writes wait, an open page keeps the worker trying; its own timer dies when it is stopped. */
 const WAKE_MS = 3000;
 const EVENTS =
-  'updated queued synced failed conflict status progress new-version contradicted'.split(' ');
+  'updated changed request queued synced failed conflict status progress new-version contradicted'.split(
+    ' ',
+  );
 
 /** The parts that load on demand. */
 export interface Extras {
@@ -81,6 +85,10 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
   };
   const isUnattended = () => hasNamedUser && navigator.userActivation?.hasBeenActive === false;
   const wake = (isUrgent = false) => call('wake', isUrgent).then(status).catch(nothing);
+  const follower = createFollower(
+    (following) => callAsUser('follow', following).then((tab) => inbox?.setTab(tab)),
+    () => handover?.requests ?? [],
+  );
   const followRouter = routerFollower(callInOrder);
   const checkVersion = versionWatcher(call, (version) => emit('new-version', { version }));
 
@@ -123,17 +131,26 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       if (type === 'log') console.warn(detail);
       else if (type === 'cookies') answerOn(detail, document.cookie);
       else if (type === 'sign') void (signer && sign(signer, detail));
+      else if (type === 'remembered') follower.remember(detail);
+      else if (type === 'watched') follower.deliver(detail);
+      else if (type === 'restarted') follower.remind();
       else if (type === 'user') handover!.forgetUser();
       else if (type === 'status') void announce(detail);
       else emit(type, detail);
     });
     watchDepartures((url) => call('leaving', url).catch(nothing));
-    handover = handOver(call, registered, () => !!container.controller, isUnattended);
+    handover = handOver(
+      call,
+      registered,
+      () => !!container.controller,
+      isUnattended,
+      (request) => emit('request', request),
+    );
     keepWorkerRunning(() => registration?.active);
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
     container.addEventListener('controllerchange', () => {
-      if (controller) greet().catch(nothing);
+      if (controller) greet().then(follower.remind, nothing);
       controller = container.controller;
     });
     for (const type of ['online', 'offline']) {
@@ -181,8 +198,13 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       );
     }
     if (type === 'new-version') versionTimer ??= keepLooking(registered);
-    return listen(type, listener);
+    const stops = [listen(type, listener), type === 'changed' ? follower.listen() : nothing];
+    return () => stops.forEach((stop) => stop());
   };
+  const watch = watcherOver(
+    follower,
+    async () => isControlled() || (await larder.ready).controlled,
+  );
   const repositoryOver =
     (send: Transaction['fetch']): Larder['repository'] =>
     (name, own = {}) =>
@@ -191,7 +213,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         own,
         (call, ...args) => larder.ready.then(() => callAsUser(call, ...args)),
         send,
-        listen,
+        watch,
       );
 
   const larder: Larder = {
@@ -200,6 +222,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       return ready;
     },
     on,
+    watch,
     status,
     invalidate: (target) => callInOrder('invalidate', target),
     prime: (urls) => callAsUser('prime', urls),

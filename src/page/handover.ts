@@ -2,7 +2,7 @@
 import { nothing, within } from '../core/clock.js';
 import { isCodeName, isFileName } from '../core/file-names.js';
 import { isCredentialName } from '../core/http.js';
-import { PAST_THE_WORKER, type SentRequest } from '../core/protocol.js';
+import { PAST_THE_WORKER, type Events, type SentRequest } from '../core/protocol.js';
 import { trackRequests } from './abandoned.js';
 import type { Caller } from './calls.js';
 import type { Watcher } from './observer.js';
@@ -37,6 +37,7 @@ export function handOver(
   active: Promise<unknown>,
   isControlled: () => boolean,
   isUnattended: () => boolean,
+  onRequest: (request: Events['request']) => void,
 ): Handover {
   let reports: Promise<unknown> = Promise.resolve();
   let files = reports;
@@ -57,6 +58,7 @@ export function handOver(
     started(request) {
       const { origin, hash } = new URL(request.url);
       if (hash === PAST_THE_WORKER) return;
+      onRequest({ url: request.url, method: request.method });
       if (handover.requests.push({ ...request, body: undefined }) > MAX_REMEMBERED)
         handover.requests.shift();
       if (

@@ -1,12 +1,11 @@
 /** Typed CRUD over `fetch`, which the worker answers like any other. */
 import { nothing } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import { isGone } from '../core/http.js';
-import type { CrudCall, Events } from '../core/protocol.js';
-import type { Id, PageRepository, Params, RepositoryOptions } from './api.js';
+import { isCredentialName, isGone } from '../core/http.js';
+import type { CrudCall } from '../core/protocol.js';
+import type { Id, Larder, PageRepository, Params, RepositoryOptions } from './api.js';
 import type { Caller } from './calls.js';
 
-type Listen = (type: string, listener: (detail: Events['updated']) => void) => () => void;
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
 export function repositoryOf<T>(
@@ -14,14 +13,9 @@ export function repositoryOf<T>(
   { credentials, ...options }: RepositoryOptions,
   call: Caller,
   send: Fetch,
-  on: Listen,
+  watchUrl: Larder['watch'],
 ): PageRepository<T> {
-  async function request(
-    method: string,
-    target: CrudCall,
-    record?: unknown,
-    cache?: RequestCache,
-  ): Promise<never> {
+  async function request(method: string, target: CrudCall, record?: unknown): Promise<never> {
     const { url, ...init } = await call('address', name, {
       ...options,
       ...target,
@@ -30,7 +24,6 @@ export function repositoryOf<T>(
     const response = await send(url, {
       ...init,
       method,
-      cache,
       credentials: credentials ?? init.credentials,
     });
     const { status } = response;
@@ -52,32 +45,41 @@ export function repositoryOf<T>(
   function watch(target: Id | Params, listener: (value: never) => void): () => void {
     const isList = typeof target === 'object';
     let last: string | undefined = '';
-    let active = true;
-    const read = (cache: RequestCache) =>
-      request('GET', isList ? { query: target } : { id: target }, undefined, cache)
-        .catch((error: Error & { status?: number }) => {
-          if (isList || !isGone(error.status!)) throw error;
-        })
-        .then((value) => {
-          const text = JSON.stringify(value);
-          if (active && text !== last) queueMicrotask(() => listener(value as never));
-          last = text;
-        }, nothing);
-    /** One read at a time, and one more for all that asked meanwhile. */
-    const reader = (cache: RequestCache) => {
-      let turn: Promise<unknown> = Promise.resolve();
-      let next: Promise<unknown> | undefined;
-      return () =>
-        (next ??= turn = turn.then(() => ((next = undefined), active ? read(cache) : undefined)));
-    };
-    const [readLocal, refresh] = [reader('force-cache'), reader('no-cache')];
-    const hear = ({ resource, reason }: Partial<Events['updated']>) =>
-      resource === name && readLocal().then(reason === 'network' ? undefined : refresh);
-    const stops = [on('updated', hear), on('stored', hear)];
-    void hear({ resource: name });
+    let isOn = true;
+    let stop: (() => void) | undefined;
+    let turn: Promise<unknown> = Promise.resolve();
+
+    async function take(response: Response): Promise<void> {
+      if (!response.ok && (isList || !isGone(response.status))) return;
+      const body: unknown = response.ok ? await response.json() : undefined;
+      const value =
+        body === undefined ? body : ((await call('unwrap', name, body, isList)) ?? body);
+      const text = JSON.stringify(value);
+      if (isOn && text !== last) queueMicrotask(() => listener(value as never));
+      last = text;
+    }
+
+    void call('address', name, {
+      ...options,
+      ...(isList ? { query: target } : { id: target }),
+    }).then(({ url, headers }) => {
+      // The worker adds the credentials of whoever is the tab's user at each moment.
+      const own = headers.filter(([header]) => !isCredentialName(header));
+      const init = {
+        headers: { ...Object.fromEntries(own), ...options.headers },
+        credentials,
+        cache: 'no-cache',
+      } as const;
+      if (isOn)
+        stop = watchUrl(
+          url,
+          (response) => (turn = turn.then(() => take(response)).catch(nothing)),
+          init,
+        );
+    }, nothing);
     return () => {
-      active = false;
-      for (const stop of stops) stop();
+      isOn = false;
+      stop?.();
     };
   }
 
@@ -88,5 +90,8 @@ export function repositoryOf<T>(
     update: (id, changes) => request('PATCH', { id }, changes),
     delete: (id) => request('DELETE', { id }),
     watch,
+    applyChange: async (record) =>
+      call('receive', name, { ...options, record: JSON.stringify(record ?? null) }),
+    applyDelete: (id) => call('receive', name, { ...options, id }),
   };
 }

@@ -16,7 +16,7 @@ function rereadable(args: Arguments): Arguments {
   return [input, new Proxy({}, { get })];
 }
 
-function describe(...[input, init]: Arguments): SentRequest {
+export function describe(...[input, init]: Arguments): SentRequest {
   const from = input instanceof Request ? input : undefined;
   const headers = init?.headers ?? from?.headers;
   return {

@@ -12,6 +12,7 @@ import type { Records } from '../resources/records/records.js';
 import type { Resource } from '../resources/resource.js';
 import type { Shell } from '../shell/shell.js';
 import type { Storage } from '../storage/storage.js';
+import type { LiveReads } from '../sync/live-reads.js';
 import { createGivenHeaders } from '../users/given-headers.js';
 import type { Presence } from '../users/presence.js';
 import type { Tabs } from '../users/tabs.js';
@@ -99,8 +100,17 @@ export function dataCalls(
     prime,
     requestLog,
     presence,
-  }: { presence: Presence; invalidation: Invalidation; prime: Prime; requestLog: RequestLog },
-): Group<'invalidate' | 'prime' | 'clear' | 'address' | 'unwrap' | 'inspect'> {
+    liveReads,
+  }: {
+    liveReads: LiveReads;
+    presence: Presence;
+    invalidation: Invalidation;
+    prime: Prime;
+    requestLog: RequestLog;
+  },
+): Group<
+  'follow' | 'receive' | 'invalidate' | 'prime' | 'clear' | 'address' | 'unwrap' | 'inspect'
+> {
   const hasResources = resources.length > 0;
 
   function resourceNamed(name: string): Resource {
@@ -116,6 +126,15 @@ export function dataCalls(
   }
 
   return (event) => ({
+    async follow(following) {
+      await liveReads.follow(tabOf(event), following);
+      return tabOf(event);
+    },
+    receive(name, call) {
+      const resource = resourceNamed(name);
+      presence.turnTo(tabOf(event));
+      return records().receive(resource, call);
+    },
     invalidate: (target) => invalidation.invalidate([target]),
     prime(urls) {
       presence.turnTo(tabOf(event));

@@ -16,6 +16,8 @@ export interface Config {
   /** A function stands for `{ identify }`. */
   user?: UserConfig | Identify;
   shell?: boolean | ShellConfig;
+  /** Stored pages and reads answer at once, and are checked behind. */
+  instant?: boolean;
   limits?: Partial<Limits>;
   /** The endpoint that takes a transaction as one request. */
   batch?: BatchConfig;

@@ -8,6 +8,7 @@ import type { Turn } from '../repositories/request-context.js';
 import type { Responder } from '../repositories/responder.js';
 import type { Rule } from '../resources/rule.js';
 import type { Precache } from '../shell/precache.js';
+import type { LiveReads } from '../sync/live-reads.js';
 import type { Presence } from '../users/presence.js';
 import type { TokenClock } from '../users/token-clock.js';
 import type { Aborts } from './aborts.js';
@@ -25,6 +26,7 @@ interface Listeners {
   tokenClock: TokenClock;
   followUps: FollowUps;
   requestLog: RequestLog;
+  liveReads: LiveReads;
 }
 
 interface Neighbours {
@@ -38,7 +40,7 @@ interface Neighbours {
 export function createDataRequests(
   platform: Platform,
   { responder, signingRequests, aborts, detours, precache }: Neighbours,
-  { presence, tokenClock, followUps, requestLog }: Listeners,
+  { presence, tokenClock, followUps, requestLog, liveReads }: Listeners,
 ): AnswerData {
   /** `surroundings` says how the network is reached: plainly, or through Workbox's plugins. */
   function callFor(
@@ -61,6 +63,7 @@ export function createDataRequests(
         presence.see(request, url.origin, (logged.user = userOf(query)), event.clientId);
         return adapt ? adapt(query) : query;
       }
+      const handling = { ...rule, repository: liveReads.over(event.clientId, rule) };
       const init: QueryInit = {
         purpose: 'app',
         url,
@@ -70,7 +73,7 @@ export function createDataRequests(
         waitUntil,
         note: (why) => logged.why.push(why),
       };
-      const answer = await responder.respond(rule, outgoing, init, seen);
+      const answer = await responder.respond(handling, outgoing, init, seen);
       logged.source = answer?.source;
       return answer;
     };

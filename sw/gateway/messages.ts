@@ -48,6 +48,24 @@ function signatures(): Record<keyof Calls, Check[]> {
     remind: [list(request())],
     wake: [optional(flag)],
     status: [],
+    follow: [
+      shape(
+        {
+          watches: list(shape({ id: number, request: request(), print: short }, ['id', 'request'])),
+          reads: shape(
+            {
+              remembered: list(
+                shape({ request: request(), user: short, print: short }, ['request', 'user']),
+              ),
+              unseen: list(request()),
+            },
+            ['remembered', 'unseen'],
+          ),
+        },
+        ['watches'],
+      ),
+    ],
+    receive: [short, crudCall],
     invalidate: [short],
     prime: [list(short)],
     clear: [],

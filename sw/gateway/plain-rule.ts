@@ -1,11 +1,13 @@
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
-import { contextOf, note } from '../repositories/query.js';
-import { refreshes } from '../repositories/request-context.js';
 import { createPollWatch } from '../repositories/long-polls.js';
 import type { RepositoryParts } from '../repositories/parts.js';
+import { contextOf, note } from '../repositories/query.js';
 import { remote } from '../repositories/remote.js';
 import type { Repository } from '../repositories/repository.js';
+import { isLocal, refreshes } from '../repositories/request-context.js';
 import { stored } from '../repositories/stored.js';
+import { byCacheMode } from '../repositories/strategies/cache-mode.js';
+import { createInstant } from '../repositories/strategies/instant.js';
 import { networkFirst } from '../repositories/strategies/network-first.js';
 import { isCachingOff, sourcesOf } from '../repositories/strategies/sources.js';
 import type { Rule } from '../resources/rule.js';
@@ -30,15 +32,22 @@ export function createPlainRule(
     { ...local, read: async (query) => (roundsOf(query.key) < 1 ? local.read(query) : undefined) },
     { unnamed: true, isLongPoll: ({ key }) => roundsOf(key) >= 2 },
   );
+  const instant = createInstant(parts);
   const reads: Repository = {
     ...source,
-    read(query) {
-      if (isCachingOff(parts, {})) {
+    async read(query) {
+      const isOff = isCachingOff(parts, {});
+      if (isLocal(contextOf(query))) return isOff ? undefined : sources.local(query);
+      if (isOff) {
         note(query, 'network-only');
         return source.read(query);
       }
       if (refreshes(contextOf(query))) return sources.network.read(query);
-      return during(query.key, () => networkFirst(query, sources));
+      return during(query.key, () =>
+        parts.settings.isInstant
+          ? byCacheMode(query, sources, instant, false)
+          : networkFirst(query, sources),
+      );
     },
   };
   const repository = outbox.withRealIds(writeThrough.over(reads), false);

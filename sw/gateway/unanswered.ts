@@ -7,6 +7,7 @@ import { newQuery } from '../repositories/query.js';
 import type { Responder } from '../repositories/responder.js';
 import { responseOf, SOURCE } from '../repositories/responses.js';
 import { howToKeep } from '../repositories/storable.js';
+import type { WriteTimes } from '../repositories/write-times.js';
 import type { Invalidation } from '../resources/invalidation.js';
 import type { Rule, RuleFor } from '../resources/rule.js';
 import type { WriteThrough } from '../resources/write-through.js';
@@ -16,8 +17,8 @@ import type { Users } from '../users/users.js';
 import type { Classifier } from './classifier.js';
 import type { FollowUps } from './follow-ups.js';
 import type { WhyLeftAlone } from './left-alone.js';
-import type { SigningRequests } from './signing-requests.js';
 import { tabOf } from './messages.js';
+import type { SigningRequests } from './signing-requests.js';
 
 const MAX_ANSWERED = 1000;
 
@@ -73,13 +74,14 @@ interface Keepers {
   invalidation: Invalidation;
   writeThrough: WriteThrough;
   followUps: FollowUps;
+  writeTimes: WriteTimes;
 }
 
 export function createUnanswered(
   platform: Platform,
   { identity, presence, sessions, signings, expiry, naming, unexplainedWrites }: Users,
   { classifier, ruleFor, whyLeftAlone, signingRequests }: Sorters,
-  { responder, invalidation, writeThrough, followUps }: Keepers,
+  { responder, invalidation, writeThrough, followUps, writeTimes }: Keepers,
 ): Unanswered {
   /** By method and URL, how many reports are to be passed over. */
   const expected = new Lru<string, number>();
@@ -175,6 +177,7 @@ export function createUnanswered(
     reply?: SentResponse,
     isUnattended?: boolean,
   ): Promise<void> {
+    writeTimes.ended(`${init.method} ${href}`);
     const isTaken = !!reply && reply.status < 400;
     await unexplainedWrites.ended(init.method, href, { isTaken, isUnattended });
     const count = expected.peek(init.method + href);
@@ -217,6 +220,7 @@ export function createUnanswered(
     },
     unexplainedStarted(event, url) {
       const { request } = event;
+      if (request.mode === 'navigate') writeTimes.started(`${request.method} ${request.url}`);
       if (!request.keepalive) platform.keepAlive(event, signings.seeWrite(request, url));
       // A beacon signs nobody in, and no page reports its end.
       const maySignIn =
@@ -227,6 +231,7 @@ export function createUnanswered(
       if (concluded) platform.keepAlive(event, concluded);
     },
     async writeStarted({ request, clientId }, url, rule) {
+      if (!request.keepalive) writeTimes.started(`${request.method} ${request.url}`);
       const user = await whoMade(request, url, clientId);
       await Promise.all([invalidation.around(url, user), rule.invalidate?.(user)]);
     },

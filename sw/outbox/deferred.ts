@@ -57,7 +57,7 @@ export function withUnapplied(
     const opening =
       isOpen || outbox.open().then(() => (isOpen = true), platform.tolerate('outbox-unread'));
     const answer = await inner.read(query);
-    if (!answer?.response.ok || contextOf(query).purpose !== 'app') return answer;
+    if (!answer?.response.ok || !['app', 'local'].includes(contextOf(query).purpose)) return answer;
     if (opening !== true && !isOpen) await within(opening, STORAGE_MS);
     return withWrites(
       answer,

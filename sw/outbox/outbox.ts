@@ -34,6 +34,8 @@ export interface Outbox extends Replayer {
   /** These two know nothing until `pending.load` has resolved. */
   size(): number;
   counts(tab?: string): Counts;
+  /** That of the write which was queued last. */
+  lastUrl(): string | undefined;
   countUnapplied: CountUnapplied;
   /** False only when it is known that no temporary id has ever been given out. */
   mayHoldIds(): boolean;
@@ -101,6 +103,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   return {
     ...replayer,
     pending: createPendingWrites(context),
+    lastUrl: intake.lastUrl,
     size: () => queue.writes.size,
     counts: (tab) => counts(context, tab),
     countUnapplied: createUnapplied(context),

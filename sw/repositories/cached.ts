@@ -1,19 +1,20 @@
 /** Caching as a configuration asks for it: strategies, ages, and reads that share a request. */
 import { approver } from './approval.js';
 import { coalesced } from './coalesced.js';
-import { contextOf, note, userOf } from './query.js';
-import { refreshes } from './request-context.js';
 import { withFreshness } from './freshness.js';
 import { ignoring } from './ignoring.js';
 import { afterWrite } from './invalidation.js';
 import type { CacheOptions } from './options.js';
 import type { RepositoryParts } from './parts.js';
+import { contextOf, note, userOf } from './query.js';
 import type { Repository } from './repository.js';
+import { isLocal, refreshes } from './request-context.js';
 import { responseOf } from './responses.js';
 import { revalidated } from './revalidated.js';
 import { stored } from './stored.js';
 import type { StoringOptions } from './storing.js';
 import { byCacheMode } from './strategies/cache-mode.js';
+import { createInstant } from './strategies/instant.js';
 import { cacheFirst, cacheOnly, race, staleWhileRevalidate } from './strategies/local-first.js';
 import { networkFirst } from './strategies/network-first.js';
 import { isCachingOff, sourcesOf } from './strategies/sources.js';
@@ -37,33 +38,29 @@ export function withStrategy(
   // Known from the start, so that a purge reaches it before its first read.
   if (store) parts.storage.cacheOf(store);
 
-  const onStored: StoringOptions['onStored'] = (query, { entry, old }, detail) => {
-    // A first entry is no update, but it may hold a newer copy of a record that a page watches.
-    if (!old && query.resource)
-      parts.platform.broadcast({
-        type: 'stored',
-        detail,
-        only: parts.tabs.audienceOf(userOf(query)),
-      });
-    return contextOf(query).hooks?.didStore?.(old && responseOf(old), responseOf(entry));
-  };
+  const onStored: StoringOptions['onStored'] = (query, { entry, old }) =>
+    contextOf(query).hooks?.didStore?.(old && responseOf(old), responseOf(entry));
   const plain = sourcesOf(parts, revalidated(parts, source, local), local, {
     ...options,
     approver,
     onStored,
   });
   const sources = withFreshness({ ...plain, network: coalesced(parts, plain.network) }, options);
+  const instant = !options.strategy && createInstant(parts);
   const uncached = coalesced(parts, source);
 
   const repository: Repository = {
     write: (query) => source.write(query),
     async read(query) {
-      if (strategy === 'network-only' || isCachingOff(parts, options)) {
+      const isUncached = strategy === 'network-only' || isCachingOff(parts, options);
+      if (isLocal(contextOf(query))) return isUncached ? undefined : sources.local(query);
+      if (isUncached) {
         note(query, 'network-only');
         return uncached.read({ ...query, signal: query.signal ?? query.request.signal });
       }
       if (refreshes(contextOf(query))) return sources.network.read(query);
-      return byCacheMode(query, sources, STRATEGIES[strategy], strategy === 'cache-only');
+      const chosen = (parts.settings.isInstant && instant) || STRATEGIES[strategy];
+      return byCacheMode(query, sources, chosen, strategy === 'cache-only');
     },
   };
   return ignoring(repository, options.ignore?.query);

@@ -6,10 +6,12 @@ import type { Sharing } from './sharing.js';
 import type { NetworkHealth } from './network-health.js';
 import type { Variants } from './variants.js';
 import type { Tabs } from '../users/tabs.js';
+import type { WriteTimes } from './write-times.js';
 
 export interface CacheSettings extends StorageSettings {
   /** The kill switch is on. */
   isRemoving?: boolean;
+  isInstant?: boolean;
 }
 
 /** What it takes to cache a read. A repository that needs less picks from these. */
@@ -23,4 +25,5 @@ export interface RepositoryParts {
   bodies: Bodies;
   sharing: Sharing;
   variants: Variants;
+  writeTimes: WriteTimes;
 }

@@ -39,6 +39,8 @@ export interface Answer {
   stale?: boolean;
   /** `false` keeps it out of the cache. */
   storable?: boolean;
+  /** @internal The bytes that Larder made a response from. They are those of `response`, unless that has been replaced. */
+  made?: { response: Response; body?: ArrayBuffer };
   /** @internal How long the network took to bring it. */
   took?: number;
   /** @internal Code made it from the URL, so no header tells it from another. */

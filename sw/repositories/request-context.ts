@@ -23,6 +23,8 @@ export type Purpose =
   | { purpose: 'transaction'; staging: Staging }
   /** The app made it at `startedAt`, past the worker, and has handed over its reply. */
   | { purpose: 'handover'; startedAt: number }
+  /** The worker asks what is stored and queued would give for it. Nothing reaches the network. */
+  | { purpose: 'local' }
   /** The worker loads it ahead of need. */
   | { purpose: 'prime' }
   /** The worker sends a queued write, or reads what that depends on. */
@@ -60,3 +62,5 @@ export const refreshes = (why: Purpose): boolean => why.purpose === 'handover' |
 /** When it started, if that was before the worker heard of it. */
 export const earlierStart = (why: Purpose): number | undefined =>
   why.purpose === 'handover' ? why.startedAt : undefined;
+
+export const isLocal = ({ purpose }: Purpose): boolean => purpose === 'local';

@@ -59,7 +59,8 @@ export function madeAnswer(
   if (url.origin !== location.origin) {
     headers.push([EXPOSED, headers.map(([name]) => name).join()]);
   }
-  return { response: responseOf(reply, headers), source, time };
+  const response = responseOf(reply, headers);
+  return { response, source, time, made: { response, body: reply.body } };
 }
 
 /** Adds to the count of writes in one of Larder's headers. */

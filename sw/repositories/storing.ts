@@ -1,7 +1,7 @@
 import { hasErrors } from '../../src/core/graphql.js';
 import { skimJson } from '../../src/core/json.js';
 import { variantOf, varyingHeaders } from '../../src/core/keys.js';
-import type { Events, Why } from '../../src/core/protocol.js';
+import type { Why } from '../../src/core/protocol.js';
 import type { NewEntry, Replacement, Ticket } from '../storage/cache.js';
 import { keyFor } from '../storage/key.js';
 import type { Asked, Entry, Store } from '../storage/store.js';
@@ -21,8 +21,8 @@ export interface StoringOptions extends StoragePolicy {
   isLongPoll?(query: Query): boolean;
   /** Has the last word on a reply that has arrived whole. */
   approver?: typeof approver;
-  /** Hears of each entry that has been saved. `detail` is as for an `updated` event. */
-  onStored?(query: Query, replacement: Replacement, detail: Events['updated']): unknown;
+  /** Hears of each entry that has been saved. */
+  onStored?(query: Query, replacement: Replacement): unknown;
   /** Hears of each reply from the network, before the page does. */
   onReply?: (query: Query, answer: Answer, kept: Promise<Kept | undefined>) => void;
 }
@@ -109,7 +109,7 @@ export function storing(
     const detail = { url: entry.url, resource: query.resource?.name, reason: 'network' } as const;
     if (replacement.old && replacement.changed)
       platform.emit('updated', detail, { only: parts.tabs.audienceOf(ticket.key.user) });
-    await options.onStored?.(query, replacement, detail);
+    await options.onStored?.(query, replacement);
     return { entry: replacement.entry, old: replacement.changed ? replacement.old : undefined };
   }
 

@@ -87,6 +87,8 @@ export interface BackendWrites {
   confirm(write: TakenWrite, answer: Answer, body: ArrayBuffer | undefined): Promise<Confirmation>;
   /** For a write whose reply was lost or named no record, and whose record has been found. */
   confirmAs(edit: Edit, place: Place, row: Row): ConfirmedChange;
+  /** The change that has left this as the whole record, or without `row` has deleted it. */
+  changeTo(place: Place, id: string, row: Row | undefined): ConfirmedChange;
   /** The change made by a write that was not queued. */
   changeMadeBy(
     write: DirectWrite,

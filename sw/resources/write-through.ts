@@ -35,7 +35,7 @@ const changedNothing = (status: number): boolean =>
   status >= 400 && status < 500 && ![404, 409, 410, 412].includes(status);
 
 export function createWriteThrough(
-  { platform, sharing }: Pick<RepositoryParts, 'platform' | 'sharing'>,
+  { platform, sharing, writeTimes }: Pick<RepositoryParts, 'platform' | 'sharing' | 'writeTimes'>,
   { sessions, catalog, invalidation, records }: Neighbours,
 ): WriteThrough {
   async function show(
@@ -46,6 +46,7 @@ export function createWriteThrough(
   ): Promise<void> {
     const place = catalog.targetOf(url);
     sharing.stop();
+    writeTimes.note(place?.resource.name);
     if (place) return records().show(place, { url, user, change, soon });
     // The app may read without the token that it writes with.
     const session = user.kind !== 'cookie' && sessions.current();

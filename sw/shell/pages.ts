@@ -36,7 +36,7 @@ const isPage = (response: Response): boolean =>
 /** A query may be good for one use only. */
 const withoutQuery = ({ origin, pathname }: URL): URL => new URL(origin + pathname);
 
-const mayHoldToken = async (page: Response): Promise<boolean> =>
+export const mayHoldToken = async (page: Response): Promise<boolean> =>
   /no-store|[cx]srf|token|nonce/i.test(
     page.headers.get('cache-control') + (await page.clone().text()),
   );

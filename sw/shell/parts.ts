@@ -28,4 +28,5 @@ export interface ShellParts {
   signings: Signings;
   expiry: Expiry;
   territory: Territory;
+  isInstant?: boolean;
 }

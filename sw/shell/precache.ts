@@ -27,6 +27,10 @@ export interface Precache {
    */
   retireOlder(): Promise<void>;
   has(url: URL): boolean;
+  /** Whether the worker's version changes with this file. */
+  isBuilt(url: URL): boolean;
+  /** The file as this worker's version has it. */
+  own(url: URL): Promise<Response | undefined>;
   /** A page is loading: find out beside it whether this worker's release is still the site's. */
   checkRelease(): void;
   /** The file, if the server is known to have the same. */
@@ -198,6 +202,8 @@ export function createPrecache(
     fill,
     retireOlder,
     has,
+    isBuilt: ({ href }) => builtHrefs.has(href),
+    own: (url) => files.match(current, url),
     checkRelease,
     current: currentFile,
     match,

@@ -17,10 +17,13 @@ import type { ShellParts } from './parts.js';
 import type { Precache } from './precache.js';
 import { createReadAhead } from './read-ahead.js';
 import { asAskedFor } from './stored-file.js';
+import type { InstantPages } from './instant.js';
 
 /** A page gets three times as long as the last one took, and at least this. Its probe gets twice that. */
 const PAGE_SILENCE_MS = 400;
 const KEEP_MS = 1000;
+/** How long the worker stays for the check of a page that it has answered. */
+const CHECK_MS = 30_000;
 
 /** Which cache a request belongs in, and whether the network's reply is kept. */
 export interface Placement {
@@ -55,6 +58,8 @@ interface Neighbours {
   pages: Pages;
   deepLinks: DeepLinks;
   trimSoon(): Promise<void>;
+  /** Only with `instant`. */
+  instant?: InstantPages;
 }
 
 /** The worker's own script, which the site serves to anyone. */
@@ -62,7 +67,7 @@ export const siteProbe = (): URL => new URL(location.href);
 
 export function createServing(
   parts: ShellParts,
-  { precache, pages, deepLinks, trimSoon }: Neighbours,
+  { precache, pages, deepLinks, trimSoon, instant }: Neighbours,
 ): (event: FetchEvent, placement: Placement) => Promise<Response> {
   const { platform, health, facts, sessions, signings, expiry, territory, files } = parts;
   const { tolerate, keepAlive } = platform;
@@ -168,7 +173,9 @@ export function createServing(
       const precached = await removedByDeploy(load, response);
       if (precached) return precached;
       const stored = load.stores && store(load, response, asker).catch(tolerate('file-unsaved'));
-      if (stored) keepAlive(load.event, within(stored, LONGEST_WAIT_MS));
+      const compared =
+        stored && load.kind === 'pages' && instant?.compare(load.url, response, stored);
+      if (stored) keepAlive(load.event, within(Promise.all([stored, compared]), LONGEST_WAIT_MS));
       return response;
     } catch (error) {
       const stored = await whenOffline(load);
@@ -194,7 +201,11 @@ export function createServing(
     return precached || (file && (isUnchanging(url, file) || isTag(url))) ? file : undefined;
   }
 
-  const readAhead = createReadAhead(facts, unchanging);
+  /** The last page was answered from the cache, so the built files need not be known to be the server's. */
+  let isStoredStart = false;
+  const readAhead = createReadAhead(facts, (url) =>
+    isStoredStart && precache.isBuilt(url) ? precache.own(url) : unchanging(url),
+  );
 
   async function unchanged(load: Load): Promise<Response | undefined> {
     const { event, url, kind } = load;
@@ -204,15 +215,30 @@ export function createServing(
     return file;
   }
 
+  /** For a page that was answered from the cache. One that may have changed is renewed for the next load. */
+  async function storedFile(load: Load): Promise<Response | undefined> {
+    const { event, url, kind } = load;
+    const ahead = kind === 'assets' && (await readAhead.take(url));
+    if (ahead && !isTag(url)) return asAskedFor(event.request, ahead);
+    const stored = ahead || (await exact(load));
+    // A built file is renewed with its worker.
+    if (stored && !precache.isBuilt(url) && !isUnchanging(url, stored))
+      keepAlive(event, valueOf(fromNetwork(load)));
+    return stored;
+  }
+
   async function file(load: Load): Promise<Response> {
     const { request } = load.event;
+    const atOnce = instant?.isOfStoredPage(load.event) && (await storedFile(load));
+    if (atOnce) return atOnce;
     // After one timeout, each file must not cost another.
     if (health.isSuspect(load.url.origin)) return (await exact(load)) ?? fromNetwork(load);
     const stored = !/reload|no-/.test(request.cache) && (await unchanged(load));
     return stored ? asAskedFor(request, stored) : networkFirst(load, SILENCE_MS);
   }
 
-  function page(load: Load): Promise<Response> {
+  function pageFromNetwork(load: Load): Promise<Response> {
+    isStoredStart = false;
     precache.checkRelease();
     return networkFirst(
       load,
@@ -221,6 +247,22 @@ export function createServing(
         return lastPageSilence();
       }),
     );
+  }
+
+  async function page(load: Load): Promise<Response> {
+    const { event, url, stores } = load;
+    if (!instant || !stores) return pageFromNetwork(load);
+    const [stored] = await Promise.all([
+      instant.find(url).catch(tolerate('file-unread')),
+      presentUser(),
+    ]);
+    if (!stored || facts.known().isPageOutdated || !sessions.current())
+      return pageFromNetwork(load);
+    isStoredStart = true;
+    instant.began(event);
+    readAhead.begin();
+    keepAlive(event, within(valueOf(fromNetwork(load)), CHECK_MS));
+    return stored;
   }
 
   const [forPages, forFiles] = [new ShellStrategy(page), new ShellStrategy(file)];

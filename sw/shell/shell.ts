@@ -13,6 +13,7 @@ import type { createPrecache, Precache } from './precache.js';
 import { createPurge, type Purge } from './purge.js';
 import { createServing } from './serving.js';
 import { createTrimming } from './trimming.js';
+import { createInstantPages } from './instant.js';
 
 export interface Shell extends Purge {
   isOn: boolean;
@@ -37,6 +38,8 @@ const NO_PRECACHE: Precache = {
   fill: async () => {},
   retireOlder: async () => {},
   has: () => false,
+  isBuilt: () => false,
+  own: async () => undefined,
   checkRelease() {},
   current: async () => undefined,
   match: async () => undefined,
@@ -80,7 +83,9 @@ export function createShell(
   const pages = framework?.pages ?? loadedPages;
   const deepLinks = createDeepLinks(parts, precache, config ?? {});
   const trimSoon = createTrimming(parts, pages);
-  const serve = createServing(parts, { precache, pages, deepLinks, trimSoon });
+  // A framework's pages are each user's own.
+  const instant = parts.isInstant && !rendered ? createInstantPages(parts, precache) : undefined;
+  const serve = createServing(parts, { precache, pages, deepLinks, trimSoon, instant });
 
   async function store(page: string, loaded: string[], anew = false): Promise<void> {
     if (!config) return;

@@ -8,6 +8,7 @@ import type { Limits } from './limits.js';
 import { withMemoryTier } from './memory-tier.js';
 import type { Memory } from './memory.js';
 import { infoOf, type Entry, type EntryInfo, type Store } from './store.js';
+import { createSignal } from '../platform/signal.js';
 
 /** A read on its way to the cache. A sweep that covers it meanwhile marks it. */
 export interface Ticket {
@@ -55,6 +56,8 @@ export class Cache {
   readonly tickets = new Set<Ticket>();
   /** Hears of each new, changed or (without `info`) removed entry. */
   onChange?: (key: Key, info?: EntryInfo, sameBody?: boolean) => void;
+  /** The same news, for any number of listeners that need only the key. */
+  readonly onTouch = createSignal<Key>();
   readonly store: Store;
   readonly eviction: Eviction;
   readonly suits: Suits;
@@ -70,8 +73,13 @@ export class Cache {
     this.suits = suits;
     this.store = isInMemory ? backing : withMemoryTier(platform, backing, memory.shelf());
     this.eviction = evicting(platform, limits, this.store, isInMemory, (key) =>
-      this.onChange?.(parseKey(key)),
+      this.#tell(parseKey(key)),
     );
+  }
+
+  #tell(key: Key, info?: EntryInfo, sameBody?: boolean): void {
+    this.onChange?.(key, info, sameBody);
+    this.onTouch.fire(key);
   }
 
   #inTurn<T>(key: string, after: unknown[], work: () => Promise<T>): Promise<T> {
@@ -146,7 +154,7 @@ export class Cache {
 
   #save(key: Key, entry: Entry): Promise<void> {
     const keyed = entry.key === key.text ? entry : { ...entry, key: key.text };
-    this.onChange?.(key, infoOf(keyed));
+    this.#tell(key, infoOf(keyed));
     return this.eviction.put(keyed);
   }
 
@@ -154,7 +162,7 @@ export class Cache {
   async #renew(key: Key, old: Entry, entry: Entry): Promise<void> {
     const wasStale = old.stale;
     Object.assign(old, infoOf(entry));
-    this.onChange?.(key, infoOf(old), true);
+    this.#tell(key, infoOf(old), true);
     this.eviction.touch(old);
     if (wasStale || old.stale) await this.eviction.update([infoOf(old)]);
   }
@@ -201,7 +209,7 @@ export class Cache {
 
   #markStale(found: EntryInfo[]): Promise<void> {
     const infos = found.map((info) => ({ ...info, stale: true }));
-    for (const info of infos) this.onChange?.(parseKey(info.key), info, true);
+    for (const info of infos) this.#tell(parseKey(info.key), info, true);
     return this.eviction.update(infos);
   }
 }

@@ -1,6 +1,6 @@
 /** The storage port: all that the worker keeps, in IndexedDB, in Cache Storage and in memory. */
 import type { Platform } from '../platform/platform.js';
-import type { Signal } from '../platform/signal.js';
+import { createSignal, type Signal } from '../platform/signal.js';
 import { Cache, type Selection, type Suits, type Sweep } from './cache.js';
 import { createDatabase, reading, type Database } from './database.js';
 import { createDisk } from './disk.js';
@@ -11,6 +11,7 @@ import { withRiders, type Riders } from './riders.js';
 import type { Connection } from './schema.js';
 import { createState, type State } from './state.js';
 import type { EntryInfo, Store } from './store.js';
+import type { Key } from './key.js';
 
 export interface StorageSettings {
   limits: Limits;
@@ -27,6 +28,8 @@ export interface Storage {
   /** The cache over this store, or over the default one. */
   cacheOf(store?: Store): Cache;
   allCaches(): Cache[];
+  /** An entry of any store is new, changed, stale or gone. */
+  onTouch: Signal<Key>;
   /** Sweeps every store in use. */
   sweep(selection: Selection, action: Sweep): Promise<EntryInfo[]>;
   /** Whether the disk has writes, or temporary ids that a page may still use. */
@@ -61,10 +64,14 @@ export function createStorage(
   const riders: Riders = new Map();
   const disk = withRiders(createDisk(database), riders);
   const memory = createMemory(limits);
+  const onTouch = createSignal<Key>();
   const byStore = new Map<Store, Cache>();
 
   function cacheOf(store = settings.store || disk): Cache {
-    if (!byStore.has(store)) byStore.set(store, new Cache(platform, limits, memory, store, suits));
+    if (!byStore.has(store)) {
+      byStore.set(store, new Cache(platform, limits, memory, store, suits));
+      byStore.get(store)!.onTouch.listen(onTouch.fire);
+    }
     return byStore.get(store)!;
   }
 
@@ -83,6 +90,7 @@ export function createStorage(
     memory,
     cacheOf,
     allCaches,
+    onTouch,
     sweep: async (selection, action) =>
       (await Promise.all(allCaches().map((cache) => cache.sweep(selection, action)))).flat(),
     holdsOutbox: () => database.use(holdsOutbox),

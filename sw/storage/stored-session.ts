@@ -45,6 +45,12 @@ export interface SiteFacts {
   pageSilence?: number;
   /** The scripts and styles that the last page asked for first. */
   firstFiles?: string[];
+  /** With `instant`: by resource, a time after its last write. The empty name is for all other writes. */
+  writtenAt?: Record<string, number>;
+  /** With `instant`: the server has given another page than the stored one, so the next is not answered at once. */
+  isPageOutdated?: boolean;
+  /** Some page has asked to hear of changes, so what tabs read is remembered. */
+  isLive?: boolean;
 }
 
 /** The stretch between two signs that the user may have changed. */
@@ -117,7 +123,8 @@ export const storedSession = ({ user, name, names, facts, ...rest }: Session): S
 /** `undefined` for a record that is missing or damaged. */
 export function parseSession(record: unknown): Session | undefined {
   const { format, id, name, names, ...fields } = (record ?? {}) as StoredSession;
-  const { noise, shellPath, pageSilence, firstFiles, ...rest } = fields;
+  const { noise, shellPath, pageSilence, firstFiles, writtenAt, isPageOutdated, isLive, ...rest } =
+    fields;
   if (typeof id !== 'string' || typeof names !== 'object' || !names) return undefined;
   const user = parseUser(id);
   const lastName = name ?? names[id];
@@ -126,7 +133,7 @@ export function parseSession(record: unknown): Session | undefined {
     user,
     tokens: rest.tokens ?? {},
     tabs: rest.tabs ?? {},
-    facts: { noise, shellPath, pageSilence, firstFiles },
+    facts: { noise, shellPath, pageSilence, firstFiles, writtenAt, isPageOutdated, isLive },
     name: lastName ? parseUser(`${lastName}`) : undefined,
     names: new Map(Object.entries(names).map(([from, to]) => [from, parseUser(`${to}`)])),
     ...(!format && { earlier: user.id, isUpgrading: true }),
@@ -148,7 +155,7 @@ export const nextSession = (last?: Session, since = 0, after?: Ending): Session 
   namedBy: last?.namedBy,
   hasSigner: last?.hasSigner,
   shared: last?.shared,
-  facts: { noise: last?.facts.noise },
+  facts: { noise: last?.facts.noise, writtenAt: last?.facts.writtenAt, isLive: last?.facts.isLive },
   earlier: last?.earlier,
   isUpgrading: last?.isUpgrading,
   earlierClaims: last?.earlierClaims,

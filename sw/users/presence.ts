@@ -35,6 +35,8 @@ export interface Presence {
   reaffirm(carrier: Carrier, origin: string): void;
   /** What the app last used at this origin, unless it has stopped using it. */
   credentialsAt(origin: string): Credentials | undefined;
+  /** The same for one tab, whichever tab was used last. */
+  credentialsOfTab(tab: string, origin: string): Credentials | undefined;
   /** Whether the entries and requests of this identity are the present user's to see. */
   isPresent(user: User): boolean;
 }
@@ -174,6 +176,15 @@ export function createPresence(
     onChange,
     see,
     credentialsAt,
+    credentialsOfTab(tab, origin) {
+      const own = tabs.userAt(tab, origin);
+      const known =
+        tokensAt(origin).find(({ user }) => isSameOwner(withReach(user), own)) ??
+        credentialsAt(origin);
+      return known && !dropped.has(known) && tabs.maySee(tab, known.user)
+        ? known
+        : newest.cookie.get(origin);
+    },
     pageLoads: () => void (inUse = new WeakSet()),
     reaffirm: (carrier, origin) => void inUse.add(newest[carrier].get(origin)!),
     isPresent: (user) =>

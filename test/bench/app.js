@@ -6,9 +6,8 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { listen, shut } from '../support/site/listen.js';
-import { forwardingAll, workboxPrecaching } from './contenders.js';
+import { forwardingAll, workboxAtItsFastest, workboxPrecaching } from './contenders.js';
 
-const LATENCY_MS = 80;
 const WAVE = 15;
 
 const hashOf = (text) => createHash('sha256').update(text).digest('hex').slice(0, 12);
@@ -37,9 +36,17 @@ function withLarder(folder, ...flags) {
 const setUps = {
   none: (folder) => writeFileSync(join(folder, 'index.html'), page('')),
   workbox: (folder) => withWorker(folder, workboxPrecaching(['index.html', ...chunks])),
+  fastest: (folder) => withWorker(folder, workboxAtItsFastest(['index.html', ...chunks])),
   forwarding: (folder) => withWorker(folder, forwardingAll),
   larder: (folder) => withLarder(folder),
   precaching: (folder) => withLarder(folder, '--precache'),
+  instant(folder) {
+    writeFileSync(
+      join(folder, 'larder-sw.js'),
+      "importScripts('larder/worker.js');\nlarder.start({ instant: true });\n",
+    );
+    withLarder(folder, '--precache');
+  },
 };
 
 function replyTo(folder, path) {
@@ -69,11 +76,12 @@ export async function serveApp(name) {
       .setHeader('content-type', type)
       .setHeader('cache-control', rules)
       .setHeader('etag', etag);
-    setTimeout(() => response.end(isSame ? undefined : body), LATENCY_MS);
+    setTimeout(() => response.end(isSame ? undefined : body), site.latency);
   });
   const site = {
     url: `http://127.0.0.1:${await listen(server)}/`,
     hangs: false,
+    latency: 80,
     dropConnections: () => server.closeAllConnections(),
     close: () => shut(server).then(() => rmSync(folder, { recursive: true })),
   };

@@ -20,11 +20,19 @@ const workbox = (strategy) =>
     ${TAKE_OVER}
     registerRoute(({ url }) => url.pathname.startsWith('/api/'), ${strategy});`);
 
-export const workboxPrecaching = (files) =>
-  bundled(`
+export const workboxPrecaching = (files, more = '') =>
+  bundled(`${more}
     import { precacheAndRoute } from 'workbox-precaching';
     ${TAKE_OVER}
     precacheAndRoute(${JSON.stringify(files.map((url) => ({ url, revision: null })))});`);
+
+export const workboxAtItsFastest = (files) =>
+  workboxPrecaching(
+    files,
+    `import { registerRoute } from 'workbox-routing';
+     import { StaleWhileRevalidate } from 'workbox-strategies';
+     registerRoute(({ url }) => url.pathname.startsWith('/api/'), new StaleWhileRevalidate());`,
+  );
 
 /** The least that a worker can do if it is to answer every request when the network fails. */
 export const forwardingAll = `${TAKE_OVER}

@@ -11,12 +11,22 @@ import { coldHits } from './work/cold.js';
 import { moreEntries, moreRows, moreWrites } from './work/growth.js';
 import { networkFirst, warmHits } from './work/hits.js';
 import { derivedReads, storingRows } from './work/rows.js';
-import { startUp } from './work/start-up.js';
+import { instantStart, startUp } from './work/start-up.js';
+import { watchers } from './work/watchers.js';
 import { queuing, replaying } from './work/writes.js';
 
 const everywhere = { warmHits, networkFirst, storingRows, derivedReads, queuing, replaying };
 /** These stop the worker or read its heap, which only Chromium's driver can. */
-const inChromium = { ...everywhere, coldHits, startUp, moreEntries, moreRows, moreWrites };
+const inChromium = {
+  ...everywhere,
+  coldHits,
+  startUp,
+  instantStart,
+  watchers,
+  moreEntries,
+  moreRows,
+  moreWrites,
+};
 const growth = [moreEntries, moreRows, moreWrites];
 
 const { values } = parseArgs({

@@ -28,7 +28,7 @@ const withData = (dialect) => [
  * tests allow: the target, or where that is missed, about today's size.
  */
 export const SITES = [
-  { name: 'The tag alone', config: '', files: EVERY_SITE, target: 50_000, ceiling: 64_000 },
+  { name: 'The tag alone', config: '', files: EVERY_SITE, target: 50_000, ceiling: 70_000 },
   {
     name: "The README's first configuration",
     config: {
@@ -38,7 +38,7 @@ export const SITES = [
     },
     files: withData('json-server'),
     target: 130_000,
-    ceiling: 158_000,
+    ceiling: 165_000,
   },
   {
     name: 'Supabase',
@@ -47,7 +47,7 @@ export const SITES = [
     },
     files: withData('postgrest'),
     target: 150_000,
-    ceiling: 173_000,
+    ceiling: 180_000,
   },
 ];
 

@@ -92,7 +92,7 @@ test('watch hears of a newer copy in a list that is fetched for the first time',
 }) => {
   const { site, tab } = await start({ config });
   const titles = await watchTitle(tab, 1);
-  await expect.poll(() => site.requests('/api/todos/1').filter((r) => r.status)).toHaveLength(2);
+  await expect.poll(() => site.requests('/api/todos/1').filter((r) => r.status)).toHaveLength(1);
   site.data.todos[0].title = 'In a list';
   await tab.fetch('/api/todos?done=false');
   await expect.poll(titles, { timeout: 5000 }).toEqual(['Buy milk', 'In a list']);

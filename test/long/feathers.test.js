@@ -1,6 +1,7 @@
 // The feathers dialect against Feathers' own adapters: in memory, and Knex on PostgreSQL.
 import { onTestFinished } from 'vitest';
 import { expect, test } from '../support/fixtures.js';
+import { watching } from '../support/live-fixtures.js';
 import {
   ask,
   comparison,
@@ -220,3 +221,27 @@ test(
     expect(share).toBeGreaterThan(0.6);
   },
 );
+
+test("stored reads follow the events of Feathers' socket", async ({ start }) => {
+  const { origin } = await feathers({ publishes: true });
+  await seeded(origin, generator(SEED), 5);
+  const { site, tab } = await startApp(start, 'feathers-socket.js', {
+    config: { resources: { posts: { url: '/api/posts', dialect: 'feathers' } } },
+    handlers: { '/api/*': forwardTo(origin) },
+  });
+  const query = '/api/posts?$sort[id]=-1&$limit=3';
+  await tab.fetch('/api/posts');
+  const page = await watching(tab, query);
+  await tab.evaluate((origin) => window.handOverEvents(origin), origin);
+  site.down();
+
+  const headers = { 'content-type': 'application/json' };
+  const write = (method, path, body) =>
+    fetch(`${origin}/api/posts${path}`, { method, headers, body: JSON.stringify(body) });
+  await write('POST', '', { title: 'By a colleague' });
+  await write('PATCH', '/5', { title: 'Edited' });
+  await write('DELETE', '/4');
+  const theirs = await (await fetch(origin + query)).json();
+  expect(theirs.data.map(({ id }) => id)).toEqual([6, 5, 3]);
+  await expect.poll(page.last).toEqual(theirs);
+});

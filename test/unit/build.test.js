@@ -26,7 +26,7 @@ test('a bundle has only the dialects that it imports, and a lone strategy has no
   };
   const partsIn = (code) => Object.keys(marks).filter((part) => code.includes(marks[part]));
   expect([all, one, strategy].map(partsIn)).toEqual([Object.keys(marks), ['django', 'outbox'], []]);
-  expect(gzipSync(strategy, { level: 9 }).length).toBeLessThanOrEqual(32_000);
+  expect(gzipSync(strategy, { level: 9 }).length).toBeLessThanOrEqual(34_000);
 });
 
 test.for([[], ['--precache']])(

@@ -8,7 +8,7 @@ import { draft } from './draft.js';
 import { notesOf } from './mutations.js';
 import { nextPage } from './next-page.js';
 import type { PostgrestOptions } from './options.js';
-import { keyIn, readHeaders, recordOf, recordUrl } from './records.js';
+import { keyIn, readHeaders, recordOf, recordUrl, statementFor } from './records.js';
 import { mayDrawOnOthers, tablesInUrl } from './references.js';
 import { widen } from './widen.js';
 
@@ -24,6 +24,7 @@ export const engine: Engine<PostgrestOptions> = {
   nextPage,
   keyIn,
   recordUrl,
+  statementFor,
   readHeaders,
   recordOf: (...args) => ifSure(() => recordOf(...args)),
   confirmAs: (write, row) => ({ stamps: notesOf(write).stamps ?? [], met: [row] }),

@@ -36,3 +36,21 @@ export function recordOf(write: Statement, holdings: Holdings<PostgrestOptions>)
   const entry = table.withKey(identity(table.schema, table.schema.key, key));
   return entry?.isDeleted ? undefined : entry?.values;
 }
+
+export function statementFor(
+  url: string,
+  key: string,
+  row: Row | undefined,
+  table: Pick<Holding, 'id'>,
+): Statement {
+  if (!row)
+    return {
+      method: 'DELETE',
+      url: recordUrl(url, key, table),
+      headers: {},
+      body: null,
+      notes: { stamps: [] },
+    };
+  const headers = { prefer: 'resolution=merge-duplicates' };
+  return { method: 'POST', url, headers, body: row, notes: { stamps: [], met: [row] } };
+}

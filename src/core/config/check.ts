@@ -171,6 +171,7 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
     batch: shape({ url, encode: func, decode: func }, ['url']),
     store: store(),
     skipWaiting: flag,
+    instant: flag,
     remove: flag,
   })(config, '');
   checkParents(resources ?? {});

@@ -35,12 +35,14 @@ export interface Intake {
   enqueue(added: Write[]): Promise<void>;
   /** From now on the app has been told that the write is queued. */
   acknowledge(write: Write): void;
+  lastUrl(): string | undefined;
 }
 
 export function createIntake(context: OutboxContext, replayer: Replayer): Intake {
   const { platform, settings, sessions, queue, order, attempts } = context;
   const { writes } = queue;
   const newTemporaryId = temporaryIds();
+  let lastUrl: string | undefined;
   let hinted: Promise<void> | undefined;
 
   /** Its record may have been given another key while it was being drafted. */
@@ -50,6 +52,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
   }
 
   function enqueue(added: Write[]): Promise<void> {
+    lastUrl = added.at(-1)?.url;
     const detached = added.map(detachFiles);
     return queue.commit(() => {
       const { maxQueued } = settings.limits;
@@ -185,5 +188,5 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
     return reply;
   }
 
-  return { take, enqueue, acknowledge };
+  return { take, enqueue, acknowledge, lastUrl: () => lastUrl };
 }

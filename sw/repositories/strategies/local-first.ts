@@ -9,7 +9,7 @@ import type { Sources, Strategy } from './strategy.js';
 /** Storage that is slower than this is passed over, and asked again only if the network fails. */
 const STORAGE_MS = 1000;
 
-async function promptly(query: Query, { local }: Sources): Promise<Answer | undefined> {
+export async function promptly(query: Query, { local }: Sources): Promise<Answer | undefined> {
   const answer = await within(local(query), STORAGE_MS);
   return answer === LATE ? undefined : answer;
 }

@@ -10,7 +10,7 @@ import { isRow } from '../../../src/core/json.js';
 import { isDoubt } from '../../../src/model/doubt.js';
 import type { Answer } from '../../repositories/repository.js';
 import type { BackendWrites } from '../backend.js';
-import type { Place } from '../catalog.js';
+import { listUrl, type Place } from '../catalog.js';
 import { defaultsFor, stampsFor } from '../records/filled.js';
 import { replyOf, resultOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
@@ -112,6 +112,8 @@ export function engineWrites(parts: EngineParts): BackendWrites {
       const statement = (edit as StatementEdit).row;
       return confirmed(statementEdit({ ...statement, notes: engine.confirmAs(statement, row) }));
     },
+    changeTo: (place, id, row) =>
+      confirmed(statementEdit(engine.statementFor(listUrl(place), id, row, place.resource.config))),
     changeMadeBy,
     isRepeat: (edit, { resource }, { response }, body) =>
       isStatement(edit) && engine.isRepeat(edit.row, resultOf(response, body), resource.config),

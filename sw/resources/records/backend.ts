@@ -30,6 +30,13 @@ export function restBackend(parts: RecordParts): Backend {
         ? { ...confirmed, kind, id: idOf(row, resource.format.id)! }
         : { ...confirmed, kind: 'replace', id, before };
     },
+    changeTo: (_, id, row) => ({
+      state: 'confirmed',
+      kind: row ? 'replace' : 'delete',
+      id,
+      row,
+      time: platform.stamp(),
+    }),
     changeMadeBy: (...args) => changeMadeBy(parts, ...args),
     keyIn: (_, place) => place.id,
     // The edit's own URL has the key as the app spells it.

@@ -19,6 +19,7 @@ import type { RecordsNeighbours } from './neighbours.js';
 import { observations } from './observations.js';
 import type { MakeBackend, RecordParts } from './parts.js';
 import { createShow, type Show } from './showing.js';
+import { receive } from './receiving.js';
 
 export interface Records {
   habits: HabitBook;
@@ -38,6 +39,7 @@ export interface Records {
     answer: Answer,
   ): Promise<ConfirmedChange | undefined>;
   address(resource: Resource, call: CrudCall): Promise<ReturnType<Calls['address']>>;
+  receive(resource: Resource, call: CrudCall): Promise<void>;
   unwrap(resource: Resource, body: unknown, isList: boolean): unknown;
 }
 
@@ -56,13 +58,15 @@ export function createRecords(neighbours: RecordsNeighbours): Records {
     return backend.localAnswer(backend.keyedFor(write, url));
   }
   const parts: RecordParts = { ...neighbours, habits, collections, storedAnswer };
+  const show = createShow(parts);
   return {
     habits,
     backendOf,
     observations: () => observations(catalog, habits),
     collectionOf: collections.of,
     reads: (resource, ...args) => resourceReads(parts, backendOf(resource), ...args),
-    show: createShow(parts),
+    show,
+    receive: (resource, call) => receive(parts, backendOf(resource), show, resource, call),
     putErases: (...args) => putErases(habits, ...args),
     withKey: (...args) => withKey(habits, ...args),
     changeMadeBy: async (write, place, answer) =>

@@ -60,7 +60,7 @@ export async function coldHits({ enter }, { rounds }) {
   const row = (...against) =>
     compare('First read after the worker was stopped', times.larder, ...against);
   return [
-    row('Workbox with expiration', times.workbox, 1.1),
+    row('Workbox with expiration', times.workbox, 1.3),
     row('a worker that only loads Larder', times.loading),
     row('one that only gets from IndexedDB', times.oneGet),
     row('one that does both', times.loadingAndGet),

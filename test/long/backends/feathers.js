@@ -3,6 +3,7 @@ import express, { errorHandler, json, rest } from '@feathersjs/express';
 import { feathers } from '@feathersjs/feathers';
 import { KnexService } from '@feathersjs/knex';
 import { MemoryService } from '@feathersjs/memory';
+import socketio from '@feathersjs/socketio';
 import knex from 'knex';
 import pg from 'pg';
 import { listen, shut } from '../../support/site/listen.js';
@@ -41,17 +42,27 @@ function inMemory() {
 }
 
 /** `/api/posts` is paged, and `/api/bare` has the same rows in an array. */
-export async function startFeathers({ postgresHost, converts = !postgresHost } = {}) {
+export async function startFeathers({ postgresHost, converts = !postgresHost, publishes } = {}) {
   const store = postgresHost ? await inPostgres(postgresHost) : inMemory();
   const app = express(feathers());
   app.use(json());
   app.configure(rest());
+  if (publishes) {
+    app.configure(socketio({ cors: { origin: true } }));
+    app.on('connection', (connection) => app.channel('everyone').join(connection));
+    app.publish(() => app.channel('everyone'));
+  }
   app.use('api/posts', store.service({ paginate }));
   app.use('api/bare', store.service({}));
   app.use(errorHandler({ logger: false, html: false }));
   const convert = ({ params }) => void (params.query = typed(params.query));
   if (converts) app.hooks({ before: { find: [convert] } });
   const server = createServer(app);
+  if (publishes) await app.setup(server);
   const origin = `http://127.0.0.1:${await listen(server)}`;
-  return { origin, close: () => Promise.all([shut(server), store.close()]) };
+  function close() {
+    app.io?.disconnectSockets(true);
+    return Promise.all([shut(server), store.close()]);
+  }
+  return { origin, close };
 }

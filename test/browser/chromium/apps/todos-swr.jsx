@@ -1,6 +1,6 @@
 import { createRoot } from 'react-dom/client';
-import 'recipe';
-import useSWR from 'swr';
+import { swrConfig } from 'recipe';
+import useSWR, { SWRConfig } from 'swr';
 import { request, TodosView } from './todos-view.jsx';
 
 function App() {
@@ -9,4 +9,8 @@ function App() {
   return <TodosView todos={todos.data} config={config.data} />;
 }
 
-createRoot(document.getElementById('root')).render(<App />);
+createRoot(document.getElementById('root')).render(
+  <SWRConfig value={swrConfig}>
+    <App />
+  </SWRConfig>,
+);
