@@ -157,3 +157,24 @@ test('the tag does not wait to hear whether the release is the same', async ({ s
   expect(await tab.ready()).toMatchObject({ controlled: true });
   expect(site.requests('/larder/page.js')).toHaveLength(before);
 });
+
+test('with `instant`, the build opens while the server holds every request, and the next after a deploy', async ({
+  serve,
+  open,
+}) => {
+  const site = await serve({ files: release('a'), config: { instant: true } });
+  await init(site, '--precache');
+  const tab = await open(site);
+  await tab.stopWorker();
+  const held = site.hold(({ path }) => !path.startsWith('/larder'));
+  await tab.reload();
+  expect(await running(tab)).toEqual(['a', 'lazy a']);
+  // Without `instant`, the worker would have asked whether the server is there.
+  expect(site.requests('HEAD')).toEqual([]);
+  held.release();
+
+  await deploy(site, 'a', 'b');
+  await expect.poll(() => tab.reload().then(() => running(tab))).toEqual(['b', 'lazy b']);
+  site.down();
+  await expect.poll(() => tab.reload().then(() => running(tab))).toEqual(['b', 'lazy b']);
+});
