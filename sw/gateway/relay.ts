@@ -11,7 +11,7 @@ const LAST_CHUNK_MS = 100;
 export type Relay = (event: FetchEvent, response: Response, onBroken: () => void) => Response;
 
 export function createRelay({ scope, keepAlive }: Platform): Relay {
-  const mayBeStopped = stopsBusyWorkers(scope.navigator.userAgent);
+  const mayBeStopped = stopsBusyWorkers(globalThis.navigator?.userAgent);
   let lastEvent = 0;
   if (mayBeStopped)
     for (const type of ['fetch', 'message'])

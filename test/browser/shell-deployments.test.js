@@ -1,29 +1,5 @@
-import { expect, html, test } from '../support/fixtures.js';
-
-/** A build whose file names change with its version, as a bundler's do. */
-function build(version) {
-  const [main, lazy] = ['main', 'lazy'].map((name) => `assets/${name}-${version}a1B2c3D.js`);
-  return {
-    'index.html': html({
-      head: `<script>window.html = ${version}</script><script src="/${main}"></script>`,
-    }),
-    [main]: `window.main = ${version}; window.lazy = () => import('/${lazy}').then((m) => m.default);`,
-    [lazy]: `export default ${version};`,
-  };
-}
-const precaching = (version) => ({ shell: { precache: Object.keys(build(version)) } });
-
-function deploy(site, version) {
-  site.remove('assets');
-  for (const [path, content] of Object.entries(build(version))) site.write(path, content);
-}
-
-const versions = (tab) =>
-  tab.evaluate(async () => [
-    window.html,
-    window.main,
-    await window.lazy?.().catch(() => 'missing'),
-  ]);
+import { expect, test } from '../support/fixtures.js';
+import { build, deploy, precaching, versions } from './shell-builds.js';
 
 test('the next online load shows a new deployment, which is then the offline one', async ({
   start,
@@ -125,51 +101,6 @@ test('a new precache list brings the new lazy chunks, and keeps the data', async
   site.refuse('/assets/lazy-*');
   await tab.reload();
   expect(await versions(tab)).toEqual([2, 2, 2]);
-});
-
-async function deployPrecached(site, tab, version) {
-  deploy(site, version);
-  site.configure(precaching(version));
-  await tab.updateWorker();
-  // The switch to the new version's files goes on after the worker has taken over.
-  await tab.waitFor(async (version) => {
-    for (const name of await caches.keys()) {
-      const cache = await caches.open(name);
-      const keys = (await cache.keys()).map(({ url }) => url).join();
-      if (keys.includes(`lazy-${version}`) && keys.includes('larder-whole')) return true;
-    }
-  }, version);
-}
-
-test.for([
-  ['a 404', { status: 404 }],
-  ['a 403', { status: 403 }],
-  ['the app’s page', { headers: { 'content-type': 'text/html' }, body: html() }],
-])(
-  'online, an open tab gets its precached chunk from a host that now gives %s',
-  async ([, reply], { start }) => {
-    const { site, tab } = await start({ files: build(1), config: precaching(1) });
-    await deployPrecached(site, tab, 2);
-    site.reply('/assets/lazy-1*', reply);
-    expect(await versions(tab)).toEqual([1, 1, 1]);
-  },
-);
-
-test('a version that is deployed again is the offline one, and outlasts one more', async ({
-  start,
-}) => {
-  const { site, tab } = await start({ files: build(1), config: precaching(1) });
-  await deployPrecached(site, tab, 2);
-  await tab.reload();
-  await tab.ready();
-  await deployPrecached(site, tab, 1);
-
-  site.down();
-  await expect.poll(() => tab.reload().then(() => tab.evaluate(() => window.html))).toBe(1);
-  site.up();
-  await deployPrecached(site, tab, 3);
-  site.down();
-  expect(await versions(tab)).toEqual([1, 1, 1]);
 });
 
 test.for([
