@@ -214,7 +214,8 @@ test('a deploy cuts no reply short', async ({ start }) => {
   await tab.evaluate(startLoads, loads);
   for (const fault of faults) await fault.reached();
   site.configure({});
-  await tab.updateWorker();
+  // When the new worker takes over is the browser's affair: Chromium may wait for a quiet half minute.
+  await tab.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
   const { '/slow/json': read, ...others } = await outcomesOf(tab, loads);
   expect(read).toBe(`200 ${WHOLE}`);
   for (const outcome of Object.values(others)) expect(outcome).toBeOneOf([read, 'failed']);
