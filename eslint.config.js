@@ -14,6 +14,7 @@ const LAYERS = [
   'outbox',
   'resources',
   'shell',
+  'files',
   'repositories',
   'users',
   'storage',

@@ -3,6 +3,7 @@ import type { CompiledDialect } from '../src/backends/dialects/plan.js';
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
 import { isRead } from '../src/core/http.js';
 import { once } from '../src/core/once.js';
+import { createFiles } from './files/files.js';
 import { createAborts } from './gateway/aborts.js';
 import { brokenHandlers, messageFor } from './gateway/broken.js';
 import { dataCalls, outboxCalls, pageCalls, userCalls } from './gateway/calls.js';
@@ -10,6 +11,7 @@ import { createClassifier } from './gateway/classifier.js';
 import type { Config } from './gateway/config.js';
 import { createDataRequests } from './gateway/data-requests.js';
 import { createDetours } from './gateway/detours.js';
+import { createFileRules } from './gateway/file-rules.js';
 import { createFollowUps } from './gateway/follow-ups.js';
 import { createLeftAlone } from './gateway/left-alone.js';
 import { claim, listenToLifecycle, listenToSync } from './gateway/lifecycle.js';
@@ -266,6 +268,11 @@ export function assemble(
         )
     : () => plainRule;
 
+  // Each user's files
+  const hasShell = shellConfig && !settings.isRemoving && build.shell !== false;
+  const fileRules = createFileRules(classifier, ruleFor, hasShell);
+  const files = createFiles({ ...caching, limits: settings.limits }, users, fileRules);
+
   // Priming, and live reads
   const load = createLoading(
     { platform, bodies, presence, responder },
@@ -291,7 +298,6 @@ export function assemble(
   });
 
   // Pages and files
-  const hasShell = shellConfig && !settings.isRemoving && build.shell !== false;
   const shell = createShell(
     {
       platform,
@@ -303,6 +309,8 @@ export function assemble(
       expiry,
       limits: settings.limits,
       files: storage.files,
+      userFiles: files,
+      fileRules,
       territory: classifier,
       isInstant: settings.isInstant,
     },
@@ -355,6 +363,7 @@ export function assemble(
   const forPage = pageCalls(platform, shell, { unanswered, aborts, tabs, afterPageLoad });
   const forUser = userCalls(platform, users, outbox, catalog);
   const forData = dataCalls(storage, catalog, records, {
+    files,
     invalidation,
     prime,
     requestLog,

@@ -1,6 +1,7 @@
 /** What each of the page's calls does. Each group is made once, and then asked for each message's handlers. */
 import { larderError } from '../../src/core/errors.js';
 import type { HeaderList, StagedWrite } from '../../src/core/protocol.js';
+import type { UserFiles } from '../files/files.js';
 import { noSuchWrite, notInTransaction } from '../outbox/errors.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import type { Outbox } from '../outbox/outbox.js';
@@ -96,12 +97,14 @@ export function dataCalls(
   { resources, named }: Catalog,
   records: () => Records,
   {
+    files,
     invalidation,
     prime,
     requestLog,
     presence,
     liveReads,
   }: {
+    files: UserFiles;
     liveReads: LiveReads;
     presence: Presence;
     invalidation: Invalidation;
@@ -141,6 +144,7 @@ export function dataCalls(
       return prime(urls);
     },
     async clear() {
+      await files.clear();
       await Promise.all([sweep({}, 'removed'), hasResources && records().habits.forget()]);
     },
     address(name, call) {

@@ -9,6 +9,7 @@ import type { Signings, Trust } from '../users/signings.js';
 
 export interface Classifier extends Territory {
   isBypassed: Matcher;
+  isRouted: Matcher;
   /** It goes to another origin, and no route or resource names its URL. */
   isForeign(request: Request, url: URL): boolean;
   signingFor(request: Request, url: URL): Signing | undefined;
@@ -53,6 +54,7 @@ export function createClassifier(
 
   return {
     isBypassed,
+    isRouted,
     isForeign,
     signingFor,
     mayBeSigning,

@@ -59,6 +59,8 @@ export interface ResourceConfig extends RuleOptions, RecordOptions {
   lock?: string | false;
   /** Sends the waiting edits of one record as one request, and drops a create with its delete. */
   fold?: boolean;
+  /** The fields that hold URLs of files, as dotted paths. A pin loads them, and a queued upload shows by them. */
+  files?: string[];
   /** Whether replayed edits carry `If-Match`. Default: same-origin. */
   ifMatch?: boolean;
 }

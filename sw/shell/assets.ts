@@ -1,37 +1,29 @@
 /** Every file but a page. */
 import { valueOf } from '../../src/core/clock.js';
 import { isCodeName, isHashedName } from '../../src/core/file-names.js';
-import { isHtmlType, mayBeLive, typeOf } from '../../src/core/http.js';
+import { typeOf } from '../../src/core/http.js';
+import { isWholeFile, lengthOf } from '../files/bodies.js';
+import { isKept } from '../files/options.js';
 import { isChromium } from '../platform/engine.js';
-import type { ShellKind } from '../storage/file-caches.js';
 import type { ShellParts } from './parts.js';
 
-export type AssetParts = Pick<ShellParts, 'files' | 'bodies' | 'limits'>;
+export type AssetParts = Pick<
+  ShellParts,
+  'files' | 'userFiles' | 'fileRules' | 'bodies' | 'limits'
+>;
 
 const FILE_MS = 30_000;
 const AT_ONCE = 4;
 /** A name may only look like a hash, so the server is asked again after a day. */
 const HASHED_SECONDS = 86_400;
 
-/** A media element asks for a range, also when it wants the whole. */
-function isWhole({ status, headers }: Response): boolean {
-  const [, last, size] = /^bytes 0-(\d+)\/(\d+)/.exec(headers.get('content-range') ?? '') ?? [];
-  return status === 200 || (status === 206 && Number(last) + 1 === Number(size));
-}
-
-/** A server that answers every unknown path with the app's page must not poison a script. */
-export function isStorableAsset(
+export const isStorableAsset = (
   { limits }: Pick<ShellParts, 'limits'>,
   response: Response,
-): boolean {
-  const { headers } = response;
-  const fits = Number(headers.get('content-length')) <= limits.maxEntryBytes;
-  return isWhole(response) && !isHtmlType(typeOf(response)) && !mayBeLive(headers) && fits;
-}
+): boolean => isWholeFile(response) && lengthOf(response) <= limits.maxEntryBytes;
 
 export async function putAsset(
   { files, bodies }: Pick<ShellParts, 'files' | 'bodies'>,
-  kind: ShellKind,
   url: URL,
   response: Response,
 ): Promise<void> {
@@ -41,7 +33,7 @@ export async function putAsset(
   // Cache Storage takes no 206.
   const { status, body, headers } = response;
   await (
-    await files.open(kind)
+    await files.open('assets')
   ).put(url, status === 200 ? response : new Response(body, { headers }));
 }
 
@@ -71,13 +63,15 @@ export async function browsersCopy(url: URL, init?: RequestInit): Promise<Respon
 
 /** Rejects if the server cannot be reached or is in trouble; a file that it lacks is passed over. */
 export async function storeAsset(parts: AssetParts, url: URL, anew = false): Promise<void> {
-  const response = anew
-    ? await fetchAsStranger(url, { cache: 'no-store' })
-    : ((await browsersCopy(url)) ?? (await fetchAsStranger(url)));
+  const visit = parts.userFiles.visit(url);
+  const copy = anew ? undefined : await browsersCopy(url);
+  const response = copy ?? (await fetchAsStranger(url, anew ? { cache: 'no-store' } : {}));
   if (response.status >= 500) throw new TypeError(`${url.pathname} gave ${response.status}.`);
   if (!isStorableAsset(parts, response)) return response.body?.cancel();
   const isCode = isCodeName(url.pathname) || /script|css|font|json/i.test(typeOf(response));
-  await putAsset(parts, isCode ? 'assets' : 'images', url, response);
+  if (isCode) return putAsset(parts, url, response);
+  if (!isKept(parts.fileRules.optionsFor(url))) return response.body?.cancel();
+  await visit.keep(response, copy ? undefined : 'stranger');
 }
 
 /** Leaves the page some of the origin's connections. */

@@ -1,3 +1,5 @@
+import type { UserFiles } from '../files/files.js';
+import type { FileRules } from '../files/options.js';
 import type { Platform } from '../platform/platform.js';
 import type { Bodies } from '../repositories/bodies.js';
 import type { NetworkHealth } from '../repositories/network-health.js';
@@ -21,6 +23,8 @@ export interface ShellParts {
   platform: Platform;
   limits: Limits;
   files: FileCaches;
+  userFiles: UserFiles;
+  fileRules: FileRules;
   bodies: Bodies;
   health: NetworkHealth;
   facts: Facts;

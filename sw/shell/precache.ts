@@ -55,7 +55,12 @@ const withoutRedirect = (response: Response): Response =>
   response.redirected ? new Response(response.body, response) : response;
 
 export function createPrecache(
-  { platform, files, bodies }: Pick<ShellParts, 'platform' | 'files' | 'bodies'>,
+  {
+    platform,
+    files,
+    userFiles,
+    bodies,
+  }: Pick<ShellParts, 'platform' | 'files' | 'userFiles' | 'bodies'>,
   { precache = [], fallback }: ShellConfig,
   built: BuildInfo['precache'],
 ): Precache {
@@ -110,10 +115,9 @@ export function createPrecache(
   async function dropOutdated(cache: FileCache, spare: CacheName[]): Promise<void> {
     const keys = await cache.keys();
     if (hasPages) await files.delete('pages');
-    for (const kind of ['assets', 'images'] as const) {
-      const runtime = await files.open(kind);
-      await Promise.all(keys.map((key) => runtime.delete(key, ANY_VARIANT)));
-    }
+    const runtime = await files.open('assets');
+    await Promise.all(keys.map((key) => runtime.delete(key, ANY_VARIANT)));
+    await userFiles.forget(keys.map(({ url }) => url));
     await files.delete(...spare);
   }
 

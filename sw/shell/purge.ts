@@ -47,24 +47,31 @@ export function createPurge(
     for (const url of wanted) await storeAsset(parts, new URL(url), true);
   }
 
-  async function purge({ ending, name, unsureSince, erases }: Departure): Promise<void> {
+  async function purge(
+    { ending, name, unsureSince, erases }: Departure,
+    purgingFiles: Promise<string[] | undefined>,
+  ): Promise<void> {
     const names = await files.names();
-    const stored = names.includes('images') ? await (await files.open('images')).keys() : [];
-    images = [...new Set([...images, ...stored.map(({ url }) => url)])].slice(
-      0,
-      MAX_RESTORED_IMAGES,
+    const shown = ((await purgingFiles) ?? []).filter((url) =>
+      url.startsWith(`${location.origin}/`),
     );
+    images = [...new Set([...images, ...shown])].slice(0, MAX_RESTORED_IMAGES);
     if (name && ending !== 'out' && pages.lastStored() <= unsureSince)
       await move('pages', `aside ${name.text}`).catch(platform.tolerate('file-unsaved'));
     const erased = names.filter(
       (cache) => cache.startsWith('aside') && erases(parseUser(cache.split(' ')[1]!)),
     );
-    await files.delete('pages', 'images', ...erased);
+    await files.delete('pages', ...erased);
     if (!signings.isUnderWay()) restore().catch(platform.tolerate('file-unsaved'));
   }
 
   return {
-    purgeUser: (departure) => inTurn(() => purge(departure)),
+    purgeUser(departure) {
+      const purgingFiles = parts.userFiles
+        .afterLeaving(departure)
+        .catch(platform.tolerate('purge'));
+      return inTurn(() => purge(departure, purgingFiles));
+    },
     welcomeBack: (name) => inTurn(() => move(`aside ${name.text}`, 'pages')),
   };
 }

@@ -4,10 +4,11 @@ import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { ended, LATE, sleep, valueOf, within } from '../../src/core/clock.js';
 import { isFileName } from '../../src/core/file-names.js';
 import { isGatewayError, isGone, isHtmlType, typeOf } from '../../src/core/http.js';
+import type { Visit } from '../files/files.js';
 import { isChromium } from '../platform/engine.js';
 import { LONGEST_WAIT_MS } from '../repositories/bodies.js';
 import { SILENCE_MS } from '../repositories/strategies/strategy.js';
-import { isSameUser, type User } from '../storage/user.js';
+import type { User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
 import { isStorableAsset, isTag, isUnchanging, putAsset } from './assets.js';
 import type { ShellKind } from '../storage/file-caches.js';
@@ -28,12 +29,13 @@ const CHECK_MS = 30_000;
 /** Which cache a request belongs in, and whether the network's reply is kept. */
 export interface Placement {
   url: URL;
-  kind: ShellKind;
+  kind: ShellKind | 'files';
   stores: boolean;
 }
 
 interface Load extends Placement {
   event: FetchEvent;
+  visit: Visit;
   /** Reaches the network: for a page, by the request that the browser has started beside the worker. */
   handler: StrategyHandler;
 }
@@ -46,7 +48,7 @@ class ShellStrategy extends Strategy {
 
   protected _handle(_request: Request, handler: StrategyHandler): Promise<Response> {
     return this.serve({
-      ...(handler.params as Placement),
+      ...(handler.params as Placement & Pick<Load, 'visit'>),
       event: handler.event as FetchEvent,
       handler,
     });
@@ -72,11 +74,16 @@ export function createServing(
   const { platform, health, facts, sessions, signings, expiry, territory, files } = parts;
   const { tolerate, keepAlive } = platform;
 
-  async function exact({ event: { request }, url, kind }: Load): Promise<Response | undefined> {
+  async function exact({
+    event: { request },
+    url,
+    kind,
+    visit,
+  }: Load): Promise<Response | undefined> {
     const file =
-      (await files.match(kind, request)) ??
-      // A document that was opened by a link is kept with the user's images.
-      (kind === 'pages' ? await files.match('images', request) : undefined) ??
+      (kind === 'files' ? undefined : await files.match(kind, request)) ??
+      // A link may open a document, and a pin may have loaded anything.
+      (await visit.find())?.response ??
       (await precache.match(url).catch(tolerate('file-unread')));
     return file && asAskedFor(request, file);
   }
@@ -129,7 +136,7 @@ export function createServing(
 
   /** `response` is copied only if it is kept: a copy that nobody reads keeps a stream coming. */
   async function store(
-    { url, kind }: Load,
+    { url, kind, visit }: Load,
     response: Response,
     asker: Promise<User | undefined>,
   ): Promise<void> {
@@ -141,8 +148,7 @@ export function createServing(
       const kept = asker.then((user) => pages.keep(url, copy, user));
       lastKept = ended(kept);
       await kept;
-    } else if (kind === 'assets' || isSameUser(await asker, sessions.current()?.user))
-      await putAsset(parts, kind === 'assets' ? kind : 'images', url, copy);
+    } else await (kind === 'assets' ? putAsset(parts, url, copy) : visit.keep(copy));
     await trimSoon();
   }
 
@@ -195,9 +201,10 @@ export function createServing(
   }
 
   /** The precached file, or else the stored one if the server would send the same again. */
-  async function unchanging(url: URL, kind: ShellKind = 'assets'): Promise<Response | undefined> {
+  async function unchanging(url: URL, visit?: Visit): Promise<Response | undefined> {
     const precached = await precache.current(url);
-    const file = precached ?? (await files.match(kind, url));
+    const file =
+      precached ?? (visit ? (await visit.find())?.response : await files.match('assets', url));
     return precached || (file && (isUnchanging(url, file) || isTag(url))) ? file : undefined;
   }
 
@@ -209,7 +216,7 @@ export function createServing(
 
   async function unchanged(load: Load): Promise<Response | undefined> {
     const { event, url, kind } = load;
-    const file = await (kind === 'assets' ? readAhead.take(url) : unchanging(url, kind));
+    const file = await (kind === 'assets' ? readAhead.take(url) : unchanging(url, load.visit));
     if (file && isTag(url) && !precache.has(url))
       keepAlive(event, valueOf(sleep(START_MS).then(() => fromNetwork(load))));
     return file;
@@ -270,6 +277,6 @@ export function createServing(
     (params.kind === 'pages' ? forPages : forFiles).handle({
       event,
       request: event.request,
-      params,
+      params: { ...params, visit: parts.userFiles.visit(event.request, event.clientId) },
     });
 }

@@ -3,7 +3,6 @@ import type { BuildInfo } from '../../src/core/build-info.js';
 import { isCodeName, isFileName } from '../../src/core/file-names.js';
 import { isChromium } from '../platform/engine.js';
 import { aFewAtOnce, storeAsset } from './assets.js';
-import type { ShellKind } from '../storage/file-caches.js';
 import { createDeepLinks } from './deep-links.js';
 import type { Framework, frameworkOver } from './frameworks/framework.js';
 import type { ShellConfig } from './options.js';
@@ -11,7 +10,7 @@ import { createPages } from './pages.js';
 import type { ShellParts } from './parts.js';
 import type { createPrecache, Precache } from './precache.js';
 import { createPurge, type Purge } from './purge.js';
-import { createServing } from './serving.js';
+import { createServing, type Placement } from './serving.js';
 import { createTrimming } from './trimming.js';
 import { createInstantPages } from './instant.js';
 
@@ -48,11 +47,11 @@ const NO_PRECACHE: Precache = {
   version: async () => undefined,
 };
 
-function kindOf({ mode, destination }: Request, { pathname }: URL): ShellKind | undefined {
+function kindOf({ mode, destination }: Request, { pathname }: URL): Placement['kind'] | undefined {
   if (mode === 'navigate') return 'pages';
   if (/^(script|style|font|manifest|json|xslt|\w*work(er|let))$/.test(destination)) return 'assets';
   // Media that is not named as a file may be live.
-  return destination === 'image' || (destination && isFileName(pathname)) ? 'images' : undefined;
+  return destination === 'image' || (destination && isFileName(pathname)) ? 'files' : undefined;
 }
 
 /** Archives, installers and films: they may take hours, and go on after the app's last tab has closed. */
@@ -115,7 +114,7 @@ export function createShell(
     respond: (event, url, stores = true) =>
       serve(event, {
         url,
-        kind: kindOf(event.request, url) ?? (isCodeName(url.pathname) ? 'assets' : 'images'),
+        kind: kindOf(event.request, url) ?? (isCodeName(url.pathname) ? 'assets' : 'files'),
         stores,
       }),
     tidy: async () => config && precache.retireOlder().then(trimSoon),

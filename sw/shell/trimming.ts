@@ -3,23 +3,24 @@ import { sleep } from '../../src/core/clock.js';
 import type { Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
 
-const MAX_STORED = { pages: 50, assets: 500, images: 300 };
+const MAX_STORED = { pages: 50, assets: 500 };
 /** Files come in bursts. */
 const BURST_MS = 300;
 
 /** Makes a function that soon drops the files that were stored longest ago, and the pages that needed them. */
 export function createTrimming(
-  { files }: Pick<ShellParts, 'files'>,
+  { platform, files, userFiles }: Pick<ShellParts, 'platform' | 'files' | 'userFiles'>,
   { filesOf }: Pages,
 ): () => Promise<void> {
   let due: Promise<void> | undefined;
 
   async function trim(): Promise<void> {
+    await userFiles.trim().catch(platform.tolerate('file-unsaved'));
     const pages = await files.open('pages');
     const namedBy = async (page: Request) =>
       (await filesOf(await pages.match(page), page.url)).map(({ href }) => href);
     const dropped = new Set<string>();
-    for (const kind of ['pages', 'assets', 'images'] as const) {
+    for (const kind of ['pages', 'assets'] as const) {
       const cache = await files.open(kind);
       const keys = await cache.keys();
       if (keys.length <= MAX_STORED[kind]) continue;

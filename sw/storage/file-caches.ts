@@ -1,15 +1,22 @@
 /** Larder's part of Cache Storage. */
 import type { Platform } from '../platform/platform.js';
 
-/** Pages and `images`, which has all media and documents, may be one user's own; scripts, styles and fonts are taken not to be. */
-export type ShellKind = 'pages' | 'images' | 'assets';
+/** Pages may be one user's own; scripts, styles and fonts are taken not to be. */
+export type ShellKind = 'pages' | 'assets';
 
 /**
  * `public` has pages as a stranger gets them, and `aside` those of a named user who is away. `payloads`
  * and `deploy` are a framework's. `left` is empty: it says that a user has left, where IndexedDB may not know.
+ * `files` has one user's images, media and documents, as `images` had in earlier releases.
  */
 export type CacheName =
-  ShellKind | 'public' | 'payloads' | 'deploy' | 'left' | `${'precache' | 'aside'} ${string}`;
+  | ShellKind
+  | 'public'
+  | 'payloads'
+  | 'deploy'
+  | 'left'
+  | 'images'
+  | `${'precache' | 'aside' | 'files'} ${string}`;
 
 export const ANY_VARIANT = { ignoreVary: true };
 

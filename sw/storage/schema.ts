@@ -7,7 +7,14 @@ import type { StoredWrite } from './stored-write.js';
 export const OLDEST_READER = 'oldestReader';
 
 type StateKey =
-  'session' | 'credentials' | 'queuing' | 'writer' | typeof OLDEST_READER | `habits ${string}`;
+  | 'session'
+  | 'credentials'
+  | 'queuing'
+  | 'writer'
+  | typeof OLDEST_READER
+  | `habits ${string}`
+  | 'shelves'
+  | `file ${string}`;
 
 export interface Schema extends DBSchema {
   entries: { key: string; value: EntryInfo };

@@ -5,6 +5,7 @@ import { Cache, type Selection, type Suits, type Sweep } from './cache.js';
 import { createDatabase, reading, type Database } from './database.js';
 import { createDisk } from './disk.js';
 import { createFileCaches, type FileCaches } from './file-caches.js';
+import { createFileLedger, type FileLedger } from './file-ledger.js';
 import type { Limits } from './limits.js';
 import { createMemory, type Memory } from './memory.js';
 import { withRiders, type Riders } from './riders.js';
@@ -24,6 +25,7 @@ export interface Storage {
   disk: Store;
   state: State;
   files: FileCaches;
+  fileLedger: FileLedger;
   memory: Memory;
   /** The cache over this store, or over the default one. */
   cacheOf(store?: Store): Cache;
@@ -87,6 +89,7 @@ export function createStorage(
     disk,
     state: createState(database),
     files: createFileCaches(platform, isErased),
+    fileLedger: createFileLedger(database),
     memory,
     cacheOf,
     allCaches,

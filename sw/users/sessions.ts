@@ -41,6 +41,8 @@ export interface Sessions {
   onLeave: Signal<Departure>;
   /** From now on `identity` is `heir`, which is a name or another user, and its entries are theirs. */
   bequeath(identity: User, heir: User): Promise<void>;
+  /** An identity has got an heir. What listeners return is waited for. */
+  onBequest: Signal;
   /** Entries are changing hands, and reads must wait for that. */
   bequests(): Promise<unknown> | undefined;
   /** One user for all the identities known to be the same person. Entries are kept under it. */
@@ -50,7 +52,7 @@ export interface Sessions {
 }
 
 /** Nothing can show that the user of a session without a name is back. */
-const endsWithSession = (user: User): boolean =>
+export const endsWithSession = (user: User): boolean =>
   user.kind === 'cookie' ? !nameOf(user) : !!user.access;
 
 function departureFrom(left: Session | undefined, ending: Ending, unsureSince: number): Departure {
@@ -70,6 +72,7 @@ export function createSessions(
 ): Sessions {
   const { stamp, broadcast, tolerate } = platform;
   const onLeave = createSignal<Departure>();
+  const onBequest = createSignal();
   let session: Session | undefined;
   let loading: Promise<Session> | undefined;
   let patience: Promise<unknown> | undefined;
@@ -162,7 +165,7 @@ export function createSessions(
       .catch(tolerate('entry-unsaved'))
       .then(() => void (bequests === moved && (bequests = undefined)));
     bequests = moved;
-    await moved;
+    await Promise.all([moved, ...onBequest.fire()]);
     await save().catch(tolerate('session-unsaved'));
   }
 
@@ -185,6 +188,7 @@ export function createSessions(
     leave,
     onLeave,
     bequeath,
+    onBequest,
     bequests: () => bequests,
     ownerOf,
   };

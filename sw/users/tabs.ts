@@ -14,6 +14,8 @@ export interface Tabs {
   /** The tabs that last sent one user's token to this origin are another's. */
   replace(from: User, to: User, origin: string): void;
   all(): string[];
+  /** Whose tokens the tab last sent, to any origin. */
+  usersOf(tab: string): User[];
   /** Whose token the tab last sent to this origin. */
   userAt(tab: string, origin: string): User | undefined;
   /** Whether some open tab last sent this user's token there. */
@@ -100,6 +102,7 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
     see,
     update,
     all,
+    usersOf,
     userAt,
     isOf,
     maySee,

@@ -225,7 +225,10 @@ test('the limit on images holds while the tab stays open', async ({ start }) => 
   });
   await isStored(tab, '/dot.svg?last');
   const count = () =>
-    tab.evaluate(async () => (await (await caches.open('larder:/ images')).keys()).length);
+    tab.evaluate(async () => {
+      const name = (await caches.keys()).find((name) => name.startsWith('larder:/ files'));
+      return (await (await caches.open(name)).keys()).length;
+    });
   await expect.poll(count).toBe(300);
 });
 

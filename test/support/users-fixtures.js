@@ -142,7 +142,8 @@ export function deviceOf(site, tab) {
 
 async function storedShell() {
   const texts = [];
-  for (const cacheName of ['larder:/ pages', 'larder:/ images']) {
+  const shelves = (await caches.keys()).filter((name) => name.startsWith('larder:/ files'));
+  for (const cacheName of ['larder:/ pages', ...shelves]) {
     if (!(await caches.has(cacheName))) continue;
     for (const response of await (await caches.open(cacheName)).matchAll())
       texts.push(await response.text().catch(() => ''));

@@ -109,6 +109,12 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
         'a lock. Write the name of a field, such as "version", or false',
       ),
       fold: flag,
+      files: listOf(
+        is(
+          (value) => typeof value === 'string' && /^[^.\s[\]*]+(\.[^.\s[\]*]+)*$/.test(value),
+          'a field. Write its name, or a path such as "photos.url", which goes through arrays too',
+        ),
+      ),
       ifMatch: flag,
       ...recordChecks(resources ?? {}, url),
       ...shared,

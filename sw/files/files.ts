@@ -1,0 +1,238 @@
+/** Each user's images, media and documents, whoever asks for them. */
+import { once } from '../../src/core/once.js';
+import type { Platform } from '../platform/platform.js';
+import type { NetworkHealth } from '../repositories/network-health.js';
+import type { FileFacts } from '../storage/file-ledger.js';
+import type { Limits } from '../storage/limits.js';
+import type { Storage } from '../storage/storage.js';
+import { isSameUser, withReach, type User } from '../storage/user.js';
+import type { Users } from '../users/users.js';
+import { metered } from './bodies.js';
+import { download, type Download } from './download.js';
+import { fileKey, isKept, type FileRules } from './options.js';
+import { createShelves, type Shelf } from './shelves.js';
+import { createFileStore, unlessPinned, type StoredFile } from './store.js';
+import { createUpkeep, type Upkeep } from './upkeep.js';
+import { createViewers, type Viewer } from './viewers.js';
+
+export type { FileMiss } from './download.js';
+
+/** About what Chromium counts against the quota for a reply whose size it hides. */
+const OPAQUE_BYTES = 7e6;
+
+export interface Files {
+  /**
+   * Streams the file into this user's store, so that <img>, <video>, a link and fetch all open it offline.
+   * `request` has the user's credentials where the origin takes them. With `pin` it is never trimmed until
+   * released, and an existing copy is kept as it is unless `revalidates`, which makes a conditional request.
+   * It harms nothing stored if it does not fit. It stalls out only after 30 s with no bytes. Never rejects,
+   * but for an abort.
+   */
+  load(
+    request: Request,
+    user: User,
+    options?: { pin?: string; revalidates?: boolean },
+  ): Promise<Download>;
+  /** Which of these URLs would not open offline for this user now. */
+  lacking(user: User, urls: string[]): Promise<string[]>;
+  /** Lets go of the pin's files, but for `kept`. A file that another pin holds stays. */
+  release(user: User, pin: string, kept?: string[]): Promise<void>;
+}
+
+/** One request's dealings with the store. They belong to the user who was there when it began. */
+export interface Visit {
+  /** Never rejects. */
+  find(): Promise<StoredFile | undefined>;
+  /** Takes the body. A stranger's copy gives way to any other. */
+  keep(response: Response, as?: 'stranger'): Promise<void>;
+  /** The server says that the file is gone, or not this user's. A pin keeps it until its own refresh. */
+  drop(): Promise<unknown>;
+}
+
+/** What the shell and the outbox use too. */
+export interface UserFiles extends Files, Upkeep {
+  /** A URL alone stands for an element's request. */
+  visit(request: Request | URL, tab?: string): Visit;
+  /** Stores a file that the device has made. */
+  put(user: User, url: URL, response: Response, pin?: string): Promise<unknown>;
+  get(user: User, url: URL): Promise<StoredFile | undefined>;
+  /** Whether `load` may have stored a file of a kind that is otherwise left to the browser. */
+  mayHoldDownloads(): boolean;
+}
+
+interface Parts {
+  platform: Platform;
+  storage: Storage;
+  health: NetworkHealth;
+  limits: Limits;
+}
+
+type Arrival = Pick<FileFacts, 'time' | 'hadToken'> & { pin?: string; onBytes?(n: number): void };
+
+export function createFiles(
+  { platform, storage, health, limits }: Parts,
+  users: Pick<Users, 'sessions' | 'identity' | 'presence' | 'tabs'>,
+  rules: FileRules,
+): UserFiles {
+  const { stamp, tolerate } = platform;
+  const { sessions, presence } = users;
+  const shelves = createShelves(platform, storage, sessions);
+  const store = createFileStore(storage, shelves);
+  const viewers = createViewers(platform, users, shelves);
+  const upkeep = createUpkeep(platform, limits, storage, sessions, shelves, store);
+  presence.onChange.listen(viewers.noteUsers);
+
+  const keyOf = (url: URL) => fileKey(url, rules.optionsFor(url));
+  const get = async (user: User, url: URL) => store.find(await shelves.of(user), keyOf(url));
+  const isOpenable = (url: URL) => rules.isAnswered(url) && isKept(rules.optionsFor(url));
+
+  let departures = 0;
+  sessions.onLeave.listen(() => void departures++);
+
+  async function save(
+    shelf: Shelf,
+    url: URL,
+    response: Response,
+    { time, hadToken, pin, onBytes }: Arrival,
+  ): Promise<number> {
+    const isOpaque = response.type === 'opaque';
+    const facts = { url: keyOf(url), time, hadToken, pins: pin === undefined ? [] : [pin] };
+    let bytes = isOpaque ? OPAQUE_BYTES : 0;
+    function count(soFar: number): void {
+      bytes = soFar;
+      onBytes?.(soFar);
+    }
+    const body = isOpaque ? response : metered(response, count);
+    await store.put(shelf, body, () => ({ ...facts, bytes }));
+    return bytes;
+  }
+
+  async function shelfForDownloads(user: User): Promise<Shelf> {
+    const shelf = await shelves.make(user);
+    if (shelf.hasDownloads) return shelf;
+    shelf.hasDownloads = true;
+    await shelves.save();
+    return shelf;
+  }
+
+  async function hold({ shelf, url, pins }: StoredFile, pin?: string): Promise<boolean> {
+    if (pin === undefined || pins.includes(pin)) return true;
+    return store.revise(shelf, url, (facts) => ({ ...facts, pins: [...facts.pins, pin] }));
+  }
+
+  async function load(
+    ...[request, user, { pin, revalidates } = {}]: Parameters<Files['load']>
+  ): Promise<Download> {
+    const url = new URL(request.url);
+    if (!rules.isAnswered(url)) return { miss: 'no-route' };
+    const time = stamp();
+    const session = sessions.current() ?? (await sessions.load());
+    const isOtherSession =
+      user.kind === 'cookie' &&
+      !isSameUser(sessions.ownerOf(withReach(user)), sessions.ownerOf(session.user));
+    if (isOtherSession || !isOpenable(url)) return { miss: 'not-stored' };
+    const shelf = await shelfForDownloads(user);
+    const found = await get(user, url);
+    // Nothing says whether a reply that cannot be read is the file, or whether a stranger's is this user's.
+    const isSound = found && found.response.type !== 'opaque' && found.time > 0;
+    const old = isSound && (await hold(found, pin)) ? found : undefined;
+    if (old && pin !== undefined && !revalidates) return { bytes: old.bytes };
+    const hadToken = user.kind !== 'cookie';
+    return download(health, request, {
+      old,
+      save(response, hearBytes) {
+        function onBytes(): void {
+          if (sessions.current() !== session) throw new Error('Its user has left.');
+          hearBytes();
+        }
+        onBytes();
+        return save(found?.shelf ?? shelf, url, response, { time, hadToken, pin, onBytes });
+      },
+    });
+  }
+
+  async function lacking(user: User, urls: string[]): Promise<string[]> {
+    const own = (await shelves.of(user).catch(tolerate('file-unread'))) ?? [];
+    const lacked: string[] = [];
+    const queue = [...urls.entries()];
+    async function check(): Promise<void> {
+      for (let next = queue.pop(); next; next = queue.pop()) {
+        const url = new URL(next[1], location.href);
+        if (!isOpenable(url) || !(await store.has(own, keyOf(url)))) lacked[next[0]] = next[1];
+      }
+    }
+    // Each open reply holds a handle, so only a few are looked up at once.
+    await Promise.all(Array.from({ length: 8 }, check));
+    return lacked.flat();
+  }
+
+  async function release(user: User, pin: string, kept: string[] = []): Promise<void> {
+    const staying = new Set(kept.map((url) => keyOf(new URL(url, location.href))));
+    function without(facts: FileFacts): FileFacts | undefined {
+      const pins = facts.pins.filter((other) => other !== pin);
+      return pins.length ? { ...facts, pins } : undefined;
+    }
+    for (const shelf of await shelves.of(user))
+      for (const { url, pins } of await storage.fileLedger.list(shelf.id, 'pinned'))
+        if (pins.includes(pin) && !staying.has(url)) await store.revise(shelf, url, without);
+  }
+
+  function visit(request: Request | URL, tab = ''): Visit {
+    const url = request instanceof URL ? request : new URL(request.url);
+    const isFetch = !(request instanceof URL || request.destination || request.mode === 'navigate');
+    const time = stamp();
+    const departuresBefore = departures;
+    /** A reply to a request from before a sign may be either user's. */
+    const hasUserLeft = () => departures !== departuresBefore;
+    const asking = once(() => viewers.of(tab, isFetch ? request : undefined));
+    const findFor = async (viewer?: Viewer) => viewer && store.find(viewer.shelves, keyOf(url));
+
+    async function keep(response: Response, as?: 'stranger'): Promise<void> {
+      const viewer = await asking();
+      const old = await findFor(viewer);
+      // What the server gives without the token may be a placeholder, and what cannot be read an error.
+      const isWorse =
+        old &&
+        (as ||
+          (old.hadToken && !viewer?.hasToken) ||
+          (response.type === 'opaque' && old.response.type !== 'opaque'));
+      if (!viewer || isWorse || hasUserLeft()) return response.body?.cancel();
+      const { user, hasToken } = viewer;
+      // A pinned copy is renewed where it is, but a token's file never goes to the cookie session.
+      const isInPlace = old && !hasToken && !user.reach && old.pins.length > 0;
+      await save(isInPlace ? old.shelf : await shelves.make(user), url, response, {
+        time: as ? 0 : time,
+        hadToken: hasToken,
+        onBytes(bytes) {
+          if (bytes > limits.maxEntryBytes || hasUserLeft())
+            throw new RangeError(`${url.pathname} is too large, or its user has left.`);
+        },
+      });
+    }
+
+    return {
+      find: () => asking().then(findFor).catch(tolerate('file-unread')),
+      keep,
+      async drop() {
+        const old = await findFor(await asking());
+        return old && store.revise(old.shelf, old.url, unlessPinned);
+      },
+    };
+  }
+
+  return {
+    ...upkeep,
+    async load(request, user, options) {
+      const outcome = await load(request, user, options).catch(tolerate('file-unsaved'));
+      request.signal.throwIfAborted();
+      return outcome ?? { miss: 'not-stored' };
+    },
+    lacking,
+    release,
+    visit,
+    get,
+    put: async (user, url, response, pin) =>
+      save(await shelfForDownloads(user), url, response, { time: stamp(), pin }),
+    mayHoldDownloads: () => shelves.current()?.shelves.some((one) => one.hasDownloads) ?? true,
+  };
+}
