@@ -3,7 +3,7 @@ import type { CompiledDialect } from '../src/backends/dialects/plan.js';
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
 import { isRead } from '../src/core/http.js';
 import { once } from '../src/core/once.js';
-import { createFiles } from './files/files.js';
+import { createFiles, type UserFiles } from './files/files.js';
 import { createAborts } from './gateway/aborts.js';
 import { brokenHandlers, messageFor } from './gateway/broken.js';
 import { dataCalls, outboxCalls, pageCalls, userCalls } from './gateway/calls.js';
@@ -11,6 +11,7 @@ import { createClassifier } from './gateway/classifier.js';
 import type { Config } from './gateway/config.js';
 import { createDataRequests } from './gateway/data-requests.js';
 import { createDetours } from './gateway/detours.js';
+import { createFileRequests } from './gateway/file-requests.js';
 import { createFileRules } from './gateway/file-rules.js';
 import { createFollowUps } from './gateway/follow-ups.js';
 import { createLeftAlone } from './gateway/left-alone.js';
@@ -212,7 +213,9 @@ export function assemble(
   const implied = catalog.resources.length ? scripts.rules().impliedRoutes(catalog.resources) : [];
   const routes = [...(config.routes ?? []), ...implied];
   const classifier = createClassifier(routes, bypass, catalog, signings);
-  const invalidation = createInvalidation({ platform, sharing, storage, tabs }, catalog);
+  const invalidation = createInvalidation({ platform, sharing, storage, tabs }, catalog, (test) =>
+    files.outdate(test),
+  );
   const records = once(() =>
     scripts
       .data()
@@ -234,6 +237,7 @@ export function assemble(
       ...users,
       tokenClock,
       requestLog,
+      files,
       catalog,
       records,
       invalidation,
@@ -271,7 +275,7 @@ export function assemble(
   // Each user's files
   const hasShell = shellConfig && !settings.isRemoving && build.shell !== false;
   const fileRules = createFileRules(classifier, ruleFor, hasShell);
-  const files = createFiles({ ...caching, limits: settings.limits }, users, fileRules);
+  const files: UserFiles = createFiles({ ...caching, limits: settings.limits }, users, fileRules);
 
   // Priming, and live reads
   const load = createLoading(
@@ -348,10 +352,19 @@ export function assemble(
     { responder, signingRequests, aborts, detours, precache },
     { presence, tokenClock, followUps, requestLog, liveReads },
   );
+  const fileRequests = createFileRequests(caching, {
+    files,
+    fileRules,
+    classifier,
+    shell,
+    outbox,
+    answerData,
+    queuesAnywhere,
+  });
   const rows = createRoutes(
     platform,
     { classifier, catalog, identity, whyLeftAlone },
-    { shell, answerData, signingRequests, detours, unanswered, requestLog },
+    { shell, fileRequests, answerData, signingRequests, detours, unanswered, requestLog },
   );
 
   // The page's calls

@@ -3,10 +3,17 @@
 /** Files that are the same for every user. */
 export const isCodeName = (path: string): boolean => /\.(wasm|m?js|css|woff2?|[ot]tf)$/i.test(path);
 
+/** Images, sound, video and documents: never an API's data. */
+export const isMediaName = (path: string): boolean =>
+  /\.(pdf|(doc|xls|ppt)[xm]?|od[pst]|epub|png|jpe?g|gif|svg|web[mp]|avif|heic|ico|tiff?|mp[34]|m4[av]|og[agv]|opus|wav|flac|aac|mov)$/i.test(
+    path,
+  );
+
 /** By known endings, since an app's routes have dots too: `/users/j.doe`, `/docs/v1.2`. */
 export const isFileName = (path: string): boolean =>
   isCodeName(path) ||
-  /\.(pdf|(doc|xls|ppt)[xm]?|od[pst]|rtf|txt|md|[ct]sv|ics|vcf|epub|\w*json|xml|ya?ml|zip|t?gz|[rt]ar|7z|dmg|exe|apk|bin|data?|db|sqlite|png|jpe?g|gif|svg|web[mp]|avif|ico|tiff?|mp[34]|m4[av]|og[agv]|opus|wav|flac|aac|mov|vtt|gl(b|tf))$/i.test(
+  isMediaName(path) ||
+  /\.(rtf|txt|md|[ct]sv|ics|vcf|\w*json|xml|ya?ml|zip|t?gz|[rt]ar|7z|dmg|exe|apk|bin|data?|db|sqlite|vtt|gl(b|tf))$/i.test(
     path,
   );
 

@@ -21,19 +21,39 @@ export const possibleIds = (text: string): string[] => text.match(TEMPORARY_ID) 
 /** Gives the JSON text of the id that the server chose, if it has. */
 export type RealIds = (temporary: string) => string | undefined;
 
+/** Where an uploaded file shows until the server has given it a URL, which is then its id's real value. */
+export const temporaryFileUrl = (id: number, ending: string): string =>
+  `/larder-files/${id}.${ending}`;
+
+export const temporaryFileId = (path: string): string | undefined =>
+  /^\/larder-files\/(8\d{15})\.\w+$/.exec(path)?.[1];
+
+/** That URL with any origin that the app has put before it, also as JSON or a form escapes it. */
+const TEMPORARY_FILE =
+  /(https?(?::|%3A)(?:\\?\/|%2F){2}(?:[\w.:-]|%3A){1,260})?(?:\\?\/|%2F)larder-files(?:\\?\/|%2F)(8\d{15})\.[a-z\d]{1,5}/gi;
+
+const withRealFiles = (text: string, real: RealIds, encode: (id: string) => string): string =>
+  text.replace(TEMPORARY_FILE, (whole, origin: string = '', id: string) => {
+    const url = parseJson(real(id));
+    if (typeof url !== 'string') return whole;
+    return (/^\/(?!\/)/.test(url) ? origin : '') + encode(url);
+  });
+
 /** Replaces ids in a URL or a form, where `encode` escapes them. */
-export const replaceInText = (
-  text: string,
+export function replaceInText(
+  given: string,
   real: RealIds,
   encode: (id: string) => string,
-): string =>
-  text.replace(TEMPORARY_ID, (id, at: number) => {
+): string {
+  const text = given.includes('larder-files') ? withRealFiles(given, real, encode) : given;
+  return text.replace(TEMPORARY_ID, (id, at: number) => {
     const json = real(id);
     const before = text.slice(Math.max(0, at - 3), at);
     // The end of a longer number is no id; what follows an escape such as `%22` is.
     if (!json || (/\d$/.test(before) && before[0] !== '%')) return id;
     return encode(json[0] === '"' ? (JSON.parse(json) as string) : json);
   });
+}
 
 /** Replaces ids in JSON. One that stands as a number takes the type of the server's id. */
 export const replaceInJson = (text: string, real: RealIds): string =>

@@ -1,5 +1,6 @@
 /** Which replies are files, and their way to the disk. */
 import { isHtmlType, mayBeLive, typeOf } from '../../src/core/http.js';
+import { storedHeaders } from '../repositories/responses.js';
 
 export const lengthOf = ({ headers }: Response): number => Number(headers.get('content-length'));
 
@@ -14,7 +15,7 @@ export const isWholeFile = (response: Response): boolean =>
   isWhole(response) && !isHtmlType(typeOf(response)) && !mayBeLive(response.headers);
 
 /** Opened by a link, a stored file has the app's origin, where an SVG's scripts must not run. */
-export function sandbox(headers: Headers): void {
+function sandbox(headers: Headers): void {
   if (/xml|html/i.test(typeOf({ headers }))) headers.set('content-security-policy', 'sandbox');
 }
 
@@ -40,9 +41,10 @@ export function metered(response: Response, onBytes: (bytes: number) => void): R
       if (bytes < leastBytes(response)) throw new TypeError('[larder] The reply was cut short.');
     },
   });
-  const headers = new Headers(response.headers);
-  if (headers.has('content-encoding') || response.type === 'cors') headers.delete('content-length');
-  for (const name of ['content-encoding', 'content-range', 'vary']) headers.delete(name);
+  const headers = new Headers(storedHeaders(response, new ArrayBuffer(0), () => false));
+  for (const name of ['content-length', 'content-range', 'vary', 'age']) headers.delete(name);
+  const isExact = response.type !== 'cors' && leastBytes(response) > 0;
+  if (isExact) headers.set('content-length', `${lengthOf(response)}`);
   if (response.type === 'cors') sandbox(headers);
   return new Response(response.body?.pipeThrough(meter), { headers });
 }

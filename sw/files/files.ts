@@ -11,7 +11,7 @@ import { metered } from './bodies.js';
 import { download, type Download } from './download.js';
 import { fileKey, isKept, type FileRules } from './options.js';
 import { createShelves, type Shelf } from './shelves.js';
-import { createFileStore, unlessPinned, type StoredFile } from './store.js';
+import { asStale, createFileStore, unlessPinned, type Revision, type StoredFile } from './store.js';
 import { createUpkeep, type Upkeep } from './upkeep.js';
 import { createViewers, type Viewer } from './viewers.js';
 
@@ -41,21 +41,25 @@ export interface Files {
 
 /** One request's dealings with the store. They belong to the user who was there when it began. */
 export interface Visit {
-  /** Never rejects. */
-  find(): Promise<StoredFile | undefined>;
+  /** The request's file, or the one at another URL. Never rejects. */
+  find(url?: URL): Promise<StoredFile | undefined>;
   /** Takes the body. A stranger's copy gives way to any other. */
   keep(response: Response, as?: 'stranger'): Promise<void>;
   /** The server says that the file is gone, or not this user's. A pin keeps it until its own refresh. */
   drop(): Promise<unknown>;
+  outdate(): Promise<unknown>;
+  /** Those whose files it may open. */
+  users(): Promise<User[]>;
 }
 
 /** What the shell and the outbox use too. */
 export interface UserFiles extends Files, Upkeep {
   /** A URL alone stands for an element's request. */
   visit(request: Request | URL, tab?: string): Visit;
-  /** Stores a file that the device has made. */
-  put(user: User, url: URL, response: Response, pin?: string): Promise<unknown>;
-  get(user: User, url: URL): Promise<StoredFile | undefined>;
+  /** Stores a file that this device has sent, under the URL that it now has. */
+  keepUploaded(user: User, url: URL, response: Response): Promise<void>;
+  /** The URL that a file is stored under. */
+  keyOf(url: URL): string;
   /** Whether `load` may have stored a file of a kind that is otherwise left to the browser. */
   mayHoldDownloads(): boolean;
 }
@@ -67,7 +71,10 @@ interface Parts {
   limits: Limits;
 }
 
-type Arrival = Pick<FileFacts, 'time' | 'hadToken'> & { pin?: string; onBytes?(n: number): void };
+type Arrival = Pick<FileFacts, 'time' | 'hadToken' | 'isUploaded'> & {
+  pin?: string;
+  onBytes?(n: number): void;
+};
 
 export function createFiles(
   { platform, storage, health, limits }: Parts,
@@ -93,10 +100,10 @@ export function createFiles(
     shelf: Shelf,
     url: URL,
     response: Response,
-    { time, hadToken, pin, onBytes }: Arrival,
+    { pin, onBytes, ...known }: Arrival,
   ): Promise<number> {
     const isOpaque = response.type === 'opaque';
-    const facts = { url: keyOf(url), time, hadToken, pins: pin === undefined ? [] : [pin] };
+    const facts = { url: keyOf(url), ...known, pins: pin === undefined ? [] : [pin] };
     let bytes = isOpaque ? OPAQUE_BYTES : 0;
     function count(soFar: number): void {
       bytes = soFar;
@@ -185,7 +192,8 @@ export function createFiles(
     /** A reply to a request from before a sign may be either user's. */
     const hasUserLeft = () => departures !== departuresBefore;
     const asking = once(() => viewers.of(tab, isFetch ? request : undefined));
-    const findFor = async (viewer?: Viewer) => viewer && store.find(viewer.shelves, keyOf(url));
+    const findFor = async (viewer?: Viewer, at = url) =>
+      viewer && store.find(viewer.shelves, keyOf(at));
 
     async function keep(response: Response, as?: 'stranger'): Promise<void> {
       const viewer = await asking();
@@ -194,7 +202,7 @@ export function createFiles(
       const isWorse =
         old &&
         (as ||
-          (old.hadToken && !viewer?.hasToken) ||
+          (old.hadToken && !old.isUploaded && !viewer?.hasToken) ||
           (response.type === 'opaque' && old.response.type !== 'opaque'));
       if (!viewer || isWorse || hasUserLeft()) return response.body?.cancel();
       const { user, hasToken } = viewer;
@@ -210,13 +218,22 @@ export function createFiles(
       });
     }
 
+    async function revise(revision: Revision): Promise<unknown> {
+      const old = await findFor(await asking());
+      return old && store.revise(old.shelf, old.url, revision);
+    }
+
     return {
-      find: () => asking().then(findFor).catch(tolerate('file-unread')),
-      keep,
-      async drop() {
-        const old = await findFor(await asking());
-        return old && store.revise(old.shelf, old.url, unlessPinned);
+      async find(at = url) {
+        const file = await findFor(await asking(), at).catch(tolerate('file-unread'));
+        // The browser takes a reply that cannot be read only for a request that expects one.
+        const takesOpaque = request instanceof URL || request.mode === 'no-cors';
+        return takesOpaque || file?.response.type !== 'opaque' ? file : undefined;
       },
+      users: async () => (await asking())?.present ?? [],
+      outdate: () => revise(asStale),
+      keep,
+      drop: () => revise(unlessPinned),
     };
   }
 
@@ -230,9 +247,12 @@ export function createFiles(
     lacking,
     release,
     visit,
-    get,
-    put: async (user, url, response, pin) =>
-      save(await shelfForDownloads(user), url, response, { time: stamp(), pin }),
+    keyOf,
+    async keepUploaded(user, url, response) {
+      if (!isOpenable(url)) return;
+      const arrival = { time: stamp(), hadToken: user.kind !== 'cookie', isUploaded: true };
+      await save(await shelfForDownloads(user), url, response, arrival);
+    },
     mayHoldDownloads: () => shelves.current()?.shelves.some((one) => one.hasDownloads) ?? true,
   };
 }

@@ -45,7 +45,7 @@ export function createShelves(
     if (!(await files.has(EARLIER))) return [];
     const keys = await (await files.open(EARLIER)).keys();
     await Promise.all(
-      keys.map(({ url }, i) => fileLedger.put(EARLIER, { url, time: i + 1, bytes: 0, pins: [] })),
+      keys.map(({ url }) => fileLedger.put(EARLIER, { url, time: 1, bytes: 0, pins: [] })),
     );
     return [{ id: EARLIER, owner: user.text }];
   }

@@ -15,6 +15,8 @@ export type Revision = (facts: FileFacts) => FileFacts | undefined;
 
 export const unlessPinned: Revision = (facts) => (facts.pins.length ? facts : undefined);
 
+export const asStale: Revision = (facts) => ({ ...facts, isStale: true });
+
 export interface FileStore {
   /** The newest copy. */
   find(shelves: Shelf[], url: string): Promise<StoredFile | undefined>;
@@ -26,6 +28,8 @@ export interface FileStore {
   /** Moves every file to `to`, and removes `from`. */
   join(from: Shelf, to: Shelf): Promise<void>;
 }
+
+const factsOf = ({ shelf, response, ...facts }: StoredFile): FileFacts => facts;
 
 const united = (...pins: (string[] | undefined)[]) => [...new Set(pins.flatMap((of) => of ?? []))];
 
@@ -82,8 +86,7 @@ export function createFileStore(
     inTurn(shelf, url, async () => {
       if (!shelves.exists(shelf)) return false;
       const file = await on(shelf, url);
-      const { time, bytes, pins, hadToken } = file ?? { time: 0, bytes: 0, pins: [] };
-      const next = file && revision({ url, time, bytes, pins, hadToken });
+      const next = file && revision(factsOf(file));
       if (file && !next) await (await files.open(cacheOf(shelf))).delete(url, ANY_VARIANT);
       await (next ? fileLedger.put(shelf.id, next) : fileLedger.delete(shelf.id, url));
       return !!file;

@@ -5,7 +5,7 @@ import type { Storage } from '../storage/storage.js';
 import { isSameUser, nameOf, withReach } from '../storage/user.js';
 import { endsWithSession, type Departure, type Sessions } from '../users/sessions.js';
 import type { Shelf, Shelves } from './shelves.js';
-import { unlessPinned, type FileStore } from './store.js';
+import { asStale, unlessPinned, type FileStore } from './store.js';
 
 const MAX_LOOSE_FILES = 300;
 
@@ -16,6 +16,8 @@ export interface Upkeep {
   afterLeaving(departure: Departure): Promise<string[]>;
   /** A new release has these, so no user's copy of them is current. */
   forget(urls: string[]): Promise<void>;
+  /** Those without a pin are asked for again, whatever their route says. */
+  outdate(test: (url: URL) => boolean): Promise<void>;
   /** Erases every user's files. */
   clear(): Promise<void>;
 }
@@ -85,6 +87,10 @@ export function createUpkeep(
   return {
     trim,
     afterLeaving,
+    async outdate(test) {
+      for (const { shelf, url, isStale } of await looseOn(await all()))
+        if (!isStale && test(new URL(url))) await store.revise(shelf, url, asStale);
+    },
     async forget(urls) {
       const outdated = new Set(urls);
       const loose = await all().then(looseOn).catch(tolerate('file-unread'));

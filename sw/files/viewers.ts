@@ -8,6 +8,8 @@ export interface Viewer {
   /** Whose the reply is. */
   user: User;
   hasToken: boolean;
+  /** Those whose files it may open. */
+  present: User[];
   shelves: Shelf[];
 }
 
@@ -55,6 +57,7 @@ export function createViewers(
     return {
       user: (hasToken || asker?.reach ? asker : own.find(isLasting)) ?? session,
       hasToken,
+      present,
       shelves: list.shelves.filter(isVisible),
     };
   }

@@ -63,7 +63,9 @@ export function createDataRequests(
         presence.see(request, url.origin, (logged.user = userOf(query)), event.clientId);
         return adapt ? adapt(query) : query;
       }
-      const handling = { ...rule, repository: liveReads.over(event.clientId, rule) };
+      const handling = rule.isFile
+        ? rule
+        : { ...rule, repository: liveReads.over(event.clientId, rule) };
       const init: QueryInit = {
         purpose: 'app',
         url,

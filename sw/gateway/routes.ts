@@ -9,6 +9,7 @@ import type { Identity } from '../users/identity.js';
 import type { Classifier } from './classifier.js';
 import type { AnswerData } from './data-requests.js';
 import type { Detours } from './detours.js';
+import type { FileRequests } from './file-requests.js';
 import type { WhyLeftAlone } from './left-alone.js';
 import type { RequestLog } from './request-log.js';
 import { answered, leftAlone, type Incoming, type Row } from './router.js';
@@ -26,6 +27,7 @@ interface Sorters {
 /** Those who answer it, or take note of it. */
 interface Takers {
   shell: Shell;
+  fileRequests: FileRequests;
   answerData: AnswerData;
   signingRequests: SigningRequests;
   detours: Detours;
@@ -40,7 +42,7 @@ const isLoadedByBrowser = ({ request }: Incoming) =>
 export function createRoutes(
   platform: Platform,
   { classifier, catalog, identity, whyLeftAlone }: Sorters,
-  { shell, answerData, signingRequests, detours, unanswered, requestLog }: Takers,
+  { shell, fileRequests, answerData, signingRequests, detours, unanswered, requestLog }: Takers,
 ): Row[] {
   const log = (event: FetchEvent, why: Why) => void requestLog.add(event).why.push(why);
 
@@ -68,7 +70,9 @@ export function createRoutes(
     'match' in rule().options &&
     rule().queues;
 
-  function noteUnexplained({ event, request, url, rule }: Incoming): void {
+  function noteUnexplained(incoming: Incoming): void {
+    const { event, request, url, rule } = incoming;
+    if (!isRead(request.method)) fileRequests.noteWrite(incoming);
     const isNamed = () => classifier.isBypassed(url, request) || rule().configured;
     if (!isRead(request.method) && !isNamed()) unanswered.unexplainedStarted(event, url);
   }
@@ -97,14 +101,22 @@ export function createRoutes(
       },
     ),
 
+    // A file that was uploaded while its write waited.
+    answered(fileRequests.isTemporary, fileRequests.temporary),
+
     // The app's pages and files. The page's policy may allow what the worker's `connect-src` does
     // not, so a file that the worker cannot get goes back to the browser.
     answered(
-      (incoming) => isLoadedByBrowser(incoming) && isOwnFile(incoming),
-      ({ event, request, url }) =>
-        shell
-          .respond(event, url)
-          .catch(() => (request.mode === 'navigate' ? Response.error() : detours.via(url.href))),
+      (incoming) =>
+        isLoadedByBrowser(incoming) && (isOwnFile(incoming) || fileRequests.isWanted(incoming)),
+      (incoming) =>
+        fileRequests
+          .load(incoming)
+          .catch(() =>
+            incoming.request.mode === 'navigate'
+              ? Response.error()
+              : detours.via(incoming.url.href),
+          ),
     ),
     // A form's post, where a route queues it.
     answered(isQueuedForm, ({ event, request, url, rule }) => {
@@ -133,6 +145,9 @@ export function createRoutes(
     // Code that the app fetches for itself, or a part of a precached file.
     answered(isFetchedFile, ({ event, url }) => shell.respond(event, url)),
 
+    // Images, media and documents, from the store that elements use.
+    answered(fileRequests.isFetched, fileRequests.fetch),
+
     // Other origins, streams and uploads: left-alone.ts has each reason.
     leftAlone(
       ({ request, url, rule }) => whyLeftAlone(request, url, rule()),
@@ -151,7 +166,9 @@ export function createRoutes(
         const { event, request, url, rule } = incoming;
         noteUnexplained(incoming);
         unanswered.except(request);
-        return answerData(event, url, rule());
+        return answerData(event, url, rule()).catch(
+          async (error: unknown) => (await fileRequests.standIn(incoming)) ?? Promise.reject(error),
+        );
       },
     ),
   ];

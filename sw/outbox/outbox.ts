@@ -28,6 +28,7 @@ import { createQueueContext } from './queue/context.js';
 import { withoutCsrfTokens } from './send/csrf.js';
 import { createReplayer, type Replayer } from './send/replay.js';
 import { createUnapplied, type CountUnapplied } from './unapplied.js';
+import { createFileAt, type FileAt } from './uploaded-files.js';
 
 export interface Outbox extends Replayer {
   pending: PendingWrites;
@@ -37,6 +38,7 @@ export interface Outbox extends Replayer {
   /** That of the write which was queued last. */
   lastUrl(): string | undefined;
   countUnapplied: CountUnapplied;
+  fileAt: FileAt;
   /** False only when it is known that no temporary id has ever been given out. */
   mayHoldIds(): boolean;
   /** Whether the URL has a key that the server has since changed. */
@@ -107,6 +109,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     size: () => queue.writes.size,
     counts: (tab) => counts(context, tab),
     countUnapplied: createUnapplied(context),
+    fileAt: createFileAt(context),
     mayHoldIds: () => aliases.mayExist,
     hasMoved: (user, url) => !!aliases.moveIn(user, url),
     take: intake.take,

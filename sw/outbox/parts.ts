@@ -1,4 +1,5 @@
 import type { LoggedRequest } from '../../src/core/protocol.js';
+import type { UserFiles } from '../files/files.js';
 import type { Signal } from '../platform/signal.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import type { Catalog } from '../resources/catalog.js';
@@ -15,6 +16,7 @@ import type { BatchConfig } from './options.js';
 export interface OutboxNeighbours
   extends Pick<RepositoryParts, 'platform' | 'settings' | 'storage' | 'bodies' | 'health'>, Users {
   tables: OutboxTables;
+  files: Pick<UserFiles, 'keepUploaded' | 'keyOf'>;
   catalog: Catalog;
   invalidation: Invalidation;
   writeThrough: WriteThrough;

@@ -29,6 +29,8 @@ export interface DraftContext {
   /** The earlier changes of its transaction to this collection. */
   staged: PendingChange[];
   newId(): string | number;
+  /** The temporary URLs of the files in its body, in their fields. */
+  uploaded?: Row;
 }
 
 /** A queued write that the server has taken. */

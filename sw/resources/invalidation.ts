@@ -18,6 +18,7 @@ export interface Invalidation {
 export function createInvalidation(
   parts: Pick<RepositoryParts, 'tabs' | 'platform' | 'sharing' | 'storage'>,
   { named, locate, heldBy, collectionAround }: Catalog,
+  outdateFiles?: (test: (url: URL) => boolean) => Promise<void>,
 ): Invalidation {
   const { emit, tolerate } = parts.platform;
 
@@ -34,6 +35,9 @@ export function createInvalidation(
 
   async function invalidate(targets: Pattern[], user?: User): Promise<void> {
     const matchers = targets.map(matcherFor);
+    await outdateFiles?.((url) => matchers.some((matches) => matches(url))).catch(
+      tolerate('not-invalidated'),
+    );
     const urls = await markStale(parts, {
       user,
       test: (_, { url }) => matchers.some((matches) => matches(new URL(url))),

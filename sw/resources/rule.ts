@@ -15,6 +15,8 @@ export interface Rule extends Handling {
   configured: boolean;
   /** Its writes must pass through the worker, whatever their bodies. */
   answersWrites?: boolean;
+  /** It answers from the user's files, which no live read follows. */
+  isFile?: boolean;
   /** The configuration has put a repository of its own in it. */
   isUsersOwn?: boolean;
   /** Marks stale what the configuration says that a write here outdates. Never rejects. */

@@ -2,11 +2,18 @@
 import { Strategy } from 'workbox-strategies/Strategy.js';
 import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { ended, LATE, sleep, valueOf, within } from '../../src/core/clock.js';
+import { milliseconds } from '../../src/core/duration.js';
 import { isFileName } from '../../src/core/file-names.js';
 import { isGatewayError, isGone, isHtmlType, typeOf } from '../../src/core/http.js';
 import type { Visit } from '../files/files.js';
+import { useOf } from '../files/freshness.js';
+import { isKept } from '../files/options.js';
+import { asAskedFor } from '../files/ranges.js';
+import { createReadable } from '../files/readable.js';
+import type { StoredFile } from '../files/store.js';
 import { isChromium } from '../platform/engine.js';
 import { LONGEST_WAIT_MS } from '../repositories/bodies.js';
+import type { CacheOptions } from '../repositories/options.js';
 import { SILENCE_MS } from '../repositories/strategies/strategy.js';
 import type { User } from '../storage/user.js';
 import { clearsSiteData } from '../users/signings.js';
@@ -17,7 +24,6 @@ import { START_MS, type Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
 import type { Precache } from './precache.js';
 import { createReadAhead } from './read-ahead.js';
-import { asAskedFor } from './stored-file.js';
 import type { InstantPages } from './instant.js';
 
 /** A page gets three times as long as the last one took, and at least this. Its probe gets twice that. */
@@ -31,6 +37,8 @@ export interface Placement {
   url: URL;
   kind: ShellKind | 'files';
   stores: boolean;
+  /** Those of a file's route. */
+  options?: CacheOptions;
 }
 
 interface Load extends Placement {
@@ -64,6 +72,8 @@ interface Neighbours {
   instant?: InstantPages;
 }
 
+const discard = ({ body }: Response) => body?.cancel();
+
 /** The worker's own script, which the site serves to anyone. */
 export const siteProbe = (): URL => new URL(location.href);
 
@@ -74,16 +84,23 @@ export function createServing(
   const { platform, health, facts, sessions, signings, expiry, territory, files } = parts;
   const { tolerate, keepAlive } = platform;
 
-  async function exact({
-    event: { request },
-    url,
-    kind,
-    visit,
-  }: Load): Promise<Response | undefined> {
+  const readable = createReadable(platform);
+
+  async function usersFile({ event, visit, options }: Load): Promise<StoredFile | undefined> {
+    const file = isKept(options) ? await visit.find() : undefined;
+    return file && useOf(file, event.request, options) !== 'none' ? file : undefined;
+  }
+
+  async function exact(load: Load): Promise<Response | undefined> {
+    const {
+      event: { request },
+      url,
+      kind,
+    } = load;
     const file =
       (kind === 'files' ? undefined : await files.match(kind, request)) ??
       // A link may open a document, and a pin may have loaded anything.
-      (await visit.find())?.response ??
+      (await usersFile(load))?.response ??
       (await precache.match(url).catch(tolerate('file-unread')));
     return file && asAskedFor(request, file);
   }
@@ -114,11 +131,19 @@ export function createServing(
     if (pageSilence !== lastPageSilence()) void facts.note({ pageSilence });
   }
 
+  /** The stored file was loaded with the user's token, which an element or a link cannot send. */
+  async function lacksToken(load: Load, { status, type }: Response): Promise<boolean> {
+    const mayBeRefusal = [400, 401, 403].includes(status) || type === 'opaque';
+    return mayBeRefusal && load.kind !== 'assets' && !!(await usersFile(load))?.hadToken;
+  }
+
   /** Rejects for a proxy's error that something stored can stand in for. The server's own errors show. */
   async function fetched(load: Load): Promise<Response> {
     const { event, url, kind, handler } = load;
     const started = Date.now();
-    const response = await handler.fetch(event.request);
+    const send = (request: Request) => handler.fetch(request);
+    const isRouted = load.options && isKept(load.options);
+    const response = await (isRouted ? readable(event.request, send) : send(event.request));
     const { status, headers } = response;
     if (clearsSiteData(response)) await signings.leaveNow('out');
     if (kind === 'pages') {
@@ -127,6 +152,7 @@ export function createServing(
     }
     if (isGatewayError(status) && (await standIn(load)))
       throw new TypeError(`${url.pathname} gave ${status}.`);
+    if (await lacksToken(load, response)) throw new TypeError(`${url.pathname} needs a token.`);
     // With a copy to fall back on, a body that is known to end must get there. Any other streams.
     const ends = status === 200 && kind === 'assets' && headers.has('content-length');
     if (ends && (await exact(load))) await parts.bodies.read(response);
@@ -136,13 +162,17 @@ export function createServing(
 
   /** `response` is copied only if it is kept: a copy that nobody reads keeps a stream coming. */
   async function store(
-    { url, kind, visit }: Load,
+    { event, url, kind, visit, options }: Load,
     response: Response,
     asker: Promise<User | undefined>,
   ): Promise<void> {
     const isPage = kind === 'pages' && isHtmlType(typeOf(response));
     const isFile = kind !== 'pages' || isFileName(url.pathname);
-    if (!isPage && !(isFile && isStorableAsset(parts, response))) return;
+    if (kind !== 'assets' && isFile && isGone(response.status)) return void (await visit.drop());
+    // An image that cannot be read still shows. Media would need ranges of it.
+    const isOpaque = options && response.type === 'opaque' && event.request.destination === 'image';
+    const isStorable = isKept(options) && (isOpaque || isStorableAsset(parts, response));
+    if (!isPage && !(isFile && isStorable)) return;
     const copy = response.clone();
     if (isPage) {
       const kept = asker.then((user) => pages.keep(url, copy, user));
@@ -194,6 +224,9 @@ export function createServing(
   async function networkFirst(load: Load, silence: Promise<number> | number): Promise<Response> {
     const network = fromNetwork(load);
     keepAlive(load.event, ended(network));
+    const timeout = milliseconds(load.options?.timeout);
+    if (timeout !== undefined && (await within(network, timeout)) === LATE)
+      return (await exact(load)) ?? network;
     const wait = (await Promise.race([silence, ended(network)])) ?? SILENCE_MS;
     const patience = load.kind === 'pages' ? wait * 2 : undefined;
     const response = await health.unlessDown(network, siteProbe(), wait, patience);
@@ -201,10 +234,9 @@ export function createServing(
   }
 
   /** The precached file, or else the stored one if the server would send the same again. */
-  async function unchanging(url: URL, visit?: Visit): Promise<Response | undefined> {
+  async function unchanging(url: URL, own?: StoredFile): Promise<Response | undefined> {
     const precached = await precache.current(url);
-    const file =
-      precached ?? (visit ? (await visit.find())?.response : await files.match('assets', url));
+    const file = precached ?? own?.response ?? (await files.match('assets', url));
     return precached || (file && (isUnchanging(url, file) || isTag(url))) ? file : undefined;
   }
 
@@ -214,9 +246,11 @@ export function createServing(
     isStoredStart && precache.isBuilt(url) ? precache.own(url) : unchanging(url),
   );
 
-  async function unchanged(load: Load): Promise<Response | undefined> {
+  async function unchanged(load: Load, own?: StoredFile): Promise<Response | undefined> {
     const { event, url, kind } = load;
-    const file = await (kind === 'assets' ? readAhead.take(url) : unchanging(url, load.visit));
+    const file = await (kind === 'assets'
+      ? readAhead.take(url)
+      : unchanging(url, own?.isStale ? undefined : own));
     if (file && isTag(url) && !precache.has(url))
       keepAlive(event, valueOf(sleep(START_MS).then(() => fromNetwork(load))));
     return file;
@@ -234,13 +268,33 @@ export function createServing(
     return stored;
   }
 
+  /** The user's file, if it need not wait for the network. */
+  async function byRoute(load: Load, own: StoredFile | undefined): Promise<Response | undefined> {
+    const { event, url, options } = load;
+    const use = own && useOf(own, event.request, options);
+    if (use === 'at-once') keepAlive(event, valueOf(fromNetwork(load).then(discard)));
+    if (own && use !== 'fallback') return asAskedFor(event.request, own.response);
+    if (options?.strategy !== 'cache-only') return undefined;
+    return (await precache.match(url)) ?? new Response(null, { status: 504 });
+  }
+
+  /** Storage that is slow is passed over, and asked again if the network fails. */
+  async function promptly(load: Load): Promise<StoredFile | undefined> {
+    const own = await within(usersFile(load), KEEP_MS);
+    return own === LATE ? undefined : own;
+  }
+
   async function file(load: Load): Promise<Response> {
     const { request } = load.event;
+    const own = load.kind === 'files' ? await promptly(load) : undefined;
+    const routed = await byRoute(load, own);
+    if (routed) return routed;
+    if (!isKept(load.options)) return fromNetwork(load);
     const atOnce = instant?.isOfStoredPage(load.event) && (await storedFile(load));
     if (atOnce) return atOnce;
     // After one timeout, each file must not cost another.
     if (health.isSuspect(load.url.origin)) return (await exact(load)) ?? fromNetwork(load);
-    const stored = !/reload|no-/.test(request.cache) && (await unchanged(load));
+    const stored = !/reload|no-/.test(request.cache) && (await unchanged(load, own));
     return stored ? asAskedFor(request, stored) : networkFirst(load, SILENCE_MS);
   }
 
@@ -257,7 +311,13 @@ export function createServing(
   }
 
   async function page(load: Load): Promise<Response> {
-    const { event, url, stores } = load;
+    const { event, url, stores, options } = load;
+    const routed = options && (await byRoute(load, await promptly(load)));
+    if (routed) {
+      // The browser has started a request beside the worker.
+      keepAlive(event, valueOf(Promise.resolve(event.preloadResponse as unknown)));
+      return routed;
+    }
     if (!instant || !stores) return pageFromNetwork(load);
     const [stored] = await Promise.all([
       instant.find(url).catch(tolerate('file-unread')),

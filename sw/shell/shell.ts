@@ -24,7 +24,7 @@ export interface Shell extends Purge {
   store(page: string, files: string[]): Promise<void>;
   /** Completes the precache, and removes what is outdated or over the limits. */
   tidy(): Promise<void>;
-
+  trimSoon(): Promise<void>;
   erase(): Promise<unknown>;
 }
 
@@ -105,16 +105,23 @@ export function createShell(
     return !!kindOf(request, url);
   }
 
+  function placeOf(request: Request, url: URL): Pick<Placement, 'kind' | 'options'> {
+    const kind = kindOf(request, url) ?? (isCodeName(url.pathname) ? 'assets' : 'files');
+    const isFile = kind === 'files' || (kind === 'pages' && isFileName(url.pathname));
+    return { kind, options: isFile ? parts.fileRules.optionsFor(url) : undefined };
+  }
+
   return {
     isOn: !!config,
     precache,
     framework,
     store,
     takes,
+    trimSoon,
     respond: (event, url, stores = true) =>
       serve(event, {
         url,
-        kind: kindOf(event.request, url) ?? (isCodeName(url.pathname) ? 'assets' : 'files'),
+        ...placeOf(event.request, url),
         stores,
       }),
     tidy: async () => config && precache.retireOlder().then(trimSoon),

@@ -24,6 +24,10 @@ export interface FileFacts {
   pins: string[];
   /** It was asked for with a token, which an element cannot send. */
   hadToken?: boolean;
+  /** These are the bytes that this device has sent. */
+  isUploaded?: boolean;
+  /** A write or the app has outdated it. */
+  isStale?: boolean;
 }
 
 /** Apart, so that trimming need not read what is pinned. */

@@ -73,6 +73,17 @@ export interface IdInResult {
   path: string[];
 }
 
+/** A file in a write's body, and where it shows. */
+export interface Upload {
+  /** Its place among the body's files. */
+  part: number;
+  /** The id in its temporary URL, and the field of the record that gets the real one. */
+  id?: number;
+  path?: string;
+  /** Or else the URLs that the app has chosen for it. */
+  urls?: string[];
+}
+
 /** What showed whose a write is, apart from the `user` option, so that a change to that strands none. */
 export interface Author {
   /** A fingerprint of that option at the time. */
@@ -118,6 +129,7 @@ export interface Write {
   moreIds?: (string | number)[];
   /** For GraphQL and tRPC: where the server's reply will have the real ones. */
   idsInResults?: IdInResult[];
+  uploads?: Upload[];
   /** The temporary ids in its URL and body. */
   mentions: string[];
   /** The ids of the later edits that have been folded into it. */
@@ -134,6 +146,10 @@ export interface Write {
   /** Those came from the whole collection. */
   sawAll?: boolean;
 }
+
+/** The temporary ids that it has given out: to its records, and to its files. */
+export const idsOf = ({ temporaryId, moreIds = [], uploads = [] }: Write): string[] =>
+  [temporaryId, ...moreIds, ...uploads.map(({ id }) => id)].flatMap((id) => (id ? `${id}` : []));
 
 /** Every release has stored a write's state as these flags, so that each can send what another has stored. */
 interface StoredState {

@@ -1,7 +1,7 @@
 /** Turns the app's request into a write that can wait. */
 import type { Edit } from '../../../src/backends/rest/changes.js';
 import { byteText } from '../../../src/core/hashes.js';
-import { printJson } from '../../../src/core/json.js';
+import { printJson, type Row } from '../../../src/core/json.js';
 import { stagingOf, userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { requestBody } from '../../repositories/requests.js';
@@ -14,6 +14,7 @@ import { changesAt } from '../queue/resolution.js';
 import { likenessUnder } from '../send/creates.js';
 import { csrfOf } from '../send/csrf.js';
 import { draftCalls, type CallsDraft } from './call-drafts.js';
+import { draftUploads, type UploadDraft } from './upload-drafts.js';
 
 const MAX_EFFECT_LENGTH = 16_384;
 
@@ -23,6 +24,7 @@ export interface Drafted {
   draft?: Draft;
   /** For GraphQL and tRPC mutations. */
   called?: CallsDraft;
+  uploading?: UploadDraft;
 }
 
 /** The temporary ids in the request, those of its own transaction too. */
@@ -42,13 +44,18 @@ function draftFor(
   place: Place,
   body: ArrayBuffer | undefined,
   newId: () => number,
+  uploaded?: Row,
 ): Promise<Draft | undefined> {
   const staging = stagingOf(query);
   const staged = staging?.writes.flatMap((other) => changesAt(place.collection, resolve(other)));
   const promised = [staging?.temporaryId];
   return records()
     .backendOf(place.resource)
-    .draft(query, place, body, { staged: staged ?? [], newId: () => promised.pop() ?? newId() });
+    .draft(query, place, body, {
+      uploaded,
+      staged: staged ?? [],
+      newId: () => promised.pop() ?? newId(),
+    });
 }
 
 function draftFields(
@@ -100,7 +107,9 @@ export async function draft(
   const body = await requestBody(request);
   const place = context.catalog.targetOf(url);
   const [mentions] = await Promise.all([mentionsIn(context, query, body), context.queue.load()]);
-  const drafted = place && (await draftFor(context, query, place, body, newTemporaryId));
+  const uploading = await draftUploads(context, query, place, body, newTemporaryId);
+  const drafted =
+    place && (await draftFor(context, query, place, body, newTemporaryId, uploading?.fields));
   const called = place ? undefined : draftCalls(context, query, body, options, newTemporaryId);
   const id = crypto.randomUUID();
   const write: Write = {
@@ -115,6 +124,7 @@ export async function draft(
     credentials: request.credentials,
     body,
     resource: place && { name: place.resource.name, collection: place.collection },
+    uploads: uploading?.uploads,
     mentions,
     state: { is: 'waiting' },
     tries: { count: 0 },
@@ -122,5 +132,5 @@ export async function draft(
     ...(drafted && draftFields(drafted, options)),
     ...called?.fields,
   };
-  return { write, draft: drafted, called };
+  return { write, draft: drafted, called, uploading };
 }

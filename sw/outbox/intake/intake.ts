@@ -9,7 +9,7 @@ import type { Answer, Query, Repository } from '../../repositories/repository.js
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
 import { directly } from '../../resources/invalidates.js';
 import type { RuleOptions } from '../../resources/options.js';
-import { isStopped, type Write } from '../../storage/stored-write.js';
+import { idsOf, isStopped, type Write } from '../../storage/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
 import { hasLapsed } from '../../users/expiry.js';
 import type { OutboxContext } from '../context.js';
@@ -65,9 +65,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
         added[i]!.time = write.time = queue.stamp();
         return underCurrentKey(write);
       });
-      const ids = added.flatMap(({ temporaryId, moreIds = [] }): [string, string][] =>
-        temporaryId ? [temporaryId, ...moreIds].map((id) => [`${id}`, '']) : [],
-      );
+      const ids = added.flatMap(idsOf).map((id): [string, string] => [id, '']);
       return { put, ids, files: detached.flatMap(({ files }) => files), strict: true };
     });
   }

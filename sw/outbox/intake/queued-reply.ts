@@ -10,11 +10,12 @@ import type { Drafted } from './draft.js';
 export async function queuedReply(
   query: Query,
   options: RuleOptions,
-  { draft, called }: Drafted,
+  { draft, called, uploading }: Drafted,
 ): Promise<Answer | undefined> {
   const { request, url } = query;
   const answer = (reply: Reply) => madeAnswer(reply, url, 'queued', Date.now(), 1);
-  const told = called?.reply ?? (await draft?.reply());
+  const ofUpload = uploading?.reply && writeReply(request, 200, uploading.reply);
+  const told = called?.reply ?? (draft ? await draft.reply() : ofUpload);
   // A transaction's writes are all queued.
   if (draft && !told && !options.queuedReply && !stagingOf(query)) return undefined;
   // A form that the browser has posted goes back to its page.

@@ -77,6 +77,7 @@ export function createOrder(
   function addObstacles({ names, uncreated, undecided }: Obstacles, write: Write): void {
     const { change, statement } = resolve(write);
     if (write.transaction) names.add(write.transaction);
+    for (const { id } of write.uploads ?? []) if (id) names.add(`${id}`);
     for (const key of statement?.creates ?? []) if (key.length > 7) names.add(key);
     if (change?.kind === 'create') {
       uncreated.add(targetOf(write));

@@ -4,7 +4,7 @@ import { larderError } from '../../../src/core/errors.js';
 import { isQuotaError } from '../../storage/limits.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
 import type { Lineage } from '../../storage/stored-lineage.js';
-import type { Write } from '../../storage/stored-write.js';
+import { idsOf, type Write } from '../../storage/stored-write.js';
 import type { OutboxNeighbours } from '../parts.js';
 import type { Aliases } from './aliases.js';
 import { credentialsToKeep, restoreCredentials, tally, type Needs } from './kept-credentials.js';
@@ -96,11 +96,7 @@ export function createQueue(
       storage.state.queuingSince(),
       sessions.load(),
     ]);
-    const named = stored.writes.flatMap(({ mentions, temporaryId = '', moreIds = [] }) => [
-      ...mentions,
-      ...moreIds,
-      temporaryId,
-    ]);
+    const named = stored.writes.flatMap((write) => [...write.mentions, ...idsOf(write)]);
     await aliases.load(named.join(), true);
     aliases.mayExist = stored.hasIds;
     seen = {
@@ -221,8 +217,8 @@ export function createQueue(
   /** A removal needs no room. A create stays on disk for as long as only memory has the id that others need. */
   async function remember(edit: OutboxEdit): Promise<void> {
     const remove = [...seen.unremoved, ...(edit.remove ?? [])];
-    const isNeeded = ({ temporaryId, moreIds = [] }: Write) =>
-      [temporaryId, ...moreIds].some((id) => held.isMentioned(id) && aliases.realOf(`${id}`));
+    const isNeeded = (write: Write) =>
+      idsOf(write).some((id) => held.isMentioned(id) && aliases.realOf(id));
     const spent = remove.filter((write) => !isNeeded(write));
     const isRemoved = await tables.saveOnly({ remove: spent }).then(
       () => true,

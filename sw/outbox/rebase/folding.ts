@@ -131,6 +131,8 @@ export async function fold(
   const { queue, attempts } = context;
   const { write, place, change } = outgoing;
   if (!place?.resource.config.fold || !change || change.kind === 'delete') return undefined;
+  // Another record may name its file.
+  if (write.uploads) return undefined;
   if (write.transaction || write.rebase.chosen || attempts.first.has(write.id)) return undefined;
   const later = [...nextInLine(context, outgoing)];
   const end = later.findIndex(({ method }) => method === 'DELETE');

@@ -15,6 +15,7 @@ import { resultOf, type Result } from '../rebase/result.js';
 import { supersededBy } from '../rebase/superseding.js';
 import { keysIn, outcomeOf } from './call-replies.js';
 import type { SendContext } from './context.js';
+import { keepSentFiles, sentFiles, type SentFile } from './sent-files.js';
 import type { Sender } from './sender.js';
 
 /** While more writes than this wait, their events reach the pages in batches. */
@@ -28,12 +29,15 @@ export interface Success extends Confirmation {
   result?: Result | 'lost';
   /** The record could not be read, and a later edit may need it. */
   isUnread?: boolean;
+  /** The reply, for a write with files. */
+  reply?: Reply;
 }
 
 /** A write that has been shown as confirmed, and has yet to leave the outbox. */
 export interface Taken extends Success {
   sender: Sender;
   plan: Plan;
+  sent: SentFile[];
 }
 
 /** The create's resource may have been renamed or removed since, so its own row says what the key is called. */
@@ -71,7 +75,7 @@ async function confirmationOf(
   return records().backendOf(place.resource).confirm(taken, reply, reply.body);
 }
 
-export async function successIn(
+async function recordSuccessIn(
   context: SendContext,
   sender: Sender,
   plan: Plan,
@@ -99,6 +103,16 @@ export async function successIn(
     key,
     result,
   };
+}
+
+export async function successIn(
+  context: SendContext,
+  sender: Sender,
+  plan: Plan,
+  reply: Reply,
+): Promise<Success> {
+  const success = await recordSuccessIn(context, sender, plan, reply);
+  return sender.write.uploads ? { ...success, reply } : success;
 }
 
 /** For a write whose reply was lost, or named no record, and whose record has been found. */
@@ -140,9 +154,16 @@ export function successShownByIds(
   };
 }
 
-const idsGivenBy = ({ sender: { write }, key, keys }: Taken): [string, string][] =>
+const keysGivenBy = ({ sender: { write }, key, keys }: Taken): [string, string][] =>
   keys?.map(([temporary, real]) => [`${temporary}`, printJson(real)]) ??
   (key != null && write.temporaryId ? [[`${write.temporaryId}`, printJson(key)]] : []);
+
+const idsGivenBy = (taken: Taken): [string, string][] => [
+  ...keysGivenBy(taken),
+  ...taken.sent.flatMap(({ id, real }): [string, string][] =>
+    real ? [[`${id}`, printJson(real)]] : [],
+  ),
+];
 
 /** Shows a write as confirmed. It must not leave the outbox before this, or reads would lose it. */
 export async function confirm(
@@ -153,16 +174,29 @@ export async function confirm(
 ): Promise<Taken> {
   const { queue, order, writeThrough } = context;
   const { write, url, rule, user } = sender;
-  const { change } = success;
-  const taken = { ...success, sender, plan };
+  const { change, result, reply } = success;
+  const sent = sentFiles(
+    context,
+    sender,
+    [result === 'lost' ? undefined : result?.row, change?.row],
+    reply,
+  );
+  const taken = { ...success, sender, plan, sent };
+  // The app may have turned to another token meanwhile. Only a sign-out has erased this one's reads.
+  const keepsReads = () =>
+    (user.kind === 'jwt' && context.sessions.current()?.after !== 'out') ||
+    isSameUser(order.presenceFor(write)?.user, user);
+  // Before any read shows the real URL, or an image would be downloaded from it.
+  if (sent.length && keepsReads())
+    await keepSentFiles(context, sender, sent, reply).catch(
+      context.platform.tolerate('file-unsaved'),
+    );
   // From here on the pending create and the confirmed one are the same row.
   for (const [temporary, real] of idsGivenBy(taken)) {
     context.aliases.set(temporary, real);
     queue.changed();
   }
-  // The app may have turned to another token meanwhile. Only a sign-out has erased this one's reads.
-  const keepsReads = user.kind === 'jwt' && context.sessions.current()?.after !== 'out';
-  if (keepsReads || isSameUser(order.presenceFor(write)?.user, user)) {
+  if (keepsReads()) {
     await writeThrough.show(
       url,
       user,
@@ -216,7 +250,11 @@ function withoutTaken(context: SendContext, done: Taken[]): OutboxEdit {
   for (const { id } of remove) put.delete(id);
   const lineages = edits.flatMap((edit) => edit.lineages ?? []);
   const isPlainCreate = (taken: Taken) =>
-    idsGivenBy(taken).length && taken.change && !taken.keys && !taken.sender.write.transaction;
+    idsGivenBy(taken).length &&
+    taken.change &&
+    !taken.sent.length &&
+    !taken.keys &&
+    !taken.sender.write.transaction;
   return {
     isShownByIds:
       writes.size > LONG_REPLAY &&

@@ -1,5 +1,6 @@
 /** What is kept of a write to one record while it waits, and what the app is told of it. */
 import { knownLookAlikes } from '../../../src/backends/rest/twins.js';
+import { typeOf } from '../../../src/core/http.js';
 import { isPlaceholder } from '../../../src/core/replay/new-key.js';
 import { idFieldOf, withValueAt } from '../../../src/core/shapes.js';
 import { likeliest } from '../../../src/model/fact.js';
@@ -64,11 +65,15 @@ export async function draftOf(
   query: Query,
   place: Place,
   body: ArrayBuffer | undefined,
-  { staged, newId }: DraftContext,
+  { staged, newId, uploaded }: DraftContext,
 ): Promise<Draft | undefined> {
-  const intent = await intentOf(parts, query, place, body, staged);
+  // A file that is posted bare makes a record with no fields of the app's.
+  const isBare = uploaded && place.id === undefined && !/form/i.test(typeOf(query.request));
+  const intent = await intentOf(parts, query, place, isBare ? undefined : body, staged);
   if (!intent) return undefined;
   const { change, isEffect, known } = intent;
+  if (uploaded && isEffect) change.row &&= { ...change.row, ...uploaded };
+  else if (uploaded) change.filled = { ...change.filled, ...uploaded };
   const temporaryId = giveKey(parts, place, intent, newId);
   return {
     edit: change,

@@ -8,13 +8,17 @@ async function partOf(file: Response, first: string, last: string): Promise<Resp
   const range = part.size ? `${from}-${from + part.size - 1}` : '*';
   const headers = new Headers(file.headers);
   headers.set('content-range', `bytes ${range}/${size}`);
+  headers.set('accept-ranges', 'bytes');
   headers.set('content-length', `${part.size}`);
   return new Response(part, { status: part.size ? 206 : 416, headers });
 }
 
 export function asAskedFor(request: Request, file: Response): Response | Promise<Response> {
   const [range, first, last] = /^bytes=(\d*)-(\d*)$/.exec(request.headers.get('range')!) ?? [];
-  if (range) return partOf(file, first!, last!);
+  // One that cannot be read cannot be cut either, and a range that makes no sense is ignored.
+  if (file.type === 'opaque') return file;
+  const isSound = first ? !last || Number(last) >= Number(first) : !!last;
+  if (range && isSound) return partOf(file, first!, last!);
   // A worker takes its URL from the response, which has the fragment that it was stored with.
   const takesUrl = request.destination.endsWith('worker') || request.url.includes('#');
   return takesUrl && !file.redirected ? new Response(file.body, file) : file;
