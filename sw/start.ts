@@ -359,6 +359,8 @@ export function assemble(
     shell,
     outbox,
     answerData,
+    responder,
+    presence,
     queuesAnywhere,
   });
   const rows = createRoutes(

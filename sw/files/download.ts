@@ -17,6 +17,8 @@ const LARGE_BYTES = 5e6;
 export interface Destination {
   /** The copy that may still be good. */
   old?: { response: Response; bytes: number };
+  /** The server says that it is. */
+  renew(): Promise<unknown>;
   /** Resolves to the size. */
   save(response: Response, onBytes: () => void): Promise<number>;
 }
@@ -26,6 +28,8 @@ function conditional(request: Request, { headers: stored }: Response): Request {
   const [etag, modified] = [stored.get('etag'), stored.get('last-modified')];
   if (etag) headers.set('if-none-match', etag);
   else if (modified) headers.set('if-modified-since', modified);
+  // The browser would say `no-cache`, for which Express ignores the condition.
+  if (etag ?? modified) headers.set('cache-control', 'max-age=0');
   return new Request(request, { headers });
 }
 
@@ -49,7 +53,7 @@ async function whyNotSaved(response: Response): Promise<Download | undefined> {
 export async function download(
   health: NetworkHealth,
   request: Request,
-  { old, save }: Destination,
+  { old, renew, save }: Destination,
 ): Promise<Download> {
   const url = new URL(request.url);
   const stopper = new AbortController();
@@ -75,7 +79,7 @@ export async function download(
   async function attempt(): Promise<Download> {
     const response = await reply();
     if (typeof response === 'string') return { miss: response };
-    if (old && response.status === 304) return { bytes: old.bytes };
+    if (old && response.status === 304) return renew().then(() => ({ bytes: old.bytes }));
     hearBytes();
     return (await whyNotSaved(response)) ?? { bytes: await save(response, hearBytes) };
   }

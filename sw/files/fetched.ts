@@ -29,14 +29,16 @@ export async function answerOf(
   request: Request,
   { response, time, bytes }: Pick<StoredFile, 'response' | 'time' | 'bytes'>,
 ): Promise<Answer> {
-  const file = new Response(response.body, response);
+  // Cut first: only the stored response itself gives its Blob without a copy.
+  const asked = await asAskedFor(request, response);
+  const file = new Response(asked.body, asked);
   file.headers.set(SOURCE, 'cache');
   if (time) file.headers.set('age', `${Math.max(0, Math.floor((Date.now() - time) / 1000))}`);
-  if (bytes) file.headers.set('content-length', `${bytes}`);
+  if (bytes && asked.status === 200) file.headers.set('content-length', `${bytes}`);
   // A browser may filter a made response as it would the other origin's own.
   if (!request.url.startsWith(`${location.origin}/`))
-    file.headers.set('access-control-expose-headers', `${[...file.headers.keys()]},content-range`);
-  return { response: await asAskedFor(request, file), source: 'cache', time };
+    file.headers.set('access-control-expose-headers', `${[...file.headers.keys()]}`);
+  return { response: file, source: 'cache', time };
 }
 
 /** `reads` has the replies that are not kept as files, as an earlier release stored every one. */

@@ -1,4 +1,5 @@
 /** Each user's images, media and documents, whoever asks for them. */
+import { valueOf } from '../../src/core/clock.js';
 import { once } from '../../src/core/once.js';
 import type { Platform } from '../platform/platform.js';
 import type { NetworkHealth } from '../repositories/network-health.js';
@@ -7,8 +8,9 @@ import type { Limits } from '../storage/limits.js';
 import type { Storage } from '../storage/storage.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
 import type { Users } from '../users/users.js';
-import { metered } from './bodies.js';
+import { lengthOf, metered } from './bodies.js';
 import { download, type Download } from './download.js';
+import { useOf } from './freshness.js';
 import { fileKey, isKept, type FileRules } from './options.js';
 import { createShelves, type Shelf } from './shelves.js';
 import { asStale, createFileStore, unlessPinned, type Revision, type StoredFile } from './store.js';
@@ -19,6 +21,7 @@ export type { FileMiss } from './download.js';
 
 /** About what Chromium counts against the quota for a reply whose size it hides. */
 const OPAQUE_BYTES = 7e6;
+const BATCH = 25;
 
 export interface Files {
   /**
@@ -76,6 +79,14 @@ type Arrival = Pick<FileFacts, 'time' | 'hadToken' | 'isUploaded'> & {
   onBytes?(n: number): void;
 };
 
+/** Each open reply holds a handle, so only so many files are dealt with at once. */
+async function inBatches<T, R>(items: T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  for (let i = 0; i < items.length; i += BATCH)
+    results.push(...(await Promise.all(items.slice(i, i + BATCH).map(work))));
+  return results;
+}
+
 export function createFiles(
   { platform, storage, health, limits }: Parts,
   users: Pick<Users, 'sessions' | 'identity' | 'presence' | 'tabs'>,
@@ -105,12 +116,20 @@ export function createFiles(
     const isOpaque = response.type === 'opaque';
     const facts = { url: keyOf(url), ...known, pins: pin === undefined ? [] : [pin] };
     let bytes = isOpaque ? OPAQUE_BYTES : 0;
+    let refusal: unknown;
     function count(soFar: number): void {
       bytes = soFar;
-      onBytes?.(soFar);
+      try {
+        onBytes?.(soFar);
+      } catch (error) {
+        throw (refusal = error);
+      }
     }
     const body = isOpaque ? response : metered(response, count);
-    await store.put(shelf, body, () => ({ ...facts, bytes }));
+    // Cache Storage reports any failure of a body as the network's.
+    await store
+      .put(shelf, body, () => ({ ...facts, bytes }))
+      .catch((error: unknown) => Promise.reject(refusal ?? error));
     return bytes;
   }
 
@@ -143,34 +162,41 @@ export function createFiles(
     // Nothing says whether a reply that cannot be read is the file, or whether a stranger's is this user's.
     const isSound = found && found.response.type !== 'opaque' && found.time > 0;
     const old = isSound && (await hold(found, pin)) ? found : undefined;
-    if (old && pin !== undefined && !revalidates) return { bytes: old.bytes };
+    if (old && pin !== undefined && !revalidates && !old.isStale) return { bytes: old.bytes };
     const hadToken = user.kind !== 'cookie';
     return download(health, request, {
       old,
+      renew: async () =>
+        old && store.revise(old.shelf, old.url, (facts) => ({ ...facts, time, isStale: false })),
       save(response, hearBytes) {
-        function onBytes(): void {
+        function onBytes(bytes: number): void {
+          // It would push out every other file, and then itself.
+          if (pin === undefined && !old?.pins.length && bytes > limits.maxBytes)
+            throw new DOMException('It is larger than limits.maxBytes.', 'QuotaExceededError');
           if (sessions.current() !== session) throw new Error('Its user has left.');
           hearBytes();
         }
-        onBytes();
+        onBytes(lengthOf(response));
         return save(found?.shelf ?? shelf, url, response, { time, hadToken, pin, onBytes });
       },
     });
   }
 
+  async function opens(own: Shelf[], url: URL): Promise<boolean> {
+    if (!isOpenable(url)) return false;
+    const options = rules.optionsFor(url);
+    if (options?.maxStale === undefined) return store.has(own, keyOf(url));
+    const file = await store.find(own, keyOf(url));
+    return !!file?.response.ok && useOf(file, new Request(url), options) !== 'none';
+  }
+
   async function lacking(user: User, urls: string[]): Promise<string[]> {
+    // What is about to be trimmed must not count as there.
+    await upkeep.trim().catch(tolerate('file-unsaved'));
     const own = (await shelves.of(user).catch(tolerate('file-unread'))) ?? [];
-    const lacked: string[] = [];
-    const queue = [...urls.entries()];
-    async function check(): Promise<void> {
-      for (let next = queue.pop(); next; next = queue.pop()) {
-        const url = new URL(next[1], location.href);
-        if (!isOpenable(url) || !(await store.has(own, keyOf(url)))) lacked[next[0]] = next[1];
-      }
-    }
-    // Each open reply holds a handle, so only a few are looked up at once.
-    await Promise.all(Array.from({ length: 8 }, check));
-    return lacked.flat();
+    const check = (url: string) => opens(own, new URL(url, location.href));
+    const verdicts = await inBatches(urls, (url) => valueOf(Promise.resolve(url).then(check)));
+    return urls.filter((_, i) => !verdicts[i]);
   }
 
   async function release(user: User, pin: string, kept: string[] = []): Promise<void> {
@@ -179,9 +205,11 @@ export function createFiles(
       const pins = facts.pins.filter((other) => other !== pin);
       return pins.length ? { ...facts, pins } : undefined;
     }
-    for (const shelf of await shelves.of(user))
-      for (const { url, pins } of await storage.fileLedger.list(shelf.id, 'pinned'))
-        if (pins.includes(pin) && !staying.has(url)) await store.revise(shelf, url, without);
+    for (const shelf of await shelves.of(user)) {
+      const pinned = await storage.fileLedger.list(shelf.id, 'pinned');
+      const going = pinned.filter(({ url, pins }) => pins.includes(pin) && !staying.has(url));
+      await inBatches(going, ({ url }) => store.revise(shelf, url, without));
+    }
   }
 
   function visit(request: Request | URL, tab = ''): Visit {

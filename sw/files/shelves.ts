@@ -45,7 +45,9 @@ export function createShelves(
     if (!(await files.has(EARLIER))) return [];
     const keys = await (await files.open(EARLIER)).keys();
     await Promise.all(
-      keys.map(({ url }) => fileLedger.put(EARLIER, { url, time: 1, bytes: 0, pins: [] })),
+      keys.map(({ url }) =>
+        fileLedger.update(EARLIER, url, () => ({ url, time: 1, bytes: 0, pins: [] })),
+      ),
     );
     return [{ id: EARLIER, owner: user.text }];
   }

@@ -1,6 +1,6 @@
 /** The files on the shelves: their bytes and their facts, which change together. */
 import { ended } from '../../src/core/clock.js';
-import { ANY_VARIANT } from '../storage/file-caches.js';
+import { ANY_VARIANT, type FileCache } from '../storage/file-caches.js';
 import type { FileFacts } from '../storage/file-ledger.js';
 import type { Storage } from '../storage/storage.js';
 import { cacheOf, type Shelf, type Shelves } from './shelves.js';
@@ -23,13 +23,14 @@ export interface FileStore {
   has(shelves: Shelf[], url: string): Promise<boolean>;
   /** Leaves the old copy if the body fails. The old copy's pins hold the new one. */
   put(shelf: Shelf, response: Response, facts: () => FileFacts): Promise<void>;
-  /** Resolves to whether the file was there. */
+  /** Resolves to whether the file stays. */
   revise(shelf: Shelf, url: string, revision: Revision): Promise<boolean>;
   /** Moves every file to `to`, and removes `from`. */
   join(from: Shelf, to: Shelf): Promise<void>;
 }
 
-const factsOf = ({ shelf, response, ...facts }: StoredFile): FileFacts => facts;
+/** For bytes whose facts a stop of the worker has kept from the disk. */
+const unknownAt = (url: string): FileFacts => ({ url, time: 0, bytes: 0, pins: [] });
 
 const united = (...pins: (string[] | undefined)[]) => [...new Set(pins.flatMap((of) => of ?? []))];
 
@@ -38,6 +39,18 @@ export function createFileStore(
   shelves: Shelves,
 ): FileStore {
   const busy = new Map<string, Promise<unknown>>();
+
+  const handles = new WeakMap<Shelf, FileCache>();
+
+  /** Opening a cache costs as much as a look-up in it. */
+  async function opened(shelf: Shelf): Promise<FileCache> {
+    ensure(shelf);
+    if (!handles.has(shelf)) handles.set(shelf, await files.open(cacheOf(shelf)));
+    return handles.get(shelf)!;
+  }
+
+  const match = async (shelf: Shelf, url: string) =>
+    shelves.exists(shelf) ? (await opened(shelf)).match(url, ANY_VARIANT) : undefined;
 
   /** Trimming must not take a file between its arrival and its pin. */
   function inTurn<T>({ id }: Shelf, url: string, work: () => Promise<T>): Promise<T> {
@@ -51,10 +64,10 @@ export function createFileStore(
   }
 
   async function on(shelf: Shelf, url: string): Promise<StoredFile | undefined> {
-    const response = await files.match(cacheOf(shelf), url);
+    const response = await match(shelf, url);
     if (!response) return undefined;
     const facts = await fileLedger.get(shelf.id, url);
-    return { url, time: 0, bytes: 0, pins: [], ...facts, shelf, response };
+    return { ...(facts ?? unknownAt(url)), shelf, response };
   }
 
   async function find(among: Shelf[], url: string): Promise<StoredFile | undefined> {
@@ -63,7 +76,7 @@ export function createFileStore(
   }
 
   async function has(among: Shelf[], url: string): Promise<boolean> {
-    const copies = await Promise.all(among.map((shelf) => files.match(cacheOf(shelf), url)));
+    const copies = await Promise.all(among.map((shelf) => match(shelf, url)));
     return copies.some((copy) => copy?.ok);
   }
 
@@ -74,22 +87,24 @@ export function createFileStore(
   const put: FileStore['put'] = (shelf, response, facts) => {
     const { url } = facts();
     return inTurn(shelf, url, async () => {
+      const cache = await opened(shelf);
+      await cache.put(url, response);
       ensure(shelf);
-      const cache = await files.open(cacheOf(shelf));
-      const [old] = await Promise.all([fileLedger.get(shelf.id, url), cache.put(url, response)]);
-      ensure(shelf);
-      await fileLedger.put(shelf.id, { ...facts(), pins: united(old?.pins, facts().pins) });
+      await fileLedger.update(shelf.id, url, (old) => ({
+        ...facts(),
+        pins: united(old?.pins, facts().pins),
+      }));
     });
   };
 
   const revise: FileStore['revise'] = (shelf, url, revision) =>
     inTurn(shelf, url, async () => {
       if (!shelves.exists(shelf)) return false;
-      const file = await on(shelf, url);
-      const next = file && revision(factsOf(file));
-      if (file && !next) await (await files.open(cacheOf(shelf))).delete(url, ANY_VARIANT);
-      await (next ? fileLedger.put(shelf.id, next) : fileLedger.delete(shelf.id, url));
-      return !!file;
+      const isKept = await fileLedger.update(shelf.id, url, (facts) =>
+        revision(facts ?? unknownAt(url)),
+      );
+      if (!isKept) await (await opened(shelf)).delete(url, ANY_VARIANT);
+      return isKept;
     });
 
   async function join(from: Shelf, to: Shelf): Promise<void> {

@@ -81,6 +81,7 @@ export function createUpkeep(
       ...present.map((shelf) => purge(shelf, departure)),
       hadUsers && shelves.save(),
     ]);
+    await shelves.removeStrays();
     return shown?.flatMap(({ url, hadToken }) => (hadToken ? [] : url)) ?? [];
   }
 

@@ -1,12 +1,17 @@
 /** Which requests are for a user's files, and their way to the store. */
 import { isFileName, isMediaName } from '../../src/core/file-names.js';
+import { isJsonType, typeOf } from '../../src/core/http.js';
 import { temporaryFileId } from '../../src/core/temporary-ids.js';
 import { answerOf, fileReads, type FetchedParts } from '../files/fetched.js';
 import type { UserFiles, Visit } from '../files/files.js';
+import { useOf } from '../files/freshness.js';
 import { isKept, type FileRules } from '../files/options.js';
+import { asAskedFor } from '../files/ranges.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
+import type { Responder } from '../repositories/responder.js';
 import { isCachingOff } from '../repositories/strategies/sources.js';
 import type { Shell } from '../shell/shell.js';
+import { requestWith, type Presence } from '../users/presence.js';
 import type { Classifier } from './classifier.js';
 import type { AnswerData } from './data-requests.js';
 import type { Incoming } from './router.js';
@@ -33,12 +38,27 @@ interface Neighbours {
   shell: Shell;
   outbox: OutboxOnDemand;
   answerData: AnswerData;
+  responder: Responder;
+  presence: Presence;
   queuesAnywhere: boolean;
 }
 
+const isMediaElement = ({ destination }: Request) =>
+  /^(image|video|audio|track)$/.test(destination);
+
 export function createFileRequests(
   parts: Omit<FetchedParts, 'trimSoon'>,
-  { files, fileRules, classifier, shell, outbox, answerData, queuesAnywhere }: Neighbours,
+  {
+    files,
+    fileRules,
+    classifier,
+    shell,
+    outbox,
+    answerData,
+    responder,
+    presence,
+    queuesAnywhere,
+  }: Neighbours,
 ): FileRequests {
   const { tolerate, keepAlive } = parts.platform;
   const visitOf = ({ request, event }: Incoming) => files.visit(request, event.clientId);
@@ -52,9 +72,14 @@ export function createFileRequests(
   const made = async ({ request }: Incoming, response: Response, bytes = 0, time = Date.now()) =>
     (await answerOf(request, { response, bytes, time })).response;
 
+  /** A page or a script must not wait for the outbox. */
+  const mayBeUpload = ({ request, url }: Incoming) =>
+    !request.destination || isMediaElement(request) || isMediaName(url.pathname);
+
   async function waiting(incoming: Incoming): Promise<Response | undefined> {
     const { request, url } = incoming;
-    if (!queuesAnywhere || !classifier.isRouted(url, request)) return undefined;
+    if (!queuesAnywhere || !mayBeUpload(incoming) || !classifier.isRouted(url, request))
+      return undefined;
     const file = await uploaded(url, visitOf(incoming));
     return file instanceof Response ? made(incoming, file) : undefined;
   }
@@ -73,10 +98,7 @@ export function createFileRequests(
   function isWanted({ request, url }: Incoming): boolean {
     if (request.method !== 'GET' || !fileRules.isAnswered(url)) return false;
     const isLink = request.mode === 'navigate';
-    if (
-      isLink ? !isFileName(url.pathname) : !/^(image|video|audio|track)$/.test(request.destination)
-    )
-      return false;
+    if (isLink ? !isFileName(url.pathname) : !isMediaElement(request)) return false;
     // Only Chromium keeps a worker for a long download, so elsewhere one is risked only when offline.
     const isOffline = !navigator.onLine || !parts.health.isOnline();
     return !!fileRules.optionsFor(url) || (files.mayHoldDownloads() && (!isLink || isOffline));
@@ -110,16 +132,45 @@ export function createFileRequests(
     if (request.method !== 'GET' || !isKept(rule().options)) return undefined;
     const file = (await waiting(incoming)) ?? (await visitOf(incoming).find(url));
     if (!file || file instanceof Response) return file;
-    // Data that a link or an older pin has stored is not what a read's rule has refused.
-    const isData =
-      /json/i.test(file.response.headers.get('content-type') ?? '') && !file.pins.length;
-    return isData ? undefined : made(incoming, file.response, file.bytes, file.time);
+    const isJson = isJsonType(typeOf(file.response));
+    // JSON that a link has opened is not the read's, whose rule has refused it. Nor is an image a record.
+    const suits = isJson
+      ? file.pins.length > 0
+      : !/^[^,]*json$/.test(request.headers.get('accept') ?? '');
+    return suits && useOf(file, request, rule().options) !== 'none'
+      ? made(incoming, file.response, file.bytes, file.time)
+      : undefined;
+  }
+
+  /** What `fetch` has loaded is with the API's replies, unless its URL ends as a file's does. */
+  async function fetchedCopy({
+    event,
+    request,
+    url,
+    rule,
+  }: Incoming): Promise<Response | undefined> {
+    const asked = requestWith(presence.credentialsOfTab(event.clientId, url.origin), url);
+    const answer = await responder.respond({ repository: rule().reads }, asked, {
+      purpose: 'local',
+    });
+    return answer && asAskedFor(request, answer.response);
+  }
+
+  async function load(incoming: Incoming): Promise<Response> {
+    const { event, request, url } = incoming;
+    try {
+      return (await waiting(incoming)) ?? (await shell.respond(event, url));
+    } catch (error) {
+      const copy =
+        isMediaElement(request) && (await fetchedCopy(incoming).catch(tolerate('entry-unread')));
+      if (copy) return copy;
+      throw error;
+    }
   }
 
   return {
     isWanted,
-    load: async (incoming) =>
-      (await waiting(incoming)) ?? shell.respond(incoming.event, incoming.url),
+    load,
     isFetched,
     fetch: fetchFile,
     standIn,

@@ -132,9 +132,13 @@ export function createServing(
   }
 
   /** The stored file was loaded with the user's token, which an element or a link cannot send. */
-  async function lacksToken(load: Load, { status, type }: Response): Promise<boolean> {
-    const mayBeRefusal = [400, 401, 403].includes(status) || type === 'opaque';
-    return mayBeRefusal && load.kind !== 'assets' && !!(await usersFile(load))?.hadToken;
+  async function lacksToken(load: Load, response: Response): Promise<boolean> {
+    const { status, type, redirected } = response;
+    const isSignIn = redirected && isHtmlType(typeOf(response));
+    const mayBeRefusal = [400, 401, 403, 404].includes(status) || type === 'opaque' || isSignIn;
+    const own = mayBeRefusal && load.kind !== 'assets' ? await usersFile(load) : undefined;
+    // A server may hide a file behind a 404, and only a pin's refresh would find out that it is gone.
+    return !!own?.hadToken && (status !== 404 || own.pins.length > 0);
   }
 
   /** Rejects for a proxy's error that something stored can stand in for. The server's own errors show. */

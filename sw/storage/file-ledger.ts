@@ -1,4 +1,5 @@
 /** What is known of users' files, in the `state` table. Their bytes are in Cache Storage. */
+import { ended } from '../../src/core/clock.js';
 import type { Database } from './database.js';
 
 /** One cache of files. Its owner is a label, so that it changes hands without a copy. */
@@ -33,14 +34,22 @@ export interface FileFacts {
 /** Apart, so that trimming need not read what is pinned. */
 export type Standing = 'pinned' | 'loose';
 
+type Change = (old: FileFacts | undefined) => FileFacts | undefined;
+
+interface Update {
+  shelf: string;
+  url: string;
+  change: Change;
+}
+
 export interface FileLedger {
   readShelves(): Promise<ShelfList | undefined>;
   saveShelves(list: ShelfList): Promise<unknown>;
   get(shelf: string, url: string): Promise<FileFacts | undefined>;
   list(shelf: string, standing?: Standing): Promise<FileFacts[]>;
-  put(shelf: string, facts: FileFacts): Promise<unknown>;
-  /** Without `url`, all of the shelf's. */
-  delete(shelf: string, url?: string): Promise<unknown>;
+  /** `change` gives the new facts, or nothing to delete them. Resolves to whether there are any. */
+  update(shelf: string, url: string, change: Change): Promise<boolean>;
+  delete(shelf: string): Promise<unknown>;
 }
 
 const STANDINGS = ['pinned', 'loose'] as const;
@@ -60,17 +69,37 @@ const isShelfList = (record: unknown): record is ShelfList =>
   Array.isArray((record as ShelfList | undefined)?.shelves);
 
 export function createFileLedger({ use }: Database): FileLedger {
-  /** Takes out what is there under either standing. */
-  const replace = (shelf: string, url: string, facts?: FileFacts) =>
-    use((db) => {
+  let next: { updates: Update[]; done: Promise<boolean[]> } | undefined;
+  let last: Promise<unknown> = Promise.resolve();
+
+  const commit = (updates: Update[]) =>
+    use(async (db) => {
       const { store, done } = db.transaction('state', 'readwrite', { durability: 'relaxed' });
-      const own = facts && (facts.pins.length ? 'pinned' : 'loose');
-      const steps = STANDINGS.map((standing) => {
-        const key = keyOf(shelf, standing, url);
-        return standing === own ? store.put(facts, key) : store.delete(key);
-      });
-      return Promise.all([done, ...steps]);
+      async function apply({ shelf, url, change }: Update): Promise<boolean> {
+        const keyFor = ({ pins }: FileFacts) => keyOf(shelf, pins.length ? 'pinned' : 'loose', url);
+        const records = STANDINGS.map((standing) => store.get(keyOf(shelf, standing, url)));
+        const old = (await Promise.all(records)).find(isFacts);
+        const facts = change(old);
+        const hasMoved = old && (!facts || keyFor(facts) !== keyFor(old));
+        await Promise.all([
+          hasMoved && store.delete(keyFor(old)),
+          facts && store.put(facts, keyFor(facts)),
+        ]);
+        return !!facts;
+      }
+      return (await Promise.all([Promise.all(updates.map(apply)), done]))[0];
     });
+
+  /** Those that arrive during a commit share the next. The caller makes one at a time for each file. */
+  async function update(shelf: string, url: string, change: Change): Promise<boolean> {
+    if (!next) {
+      const updates: Update[] = [];
+      const done = last.then(() => ((next = undefined), commit(updates)));
+      [next, last] = [{ updates, done }, ended(done)];
+    }
+    const place = next.updates.push({ shelf, url, change }) - 1;
+    return (await next.done)[place]!;
+  }
 
   return {
     readShelves: async () => [await use((db) => db.get('state', 'shelves'))].find(isShelfList),
@@ -83,8 +112,7 @@ export function createFileLedger({ use }: Database): FileLedger {
       }),
     list: async (shelf, standing) =>
       (await use((db) => db.getAll('state', rangeOf(shelf, standing)))).filter(isFacts),
-    put: (shelf, facts) => replace(shelf, facts.url, facts),
-    delete: (shelf, url) =>
-      url ? replace(shelf, url) : use((db) => db.delete('state', rangeOf(shelf))),
+    update,
+    delete: (shelf) => use((db) => db.delete('state', rangeOf(shelf))),
   };
 }

@@ -32,10 +32,15 @@ const test = base.extend({
 const sendBare = (tab, method, url, width) =>
   tab.fetch(url, { method, body: picture(width), headers: { 'content-type': 'image/svg+xml' } });
 
-test('a photo shows at once and after a reload, and later writes carry its real URL', async ({ offlineSite }) => {
+test('a photo shows at once and after a reload, and later writes carry its real URL', async ({
+  offlineSite,
+}) => {
   const { site, tab, app, reconnect } = await offlineSite();
   const { source, json } = await postPicture(tab, '/api/uploads', 11);
-  expect({ source, json }).toMatchObject({ source: 'queued', json: { caption: 'Roof', url: TEMPORARY } });
+  expect({ source, json }).toMatchObject({
+    source: 'queued',
+    json: { caption: 'Roof', url: TEMPORARY },
+  });
   expect(await shown(tab, json.url)).toBe(11);
   await app.post('/api/todos', { photo: json.url, notes: `See ![it](${site.url(json.url)}).` });
   await tab.reload();
@@ -76,7 +81,9 @@ test('a bare file, posted or put, and an edit with a file show too', async ({ of
 });
 
 test('a file that is put at its own URL shows there', async ({ offlineSite }) => {
-  const { site, tab, app } = await offlineSite({ routes: [{ match: '/media/*', writes: 'queue' }] });
+  const { site, tab, app } = await offlineSite({
+    routes: [{ match: '/media/*', writes: 'queue' }],
+  });
   site.handle('PUT /media/*', (_, response) => response.sendStatus(204));
   const outage = site.refuse('/media/*');
   await sendBare(tab, 'PUT', '/media/roof.svg', 15);
@@ -88,7 +95,14 @@ test('a file that is put at its own URL shows there', async ({ offlineSite }) =>
   await app.flush();
   expect(await app.outbox()).toEqual([]);
   expect(await tab.fetch('/media/roof.svg')).toMatchObject({ text: picture(16) });
-  expect(site.requests().slice(before).filter(({ method, passed, path }) => method === 'GET' && passed && path.startsWith('/media'))).toEqual([]);
+  expect(
+    site
+      .requests()
+      .slice(before)
+      .filter(
+        ({ method, passed, path }) => method === 'GET' && passed && path.startsWith('/media'),
+      ),
+  ).toEqual([]);
 });
 
 test('a write that names a photo never goes without its real URL', async ({ offlineSite }) => {

@@ -1,6 +1,24 @@
 import { loadCaches } from '../fixtures/database-dump.js';
-import { frame, picture, sendPicture, shown, storedFiles, untilStored } from '../support/files-fixtures.js';
-import { bearer, deviceOf, expect, guard, jwt, miss, senderOf, serveUsers, test as base, whoami } from '../support/users-fixtures.js';
+import {
+  frame,
+  picture,
+  sendPicture,
+  shown,
+  storedFiles,
+  untilStored,
+} from '../support/files-fixtures.js';
+import {
+  bearer,
+  deviceOf,
+  expect,
+  guard,
+  jwt,
+  miss,
+  senderOf,
+  serveUsers,
+  test as base,
+  whoami,
+} from '../support/users-fixtures.js';
 
 const test = base.extend({
   /** A site whose pictures under /media are as wide as `media.width` says. */
@@ -26,7 +44,9 @@ function serveAvatars(site) {
   });
 }
 
-test('an element, a link and fetch open the same stored file, and ranges of it', async ({ gallery }) => {
+test('an element, a link and fetch open the same stored file, and ranges of it', async ({
+  gallery,
+}) => {
   const { site, tab } = await gallery({ routes: [{ match: '/media/*' }] });
   await tab.fetch('/media/fetched.svg');
   await shown(tab, '/media/shown.svg');
@@ -50,7 +70,22 @@ test('an element, a link and fetch open the same stored file, and ranges of it',
   expect(await tab.evaluate(() => document.documentElement.getAttribute('width'))).toBe('5');
 });
 
-test('cache-first and ignore.query apply to an image, until it is invalidated', async ({ gallery }) => {
+test('what fetch has loaded from a URL with no ending shows in an image', async ({ gallery }) => {
+  const { site, tab } = await gallery({ routes: [{ match: '/media/*' }] });
+  await tab.fetch('/media/fetched');
+  await shown(tab, '/media/shown');
+  await untilStored(tab, '/media/shown');
+  site.refuse('/media/*');
+  await expect.poll(() => shown(tab, '/media/fetched')).toBe(5);
+  expect(await tab.fetch('/media/shown')).toMatchObject({ text: picture(5) });
+  expect(
+    await tab.fetch('/media/shown', { headers: { accept: 'application/json' } }),
+  ).toMatchObject(miss);
+});
+
+test('cache-first and ignore.query apply to an image, until it is invalidated', async ({
+  gallery,
+}) => {
   const route = { match: '/media/*', strategy: 'cache-first', ignore: { query: ['signature'] } };
   const { site, tab, media } = await gallery({ routes: [route] });
   await shown(tab, '/media/1.svg?size=s&signature=a');
@@ -86,9 +121,15 @@ test("a route's other strategies and ages apply too", async ({ gallery }) => {
 
 test("a route keeps another origin's images, with CORS or without", async ({ serve, gallery }) => {
   const files = { 'a.svg': picture(7) };
-  const [open, closed] = [await serve({ dropIn: false, cors: true, files }), await serve({ dropIn: false, files })];
+  const [open, closed] = [
+    await serve({ dropIn: false, cors: true, files }),
+    await serve({ dropIn: false, files }),
+  ];
   const { tab } = await gallery({
-    routes: [open, closed].map(({ origin }) => ({ match: `${origin}/*`, ignore: { query: ['s'] } })),
+    routes: [open, closed].map(({ origin }) => ({
+      match: `${origin}/*`,
+      ignore: { query: ['s'] },
+    })),
   });
   for (const cdn of [open, closed]) {
     expect(await shown(tab, cdn.url('/a.svg?s=1'))).toBe(7);
@@ -110,7 +151,9 @@ test('a file that is gone from the server is gone offline', async ({ gallery }) 
   await expect.poll(() => storedFiles(tab)).toEqual([]);
 });
 
-test('images come back with their user after a session expires, and go at a sign-out', async ({ gallery }) => {
+test('images come back with their user after a session expires, and go at a sign-out', async ({
+  gallery,
+}) => {
   const { site, tab, device } = await gallery({ user: { whoami } });
   const expire = guard(site);
   serveAvatars(site);
@@ -131,7 +174,33 @@ test('images come back with their user after a session expires, and go at a sign
   await expect.poll(() => storedFiles(tab)).toEqual([]);
 });
 
-test("a file that a token fetched shows in its user's images, and in nobody else's", async ({ gallery, open }) => {
+test('what was seen before the user was named joins what they had', async ({ gallery }) => {
+  const { site, tab, device } = await gallery({ user: { signIn: ['/api/login'] } });
+  await device.setUser('A');
+  await shown(tab, '/media/before.svg');
+  await untilStored(tab, 'before.svg');
+  site.refuse('/media/before.svg');
+  await device.signIn('A');
+  await shown(tab, '/media/after.svg');
+  await untilStored(tab, 'after.svg');
+  site.refuse('/media/*');
+  expect(await tab.fetch('/media/before.svg')).toMatchObject(miss);
+
+  await device.setUser('A');
+  await tab.reload();
+  await tab.ready();
+  await tab.waitFor(
+    async () => (await caches.keys()).filter((name) => name.includes(' files ')).length === 1,
+  );
+  expect([await shown(tab, '/media/before.svg'), await shown(tab, '/media/after.svg')]).toEqual([
+    5, 5,
+  ]);
+});
+
+test("a file that a token fetched shows in its user's images, and in nobody else's", async ({
+  gallery,
+  open,
+}) => {
   const { site, tab } = await gallery();
   serveAvatars(site);
   const widthIn = (tab) =>
@@ -165,11 +234,18 @@ test('larder.clear() erases files', async ({ gallery }) => {
   expect(await storedFiles(tab)).toEqual([]);
 });
 
-test("the images that an earlier release stored are its last user's", async ({ serve, browser }) => {
+test("the images that an earlier release stored are its last user's", async ({
+  serve,
+  browser,
+}) => {
   const site = await serve({ files: frame });
   serveUsers(site);
   const tab = await browser.newTab(site.url('/frame.html'));
-  const image = { url: site.url('/old.svg'), headers: [['content-type', 'image/svg+xml']], text: picture(9) };
+  const image = {
+    url: site.url('/old.svg'),
+    headers: [['content-type', 'image/svg+xml']],
+    text: picture(9),
+  };
   await tab.evaluate(loadCaches, { 'larder:/ images': [image] });
   site.refuse('/old.svg');
   await tab.goto(site.url());

@@ -15,7 +15,9 @@ export async function shown(tab, src) {
       document.body.append(Object.assign(frame, { onload: resolve, src: '/frame.html' }));
     });
     const image = frame.contentDocument.createElement('img');
-    await new Promise((resolve) => Object.assign(image, { onload: resolve, onerror: resolve, src }));
+    await new Promise((resolve) =>
+      Object.assign(image, { onload: resolve, onerror: resolve, src }),
+    );
     const width = image.naturalWidth;
     frame.remove();
     return width;
@@ -39,7 +41,8 @@ export const storedFiles = (tab) =>
 export const untilStored = (tab, ending) =>
   until(() =>
     tab.evaluate(async (ending) => {
-      const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+      const done = (request) =>
+        new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
       const db = await done(indexedDB.open('larder:/'));
       const keys = await done(db.transaction('state').objectStore('state').getAllKeys());
       db.close();
