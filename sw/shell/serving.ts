@@ -319,7 +319,7 @@ export function createServing(
     const routed = options && (await byRoute(load, await promptly(load)));
     if (routed) {
       // The browser has started a request beside the worker.
-      keepAlive(event, valueOf(Promise.resolve(event.preloadResponse as unknown)));
+      keepAlive(event, ended(Promise.resolve(event.preloadResponse)));
       return routed;
     }
     if (!instant || !stores) return pageFromNetwork(load);
