@@ -1,9 +1,7 @@
 // better-auth's own server: its paths, its cookies, and a get-session that answers null.
-import { betterAuth } from 'better-auth';
-import { memoryAdapter } from 'better-auth/adapters/memory';
-import { fromNodeHeaders, toNodeHandler } from 'better-auth/node';
 import { expect, test as base } from '../support/fixtures.js';
 import { byOwner, notesIn, resources, serveNotes } from './sign-ins/notes.js';
+import { serveBetterAuth } from './sign-ins/providers/better-auth.js';
 
 const whoami = { url: '/api/auth/get-session', field: 'user.id' };
 
@@ -11,20 +9,8 @@ const test = base.extend({
   startAuth: async ({ serve, open }, use) => {
     await use(async (user) => {
       const site = await serve({ config: { resources, user } });
-      const tables = { user: [], session: [], account: [], verification: [] };
-      const auth = betterAuth({
-        baseURL: site.origin,
-        secret: 'a secret for tests only, and long enough 0123456789',
-        database: memoryAdapter(tables),
-        emailAndPassword: { enabled: true },
-        telemetry: { enabled: false },
-        logger: { disabled: true },
-      });
-      site.handle('/api/auth/*', toNodeHandler(auth));
-      const notes = serveNotes(site, async ({ headers }) => {
-        const session = await auth.api.getSession({ headers: fromNodeHeaders(headers) });
-        return session?.user.name;
-      });
+      const { userOf, expire } = serveBetterAuth(site);
+      const notes = serveNotes(site, async ({ headers }) => (await userOf(headers))?.name);
       const tab = await open(site);
       const post = (path, json) => tab.fetch(`/api/auth/${path}`, { method: 'POST', json });
       const enter = (path) => (name, password) =>
@@ -41,7 +27,7 @@ const test = base.extend({
         signUp: enter('sign-up/email'),
         signIn: enter('sign-in/email'),
         signOut: () => post('sign-out', {}),
-        expire: () => tables.session.forEach((session) => (session.expiresAt = new Date(0))),
+        expire,
       };
     });
   },

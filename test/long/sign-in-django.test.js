@@ -1,6 +1,6 @@
 // Django's cookie sessions, its sign-in form and its CSRF check, with REST framework's 403.
 import { expect, test as base } from '../support/fixtures.js';
-import { serveDjango } from './sign-ins/django.js';
+import { serveDjango, submitSignIn } from './sign-ins/django.js';
 import { byOwner, notesIn, resources } from './sign-ins/notes.js';
 
 const whoami = { url: '/api/me', field: 'pk' };
@@ -14,16 +14,7 @@ const test = base.extend({
       const tab = await open(site);
       const csrf = () =>
         tab.evaluate(() => ({ 'X-CSRFToken': /csrftoken=(\w+)/.exec(document.cookie)?.[1] ?? '' }));
-      async function signIn(name, path = '/accounts/login/') {
-        await tab.goto(site.url(path));
-        await tab.evaluate((name) => {
-          const [form] = document.forms;
-          form.username.value = name;
-          form.password.value = `password of ${name}`;
-          setTimeout(() => form.submit());
-        }, name);
-        await tab.waitFor(() => location.pathname === '/' && larder.ready);
-      }
+      const signIn = (name, path = '/accounts/login/') => submitSignIn(tab, site.url(path), name);
       const saved = async () => byOwner(await django.notes());
       return { site, tab, django, signIn, saved, csrf, app: notesIn(site, tab, csrf) };
     });

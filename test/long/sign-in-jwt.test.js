@@ -63,52 +63,53 @@ function serveSupabase(site, { sign, claimsOf }) {
   return serveNotes(site, ownerOf, { path: '/rest/v1/notes' });
 }
 
-test(
-  'supabase-js cannot refresh offline and sends its public key: reads work, and the write goes as its user',
-  // supabase-js tries to refresh for half a minute before each request.
-  { timeout: 180_000 },
-  async ({ start }) => {
-    const library = 'node_modules/@supabase/supabase-js/dist/umd/supabase.js';
-    const { site, tab } = await start({
-      config: { resources: { notes: { url: '/rest/v1/notes', writes: 'queue' } } },
-      files: { 'supabase.js': readFileSync(fileURLToPath(new URL(library, import.meta.url))) },
-      page: { head: '<script src="/supabase.js"></script>' },
-    });
-    const issuer = createIssuer();
+test('supabase-js cannot refresh offline and sends its public key: reads work, and the write goes as its user', async ({
+  start,
+}) => {
+  const library = 'node_modules/@supabase/supabase-js/dist/umd/supabase.js';
+  const { site, tab } = await start({
+    config: { resources: { notes: { url: '/rest/v1/notes', writes: 'queue' } } },
+    files: { 'supabase.js': readFileSync(fileURLToPath(new URL(library, import.meta.url))) },
+    page: { head: '<script src="/supabase.js"></script>' },
+  });
+  const issuer = createIssuer();
 
-    const notes = serveSupabase(site, issuer);
-    const key = await issuer.sign({ role: 'anon' }, 1e8);
-    await tab.evaluate(async (key) => {
-      window.client = window.supabase.createClient(location.origin, key, {
-        auth: { autoRefreshToken: false },
-      });
-      await window.client.auth.signInWithPassword({ email: 'ann@example.com', password: 'a' });
-      await window.client.from('notes').insert({ text: 'Sent' });
-      await window.client.from('notes').select();
-    }, key);
-    site.down();
-    await sleep((SHORT_SECONDS + 1) * 1000);
-
-    await tab.evaluate(() => {
-      const notes = () => window.client.from('notes');
-      Promise.all([notes().select(), notes().insert({ text: 'Waiting' })]).then(
-        (results) => (window.results = results),
-      );
+  const notes = serveSupabase(site, issuer);
+  const key = await issuer.sign({ role: 'anon' }, 1e8);
+  await tab.evaluate(async (key) => {
+    window.client = window.supabase.createClient(location.origin, key, {
+      auth: { autoRefreshToken: false },
     });
-    const results = () => tab.evaluate(() => window.results);
-    await expect.poll(results, { timeout: 120_000, interval: 500 }).toBeDefined();
-    const [read, write] = await results();
-    const { headers } = site.requests('POST /rest/v1/notes').at(-1);
-    expect(headers.authorization).toBe(`Bearer ${key}`);
-    expect(read.data[0]).toMatchObject({ text: 'Sent' });
-    expect(write).toMatchObject({ status: 201 });
-    expect(await tab.evaluate(() => larder.status())).toMatchObject({ pending: 1 });
+    await window.client.auth.signInWithPassword({ email: 'ann@example.com', password: 'a' });
+    await window.client.from('notes').insert({ text: 'Sent' });
+    await window.client.from('notes').select();
+  }, key);
+  site.down();
+  await sleep((SHORT_SECONDS + 1) * 1000);
 
-    site.up();
-    await tab.evaluate(async () => {
-      await window.client.auth.signInWithPassword({ email: 'ann@example.com', password: 'a' });
-      await window.client.from('notes').select();
+  await tab.evaluate(() => {
+    // supabase-js tries to refresh for half a minute, which passes thirty times as fast here.
+    const [now, started] = [Date.now, Date.now()];
+    Date.now = () => started + (now() - started) * 30;
+    const notes = () => window.client.from('notes');
+    Promise.all([notes().select(), notes().insert({ text: 'Waiting' })]).then((results) => {
+      Date.now = now;
+      window.results = results;
     });
-    await expect.poll(() => byOwner(notes)).toEqual(['ann: Sent', 'ann: Waiting']);
-  },
-);
+  });
+  const results = () => tab.evaluate(() => window.results);
+  await expect.poll(results).toBeDefined();
+  const [read, write] = await results();
+  const { headers } = site.requests('POST /rest/v1/notes').at(-1);
+  expect(headers.authorization).toBe(`Bearer ${key}`);
+  expect(read.data[0]).toMatchObject({ text: 'Sent' });
+  expect(write).toMatchObject({ status: 201 });
+  expect(await tab.evaluate(() => larder.status())).toMatchObject({ pending: 1 });
+
+  site.up();
+  await tab.evaluate(async () => {
+    await window.client.auth.signInWithPassword({ email: 'ann@example.com', password: 'a' });
+    await window.client.from('notes').select();
+  });
+  await expect.poll(() => byOwner(notes)).toEqual(['ann: Sent', 'ann: Waiting']);
+});

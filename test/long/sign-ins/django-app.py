@@ -51,16 +51,25 @@ notes = []
 
 @api_view(["GET", "POST"])
 def own_notes(request):
-    owner = request.user.username
+    owner = "@".join(filter(None, [request.user.username, request.headers.get("X-Tenant")]))
     if request.method == "GET":
         return Response([note for note in notes if note["owner"] == owner])
     notes.append({"id": len(notes) + 1, "text": request.data["text"], "owner": owner})
     return Response(notes[-1], status=201)
 
 
-@api_view(["GET"])
+@api_view(["GET", "PATCH"])
 def me(request):
-    return Response({"pk": request.user.pk})
+    if request.method == "PATCH":
+        request.user.first_name = request.data["name"]
+        request.user.save()
+    return Response({"pk": request.user.pk, "name": request.user.first_name})
+
+
+@api_view(["POST"])
+def renew(request):
+    request.session.cycle_key()
+    return Response(status=204)
 
 
 def expire(request):
@@ -71,6 +80,7 @@ urlpatterns = [
     path("accounts/login/", LoginView.as_view()),
     path("accounts/anmelden/", LoginView.as_view()),
     path("accounts/logout/", LogoutView.as_view(next_page="/")),
+    path("accounts/renew/", renew),
     path("api/notes", own_notes),
     path("api/me", me),
     path("test/notes", lambda request: JsonResponse(notes, safe=False)),
@@ -89,7 +99,7 @@ class Quiet(WSGIRequestHandler):
 
 call_command("migrate", verbosity=0)
 for name in ["ann", "ben"]:
-    User.objects.create_user(name, password=f"password of {name}")
+    User.objects.create_user(name, password=f"password of {name}", first_name=f"by-{name}-0")
 server = make_server("127.0.0.1", 0, get_wsgi_application(), Server, Quiet)
 print(server.server_port, flush=True)
 server.serve_forever()

@@ -29,3 +29,15 @@ export async function serveDjango(site) {
   const ask = async (path) => (await fetch(`http://127.0.0.1:${port}/test/${path}`)).json();
   return { notes: () => ask('notes'), expire: () => ask('expire'), close: () => child.kill() };
 }
+
+/** Fills in Django's form at `url`, and waits until it has led back to the app. */
+export async function submitSignIn(tab, url, name) {
+  await tab.goto(url);
+  await tab.evaluate((name) => {
+    const [form] = document.forms;
+    form.username.value = name;
+    form.password.value = `password of ${name}`;
+    setTimeout(() => form.submit());
+  }, name);
+  await tab.waitFor(() => location.pathname === '/' && larder.ready);
+}
