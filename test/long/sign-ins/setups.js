@@ -1,6 +1,8 @@
 // Each provider with its line of configuration, and with none.
+import { authJs } from './providers/auth-js.js';
 import { betterAuth } from './providers/better-auth.js';
 import { django } from './providers/django.js';
+import { oidc, oidcWithDpop } from './providers/oidc.js';
 import { supabase } from './providers/supabase.js';
 
 const headers = ['X-Tenant'];
@@ -14,8 +16,15 @@ const withNoLine = (name, provider) => ({
 });
 
 export const setups = [
+  { name: 'oidc-provider', provider: oidc },
+  { name: 'oidc-provider with DPoP', provider: oidcWithDpop, settings: { signsReplays: true } },
   { name: 'supabase-js', provider: supabase, user: { provider: 'supabase' } },
+  { name: 'Auth.js', provider: authJs, user: { provider: 'auth.js', headers } },
   { name: 'better-auth', provider: betterAuth, user: { provider: 'better-auth', headers } },
   { name: 'Django', provider: django, user: { provider: 'django', whoami, headers } },
+  { name: 'oidc-provider with DPoP, with no signReplays', provider: oidcWithDpop, queues: false },
   withNoLine('supabase-js', supabase),
+  withNoLine('Auth.js', authJs),
+  withNoLine('better-auth', betterAuth),
+  withNoLine('Django', django),
 ];
