@@ -97,8 +97,8 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const earlierNames = createEarlierNames(platform, userSettings, storage, sessions);
   const tokenHistory = createTokenHistory(platform, userSettings, sessions);
   const identity = createIdentity(userSettings, sessions, tokenHistory, earlierNames);
-  const signings = createSignings(platform, userSettings, sessions, identity, tokenHistory);
   const tabs = createTabs(platform, sessions);
+  const signings = createSignings(platform, userSettings, sessions, identity, tokenHistory, tabs);
   const proofs = createProofs(platform, sessions, identity, tabs);
   const expiry = createExpiry(platform, storage, { sessions, identity, signings });
 
@@ -339,6 +339,7 @@ export function assemble(
     shell,
     outbox,
     followUps,
+    naming,
   });
   const whyLeftAlone = createLeftAlone(classifier, () => queuesAnywhere && outbox.mayHoldIds());
   const unanswered = createUnanswered(

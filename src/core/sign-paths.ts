@@ -26,9 +26,9 @@ const nearAccounts = (words: string) =>
 /** Equipment and visitors are signed out too, so that word is sure only among words for accounts. */
 const SURELY_OUT =
   /\/(logout|logoff)$|(^(\/(api|v\d+|t?rpc|\w\w))*|\b(o?auth\w*|users?|accounts?|sessions?|me)(\/[^/]*\d[^/]*)*)\/signout$/;
-/** OpenID Connect's `end_session_endpoint` under its usual names, and the end of one session by its id. */
+/** OpenID Connect's `end_session_endpoint` and OAuth's revocation under their usual names, and the end of one session by its id. */
 const ENDS_SESSION =
-  /\/end ?session$|(^|\b(o?auth\w*|oidc|client))\/sessions?(\/[^/]+)?\/(end|remove|revoke|destroy)$/;
+  /\/end ?session$|\/(o?auth\d?|token|connect)\/(revoke|revocation)$|(^|\b(o?auth\w*|oidc|client))\/sessions?(\/[^/]+)?\/(end|remove|revoke|destroy)$/;
 const IN = /\b(login|logon|signin|signon|authenticate|impersonate)\b/;
 const CALLBACK = /\b(o?auth\w?|login|sso|oidc|saml)\b.*\/(callback|acs)\b|\/signin \w+$/;
 // Elsewhere these are a chat's session, a newsletter's sign-up or a timesheet's sign-off.

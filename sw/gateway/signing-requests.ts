@@ -9,9 +9,12 @@ import type { Shell } from '../shell/shell.js';
 import { REPORT_MS, type Outcome, type Signings } from '../users/signings.js';
 import type { Classifier } from './classifier.js';
 import type { FollowUps } from './follow-ups.js';
+import type { Naming } from '../users/naming.js';
 
 /** A write that is on its way when its user signs out gets this long to finish. */
 const LAST_WRITES_MS = 1500;
+/** A sign waits this long for `whoami` to name the user whom it may replace. */
+const NAMING_MS = 2000;
 /** How long a read waits for the page to report a sign-in's end. */
 const READ_WAITS_MS = 1000;
 
@@ -35,12 +38,13 @@ interface Neighbours {
   shell: Shell;
   outbox: OutboxOnDemand;
   followUps: FollowUps;
+  naming: Naming;
 }
 
 export function createSigningRequests(
   platform: Platform,
   signings: Signings,
-  { health, classifier, shell, outbox, followUps }: Neighbours,
+  { health, classifier, shell, outbox, followUps, naming }: Neighbours,
 ): SigningRequests {
   /** By URL, what takes the page's report of a POST. */
   const awaited = new Map<string, (outcome?: Outcome) => Promise<unknown>>();
@@ -63,8 +67,14 @@ export function createSigningRequests(
     }
   }
 
+  /** Writes that wait under a session with no name could never be shown to be their author's again. */
+  async function nameAuthor(): Promise<void> {
+    if (naming.whoami && outbox.current()?.size() && !naming.isNamed()) await within(naming.learnName(true), NAMING_MS);
+  }
+
   async function respond(event: FetchEvent, url: URL, kind: Signing): Promise<Response> {
     const { request } = event;
+    await nameAuthor();
     if (kind === 'out') await within(outbox.current()?.replayUnderWay(), LAST_WRITES_MS);
     return sign(event, kind, () =>
       shell.takes(request) ? shell.respond(event, url, kind === 'maybe-in') : fetch(request),

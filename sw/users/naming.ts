@@ -12,6 +12,7 @@ import type { Namer, Whoami } from './whoami.js';
 export interface Naming extends Omit<Whoami, 'confirm'> {
   whoami?(): Whoami;
   setUser(id: string | null): Promise<void>;
+  isNamed(): boolean;
   /** The session has got this name. */
   onName: Signal<User>;
   /** Resolves when `whoami` has been asked about the last write that may have changed the user. */
@@ -52,6 +53,7 @@ export function createNaming(
 
   const naming: Naming = {
     setUser,
+    isNamed: () => !!sessions.current()?.name,
     whoami,
     onName,
     learnName: async (again) => whoami?.().learnName(again),

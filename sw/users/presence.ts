@@ -84,12 +84,11 @@ export function createPresence(
   }
 
   /** A sign in one tab says nothing of another user's JWT in another. */
-  function afterLeaving({ tab, ending }: Departure): void {
-    const stays = ({ user }: Credentials) =>
-      !!tab && user.kind === 'jwt' && (ending !== 'out' || tabs.isOf(tab, user) === false);
+  function afterLeaving({ tab, ending, spares }: Departure): void {
+    const stays = ({ user }: Credentials) => (ending === 'out' ? spares(user) : !!tab && user.kind === 'jwt');
     for (const origin of origins()) displaced.set(origin, tokensAt(origin).filter(stays));
     Object.values(newest).forEach((byOrigin) => byOrigin.clear());
-    if (tab && ending !== 'out') tabs.forgetUser(tab);
+    if (tab) tabs.forgetUser(tab);
   }
   sessions.onLeave.listen(afterLeaving);
 
@@ -106,15 +105,17 @@ export function createPresence(
     name === 'accept-language' ||
     (name === 'accept' && value.includes('json'));
 
-  function noteUse({ url }: Request, origin: string, known: Credentials): void {
-    const token = newest.token.get(origin);
+  function noteUse({ url }: Request, origin: string, known: Credentials, tab: string): void {
+    const own = tabs.userAt(tab, origin);
+    const token = tokensAt(origin).find(({ user }) => isSameOwner(withReach(user), own)) ?? newest.token.get(origin);
     inUse.add(known);
     if (known === token) {
       const urls = sentTo.get(token) ?? new Set();
       if (urls.size < REMEMBERED_URLS) sentTo.set(token, urls.add(url));
       dropped.delete(token);
-    } else if (token && sentTo.get(token)?.delete(url)) {
+    } else if (token && (own || !tabs.isInUse(token.user, origin)) && sentTo.get(token)?.delete(url)) {
       dropped.add(token);
+      tabs.forgetUser(tab, origin);
       // Pages would remind a restarted worker of it.
       broadcast({ type: 'user' });
     }
@@ -137,7 +138,7 @@ export function createPresence(
     }
     known.mode = request.credentials;
     if (known !== old) makeNewest(origin, known);
-    noteUse(request, origin, known);
+    noteUse(request, origin, known, tab);
     if (changed) onChange.fire();
   }
 

@@ -5,7 +5,7 @@ import { createSignal, type Signal } from '../platform/signal.js';
 import { copyEntries, entriesOf } from '../storage/copy-entries.js';
 import type { Storage } from '../storage/storage.js';
 import { nextSession, type Ending, type Session } from '../storage/stored-session.js';
-import { isSameUser, nameOf, withName, withReach, type User } from '../storage/user.js';
+import { isSamePerson, isSameUser, nameOf, withName, withReach, type User } from '../storage/user.js';
 
 const SLOW_MS = 1000;
 
@@ -16,10 +16,13 @@ export interface Moments {
   unsureSince?: number;
   /** The tab whose request was the sign. */
   tab?: string;
+  /** The users of other tabs, who are known not to be the one that signs out. */
+  spared?: User[];
 }
 
 export interface Departure {
   tab?: string;
+  spares(user: User): boolean;
   ending: Ending;
   /** Whose session it was, if that is known. */
   name?: User;
@@ -55,7 +58,7 @@ export interface Sessions {
 export const endsWithSession = (user: User): boolean =>
   user.kind === 'cookie' ? !nameOf(user) : !!user.access;
 
-function departureFrom(left: Session | undefined, ending: Ending, unsureSince: number): Departure {
+function departureFrom(left: Session | undefined, ending: Ending, unsureSince: number): Omit<Departure, 'spares'> {
   // Whoever signs out without a name may be any of those who have one.
   const isKnown = left?.name || left?.after === 'out';
   return {
@@ -112,10 +115,10 @@ export function createSessions(
     return !!session;
   }
 
-  async function purgeAfter({ ending, erases, unsureSince }: Departure): Promise<unknown> {
+  async function purgeAfter({ ending, erases, spares, unsureSince }: Departure): Promise<unknown> {
     if (bequests) await bequests;
     const isErased = (name?: User) => !name || erases(name);
-    if (ending === 'out') return sweep({ test: ({ user }) => isErased(nameOf(user)) }, 'removed');
+    if (ending === 'out') return sweep({ test: ({ user }) => isErased(nameOf(user)) && !spares(user) }, 'removed');
     return sweep(
       {
         kinds: ['cookie', 'token'],
@@ -129,9 +132,9 @@ export function createSessions(
 
   async function leave(
     ending: Ending,
-    { at = stamp(), unsureSince = at, tab }: Moments = {},
+    { at = stamp(), unsureSince = at, tab, spared = [] }: Moments = {},
   ): Promise<void> {
-    const departure = { ...departureFrom(session, ending, unsureSince), tab };
+    const departure = { ...departureFrom(session, ending, unsureSince), tab, spares: (user: User) => spared.some((other) => isSamePerson(other, user)) };
     leavesOnLoad = !session;
     session &&= nextSession(session, at, ending);
     const purge = purgeAfter(departure);

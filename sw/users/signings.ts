@@ -18,6 +18,9 @@ import type { UserSettings } from './declared.js';
 import type { Identity } from './identity.js';
 import type { Moments, Sessions } from './sessions.js';
 import type { TokenHistory } from './token-history.js';
+import { createSignal, type Signal } from '../platform/signal.js';
+import { parseUser, type User } from '../storage/user.js';
+import type { Tabs } from './tabs.js';
 
 /** A purge that takes longer goes on in the background; the new session already hides the old. */
 const PURGE_MS = 2000;
@@ -66,6 +69,8 @@ export interface Signings {
   leaveNow(ending: Ending, moments?: Moments): Promise<void>;
   /** While one is under way, nobody can tell whose cookie a request will carry. */
   isUnderWay(): boolean;
+  /** One is about to be sent. A late reply to a request of Larder's own must not set the last user's cookie again. */
+  onStart: Signal;
 }
 
 export const clearsSiteData = (response: Response): boolean =>
@@ -104,7 +109,9 @@ export function createSignings(
   sessions: Sessions,
   identity: Identity,
   history: TokenHistory,
+  tabs: Tabs,
 ): Signings {
+  const onStart = createSignal();
   let underWay = 0;
 
   function kindOf(request: Request, url: URL, trust: () => Trust): Signing | undefined {
@@ -162,6 +169,14 @@ export function createSignings(
     await leaveNow(ending, moments);
   }
 
+  /** Who signs out is known by the request's JWT, or else by its tab's. */
+  async function sparedBy(request: Request, tab = ''): Promise<User[]> {
+    if (!(await sessions.isAtHand())) return [];
+    const author = parseUser((await identity.authorOf(request)).user);
+    const leaver = [author, ...tabs.usersOf(tab)].find(({ kind }) => kind === 'jwt');
+    return leaver ? tabs.othersThan(leaver) : [];
+  }
+
   const contentIf = (kind: Signing, request: Request) =>
     kind === 'in' ? valueOf(contentOf(request)) : undefined;
 
@@ -175,15 +190,18 @@ export function createSignings(
     const holdsReplay = kind !== 'maybe-in';
     const reading = contentIf(kind, request);
     let outcome: T | undefined;
+    let spared: User[] = [];
     if (holdsReplay) underWay++;
+    onStart.fire();
     try {
+      if (kind === 'out') spared = await sparedBy(request, tab);
       // Before the request too, in case the worker does not live to see its end.
-      await end(kind, request, undefined, { tab });
+      await end(kind, request, undefined, { tab, spared });
       return (outcome = await send());
     } finally {
       const [content] = await Promise.all([reading, sessions.isAtHand()]);
       // The next session begins at once, so no replay can come between these two.
-      const concluded = end(kind, request, outcome, { unsureSince, tab }, content);
+      const concluded = end(kind, request, outcome, { unsureSince, tab, spared }, content);
       if (holdsReplay) underWay--;
       await concluded;
     }
@@ -202,6 +220,7 @@ export function createSignings(
       if (kind?.endsWith('out')) await end(kind, request, undefined, { tab });
     },
     leaveNow,
+    onStart,
     isUnderWay: () => underWay > 0,
   };
 }

@@ -4,13 +4,19 @@ import { createSignal, type Signal } from '../platform/signal.js';
 import { isSamePerson, isSameUser, parseUser, withReach, type User } from '../storage/user.js';
 import type { Sessions } from './sessions.js';
 
+/** In the place of a user, once the tab has stopped sending their token. */
+const DROPPED = '-';
+
 export interface Tabs {
   /** A tab has made a request as this user. */
   see(tab: string, origin: string, user: User): void;
   /** Takes note of a tab that may not have made a request yet, and forgets those that have closed. */
   update(tab?: string): Promise<void>;
-  /** The tab's user has left. */
-  forgetUser(tab: string): void;
+  /** The tab has dropped its token for this origin, or all of them. */
+  forgetUser(tab: string, origin?: string): void;
+  /** The JWT users of the other tabs, but for this person. */
+  othersThan(person: User): User[];
+  usersOf(tab: string): User[];
   /** The tabs that last sent one user's token to this origin are another's. */
   replace(from: User, to: User, origin: string): void;
   all(): string[];
@@ -38,7 +44,7 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
   const all = () => Object.keys(records());
   const ownerOf = (user: User) => sessions.ownerOf(withReach(user));
   const usersOf = (tab: string) =>
-    Object.values(records()[tab] ?? {}).flatMap((text) => (text ? ownerOf(parseUser(text)) : []));
+    Object.values(records()[tab] ?? {}).flatMap((text) => (text && text !== DROPPED ? ownerOf(parseUser(text)) : []));
   const isOnePerson = (one: User, other: User) =>
     isSameUser(one, other) || isSamePerson(one, other);
 
@@ -81,21 +87,22 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
     return own.length ? own.some((one) => isOnePerson(one, ownerOf(user))) : undefined;
   }
 
-  /** Whether every tab that has sent a token has sent this person's. */
-  const isAlone = (user: User) => all().every((tab) => isOf(tab, user) !== false);
+  const hasDroppedToken = (tab: string) => Object.values(records()[tab] ?? {}).includes(DROPPED);
+
+  /** Whether the one has asked with no token at all, where the other has sent its own. */
+  const isGuestBeside = (guest: string, tab: string) =>
+    !usersOf(guest).length && Object.keys(records()[guest] ?? {}).some((origin) => userAt(tab, origin));
 
   function maySee(tab: string, user: User): boolean {
-    if (user.kind === 'cookie') return true;
-    const hasAsked = Object.keys(records()[tab] ?? {}).length > 0;
-    // One that has asked without a token is a guest's, unless it may be the only tab that the user has.
-    return (
-      isOf(tab, user) ?? (hasAsked ? !all().some((other) => isOf(other, user)) : isAlone(user))
-    );
+    // Beside a token, what has none is the same person's, unless there is a guest's tab.
+    if (user.kind === 'cookie') return !usersOf(tab).length || !all().some((other) => isGuestBeside(other, tab));
+    // A tab that has shown no token may be the one that the user has reloaded.
+    return isOf(tab, user) ?? !(hasDroppedToken(tab) || all().some((other) => isOf(other, user)));
   }
 
   function userAt(tab: string, origin: string): User | undefined {
     const text = records()[tab]?.[origin];
-    return text ? ownerOf(parseUser(text)) : undefined;
+    return text && text !== DROPPED ? ownerOf(parseUser(text)) : undefined;
   }
 
   return {
@@ -107,7 +114,13 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
     isOf,
     maySee,
     onChange,
-    forgetUser: (tab) => void (records()[tab] = {}),
+    usersOf,
+    othersThan: (person) => all().flatMap(usersOf).filter((user) => user.kind === 'jwt' && !isSamePerson(user, person)),
+    forgetUser(tab, only) {
+      const origins = Object.keys(records()[tab] ?? {}).filter((origin) => (only ?? origin) === origin && userAt(tab, origin));
+      for (const origin of origins) records()[tab]![origin] = DROPPED;
+      if (origins.length) changed();
+    },
     replace(from, to, origin) {
       for (const tab of all())
         if (isSameUser(userAt(tab, origin), ownerOf(from))) see(tab, origin, to);

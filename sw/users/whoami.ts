@@ -15,6 +15,7 @@ import type { Sessions } from './sessions.js';
 import type { Signings } from './signings.js';
 import type { Proofs } from './proofs.js';
 import type { WhoamiConfig } from '../../src/core/users/providers.js';
+import type { Credentials } from '../storage/stored-credentials.js';
 
 const WHOAMI_MS = 10_000;
 /** The least time between two questions, and that for writes which have changed nobody before. */
@@ -75,6 +76,7 @@ export function createWhoami(
   watchForGuards(platform, { presence, sessions });
   /** Where this session's writes have gone without changing its user. */
   const harmless = new Set<string>();
+  const inFlight = new Set<AbortController>();
   let lastAsked: User | undefined;
   /** When the server last gave the name that the user has. */
   let confirmedAt = 0;
@@ -84,6 +86,7 @@ export function createWhoami(
   let rechecking: Promise<void> | undefined;
 
   sessions.onLeave.listen(() => harmless.clear());
+  signings.onStart.listen(() => inFlight.forEach((controller) => controller.abort()));
 
   /** `whoami` named nobody. Resolves to whether the user's writes may go all the same. */
   async function withoutName(
@@ -145,6 +148,20 @@ export function createWhoami(
     }
   }
 
+  async function send(known: Credentials | undefined): Promise<{ request: Request; response: Response; text: string }> {
+    const controller = new AbortController();
+    const timer = setTimeout(() => controller.abort(), WHOAMI_MS);
+    const request = requestWith(known, url, { cache: 'no-store', signal: controller.signal });
+    inFlight.add(controller);
+    try {
+      const response = await proofs.send(request, (signed) => fetch(signed));
+      return { request, response, text: await response.text() };
+    } finally {
+      clearTimeout(timer);
+      inFlight.delete(controller);
+    }
+  }
+
   async function ask(
     known = presence.credentialsAt(url.origin),
     unsureSince = confirmedAt,
@@ -152,12 +169,7 @@ export function createWhoami(
     const asked = await sessions.load();
     if (signings.isUnderWay()) return false;
     const startedAt = stamp();
-    const request = requestWith(known, url, {
-      cache: 'no-store',
-      signal: AbortSignal.timeout(WHOAMI_MS),
-    });
-    const response = await proofs.send(request, (signed) => fetch(signed));
-    const text = await response.text();
+    const { request, response, text } = await send(known);
     const body = response.ok ? parseJson(text) : undefined;
     const given = await nameIn(body, whoami);
     if (given) await followNewFields(body, given);
