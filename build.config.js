@@ -15,6 +15,7 @@ const SCRIPTS = {
   data: 'sw/scripts/data.ts',
   precache: 'sw/shell/precache.ts',
   whoami: 'sw/users/whoami.ts',
+  pins: 'sw/sync/pins/pins.ts',
   frameworks: 'sw/shell/frameworks/framework.ts',
   graphql: 'sw/scripts/graphql.ts',
   trpc: 'sw/scripts/trpc.ts',

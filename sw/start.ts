@@ -6,7 +6,7 @@ import { once } from '../src/core/once.js';
 import { createFiles, type UserFiles } from './files/files.js';
 import { createAborts } from './gateway/aborts.js';
 import { brokenHandlers, messageFor } from './gateway/broken.js';
-import { dataCalls, outboxCalls, pageCalls, userCalls } from './gateway/calls.js';
+import { dataCalls, outboxCalls, pageCalls, pinCalls, userCalls } from './gateway/calls.js';
 import { createClassifier } from './gateway/classifier.js';
 import type { Config } from './gateway/config.js';
 import { createDataRequests } from './gateway/data-requests.js';
@@ -49,6 +49,7 @@ import { DEFAULT_LIMITS } from './storage/limits.js';
 import { memoryStore } from './storage/memory-store.js';
 import { createStorage } from './storage/storage.js';
 import { createLiveReads } from './sync/live-reads.js';
+import { pinsOnDemand } from './sync/pins-on-demand.js';
 import { createCookieMarker } from './users/cookie-marker.js';
 import type { UserSettings } from './users/declared.js';
 import { createEarlierNames } from './users/earlier-names.js';
@@ -278,14 +279,14 @@ export function assemble(
   const files: UserFiles = createFiles({ ...caching, limits: settings.limits }, users, fileRules);
 
   // Priming, and live reads
-  const load = createLoading(
-    { platform, bodies, presence, responder },
+  const loading = createLoading(
+    { platform, bodies, identity, presence, responder, files },
     ruleFor,
     classifier.mayFetch,
   );
   const prime: Prime = createPriming(
     { platform, settings, health, identity, presence, sessions },
-    { catalog, load, tokenClock, nestedUnder: (...args) => priming?.nestedUnder(...args) ?? [] },
+    { catalog, loading, tokenClock },
   );
   const priming = configured.length
     ? scripts
@@ -324,6 +325,23 @@ export function assemble(
   );
   const { precache } = shell;
 
+  const forPins = {
+    ...caching,
+    ...users,
+    facts,
+    responder,
+    catalog,
+    files,
+    records,
+    ruleFor,
+    mayFetch: classifier.mayFetch,
+  };
+  const pins = pinsOnDemand(
+    caching,
+    { ...users, facts, outbox },
+    configured.length ? () => scripts.pins().createPins(forPins) : undefined,
+  );
+
   // The gateway
   const aborts = createAborts(platform, bodies);
   const detours = createDetours();
@@ -331,7 +349,7 @@ export function assemble(
     platform,
     storage.state,
     { sessions, naming },
-    { outbox, shell, priming, cookieMarker, aborts },
+    { outbox, shell, priming, cookieMarker, aborts, pins },
   );
   const signingRequests = createSigningRequests(platform, signings, {
     health,
@@ -393,6 +411,7 @@ export function assemble(
     ...forUser(event),
     ...forData(event),
     ...forOutbox(event),
+    ...pinCalls(platform, pins)(event),
     status: () => statusReports.read(tabOf(event)),
     uninstall,
   });
@@ -414,6 +433,7 @@ export function assemble(
     cookieMarker.watch();
     statusReports.listen();
     liveReads.listen();
+    pins.listen();
     presence.onChange.listen(followUps.afterNewCredentials);
     sessions.onLeave.listen(requestLog.clear);
     sessions.onLeave.listen(followUps.afterLeaving);

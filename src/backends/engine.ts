@@ -151,6 +151,7 @@ export interface Engine<Options = object> {
   confirm(write: Statement, sent: Call, result: Result, table: Pick<Holding, 'id'>): Confirmed;
   /** Whether the server has refused a write only because an earlier attempt had arrived. */
   isRepeat(write: Statement, refusal: Result, table: Pick<Holding, 'id'>): boolean;
+  wholeLists: WholeLists<Options>;
   /** What priming loads after this reply, whose text is left out. */
   nextPage(
     call: Call,
@@ -158,4 +159,28 @@ export interface Engine<Options = object> {
     table: Pick<Holding, 'id'>,
     options: Options,
   ): NextPage | undefined;
+}
+
+/** How a pin loads a list whole, and keeps it up to date. */
+export interface WholeLists<Options> {
+  after(
+    url: string,
+    result: Result,
+    rows: Row[],
+    table: Pick<Holding, 'id'>,
+    options: Options,
+  ): NextPage | undefined;
+  /** Whether it asks for all of its rows, each with its key. */
+  isTable(url: string, table: Pick<Holding, 'id'>): boolean;
+  /** The call to which all those rows are stored as the reply. */
+  tableUrl(url: string): string;
+  /** With `isAny`, for the keys of the whole table's changed rows. */
+  changesUrl(
+    url: string,
+    column: string,
+    since: string,
+    isAny: boolean,
+    table: Pick<Holding, 'id'>,
+  ): string;
+  keysUrl(url: string, table: Pick<Holding, 'id'>): string;
 }

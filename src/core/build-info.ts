@@ -33,5 +33,5 @@ export const FOLDER_PARAMETER = 'larder-folder';
  */
 export function scriptFiles(name: string): string[] {
   if (name === 'data') return ['worker.lazy-resources.js', 'worker.lazy-outbox.js'];
-  return [`worker${name.startsWith('dialect-') ? '.lazy' : ''}-${name}.js`];
+  return [`worker${name.startsWith('dialect-') || name === 'pins' ? '.lazy' : ''}-${name}.js`];
 }

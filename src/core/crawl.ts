@@ -12,27 +12,29 @@ export interface Job {
   page: number;
 }
 
-export function firstJob(target: string, url: URL): Job {
+export function firstJob(target: string, url: URL, caller = 'prime'): Job {
   is(
     () => !url.pathname.includes('/:') && /^https?:/.test(url.href),
     'one URL. Give a path, or a resource that is not nested',
-  )(target, 'prime');
+  )(target, caller);
   return { url, page: 0 };
 }
 
-/** `run` resolves to the jobs that one leads to, or to nothing if it has failed. */
+/** `run` resolves to the jobs that one leads to, or to nothing if it has failed. `skipped` counts those past the bound. */
 export async function crawl<Own extends Job>(
   first: Own[],
   run: (job: Own) => Promise<Own[] | undefined>,
   onProgress: (progress: Events['progress']) => void,
-): Promise<Primed> {
+): Promise<Primed & { skipped: number }> {
   const jobs: Own[] = [];
   const known = new Set<string>();
+  const skipped = new Set<string>();
   const counts = { done: 0, failed: 0 };
   const running = new Set<Promise<unknown>>();
 
   function add(job: Own): void {
-    if (known.size >= MAX_REQUESTS || known.has(job.url.href)) return;
+    if (known.has(job.url.href)) return;
+    if (known.size >= MAX_REQUESTS) return void skipped.add(job.url.href);
     known.add(job.url.href);
     jobs.push(job);
   }
@@ -52,5 +54,5 @@ export async function crawl<Own extends Job>(
     }
     await Promise.race(running);
   }
-  return counts;
+  return { ...counts, skipped: skipped.size };
 }

@@ -23,3 +23,7 @@ export const isHashedName = (path: string): boolean =>
   /[-./](?=[\w-]{1,6}?\d[a-zA-Z])([\da-f]{8,}|(?=[\w-]*[A-Z])[\w-]{8})(\.chunk|\.min)?\.\w+$/.test(
     path,
   );
+
+/** Whether it is an image, a film or a document, as opposed to data or code. */
+export const namesFile = ({ pathname }: URL): boolean =>
+  isFileName(pathname) && !isCodeName(pathname) && !/\.\w*json$/i.test(pathname);

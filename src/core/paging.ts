@@ -11,7 +11,7 @@ export function nextPage({ body, headers }: ListReply, url: URL): URL | undefine
     paths.map((path) => valueAt(body, path)).find((v) => v != null);
   const next = new URL(url);
   const link =
-    /<([^<>]*)>[^<]*rel="?([\w ]* )?next/.exec(headers.link ?? '')?.[1] ??
+    /<([^<>]*)>[^<]*rel="?([\w ]* )?next/i.exec(headers.link ?? '')?.[1] ??
     field(body, '@odata.nextLink') ??
     first('links.next.href', 'links.next', 'next_page_url', 'next', 'nextPage');
   if (typeof link === 'string') {

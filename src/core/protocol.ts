@@ -81,7 +81,40 @@ export interface OutboxEntry {
   conflict?: Conflict;
 }
 
+/** Why a URL of a pin does not open offline. */
+export type MissReason =
+  | 'offline' // no request got through; it is tried again when one does
+  | 'refused' // the server gave an error
+  | 'signed-out' // the pin's user was away
+  | 'no-room' // the browser's storage is too small for it
+  | 'not-stored' // its reply is of a kind that is not kept, or has been removed since
+  | 'no-route' // it is bypassed, or on an origin that the configuration does not name
+  | 'cors' // another origin does not let Larder read it
+  | 'paging' // it has more pages, and nothing says how to ask for them
+  | 'changing' // its rows moved between its pages, each time that it was loaded
+  | 'unfinished'; // its download was cancelled, or is still under way
+
+export interface PinProgress {
+  name: string;
+  rows: number;
+  files: number;
+  bytes: number;
+  /** As far as they are known yet. */
+  totalRows: number;
+  totalFiles: number;
+}
+
+export interface Pin extends Pick<PinProgress, 'name' | 'rows' | 'files' | 'bytes'> {
+  /** Everything in it opens offline. */
+  complete: boolean;
+  missing: { url: string; reason: MissReason }[];
+  /** When its last whole download or refresh began, in milliseconds since 1970. */
+  refreshedAt?: number;
+}
+
 export interface Events {
+  /** A pin is loading. The last event of a download or a refresh, and that of a removal, has `done`. */
+  pin: PinProgress & { done: boolean };
   /** What a read of `url` would give has changed. */
   updated: { url: string; resource?: string; reason: 'network' | 'write' | 'invalidated' };
   /** A read that this tab has made would now get another answer. `body` is that of a read by POST. */
@@ -200,6 +233,7 @@ export type Lapse =
   | 'spot-check'
   | 'write-unshown'
   | 'priming'
+  | 'pin'
   | 'first-visit'
   | 'outbox-unread'
   | 'outbox-unsaved'
@@ -344,6 +378,15 @@ export interface Calls {
   receive(resource: string, call: CrudCall): void;
   invalidate(target: string): void;
   prime(urls: string[]): Primed;
+  /** Starts a pin's download, or without `urls` its refresh. */
+  startPin(name: string, urls?: string[]): void;
+  /** The pin once that has ended, or nothing after a few seconds. It goes on with one that a stopped worker left. */
+  awaitPin(name: string): Pin | undefined;
+  cancelPin(name: string): void;
+  removePin(name: string): void;
+  listPins(): Pin[];
+  /** The browser says that it is online again. */
+  reconnected(): void;
   clear(): void;
   setUser(id: string | null): void;
   setHeaders(headers: HeaderList, origin?: string): void;

@@ -15,6 +15,8 @@ export const NO_ROW_LIMIT: RowLimit = { atLeast: Infinity };
 export interface Page extends Sighting {
   /** No row comes after its last. */
   isLast: boolean;
+  /** It stands for its selection until it is refreshed, even if a newer reply counts other rows. */
+  isPinned?: boolean;
   /** The pages that it was joined from, in order. */
   parts?: Set<Page>;
 }

@@ -177,7 +177,8 @@ export class Table<S extends Rules = Rules> {
     if (isWhole(page) && filters.length && !page.rows.every(truthOf)) this.contradicted.add(page);
     const total = isWhole(page) ? page.rows.length : page.total;
     for (const cover of total === undefined ? [] : this.covering) {
-      if (cover.parts?.has(page) || !repeats(filters, cover.selection.filters)) continue;
+      if (cover.isPinned || cover.parts?.has(page) || !repeats(filters, cover.selection.filters))
+        continue;
       const isCovered = (entry: Entry) =>
         placeIn(cover, entry) !== undefined ||
         (entry.seen?.page.time ?? 0) > cover.time ||

@@ -1,4 +1,4 @@
-import type { Choices, Events, OutboxEntry, Status } from '../core/protocol.js';
+import type { Choices, Events, OutboxEntry, Pin, PinProgress, Status } from '../core/protocol.js';
 
 export type Id = string | number;
 export type Params = Record<string, Id | boolean | undefined | (Id | boolean)[]>;
@@ -44,6 +44,12 @@ export type Signer = (request: {
   nonce?: string;
 }) => HeadersInit | Promise<HeadersInit>;
 
+export interface PinOptions {
+  onProgress?(progress: PinProgress): void;
+  /** Cancels the download. What it has loaded stays, and the same call goes on from there. */
+  signal?: AbortSignal;
+}
+
 export interface Larder {
   /** Never hangs and never rejects. */
   ready: Promise<{ controlled: boolean }>;
@@ -70,6 +76,14 @@ export interface Larder {
   uninstall(options?: { discard?: boolean }): Promise<void>;
   /** Opens the inspector panel. */
   inspect(): Promise<void>;
+  /** Downloads that stay on the device, and refresh by themselves. */
+  pins: {
+    /** Loads lists with all of their pages, nested resources and files, and single URLs. */
+    add(name: string, urls: string[], options?: PinOptions): Promise<Pin>;
+    refresh(name: string, options?: PinOptions): Promise<Pin>;
+    list(): Promise<Pin[]>;
+    remove(name: string): Promise<void>;
+  };
   outbox: {
     /** The current user's writes; with `everyone`, those of absent users too, without bodies. */
     list(options?: { everyone?: boolean }): Promise<OutboxEntry[]>;

@@ -20,6 +20,7 @@ import { sign } from './signing.js';
 import type { Signer } from './api.js';
 import { createFollower } from './following.js';
 import { watcherOver } from './watching.js';
+import { pinsOver } from './pins.js';
 
 const READY_MS = 10_000;
 const CLAIM_MS = 1000;
@@ -28,7 +29,7 @@ const START_MS = 600;
 /** While writes wait, an open page keeps the worker trying; its own timer dies when it is stopped. */
 const WAKE_MS = 3000;
 const EVENTS =
-  'updated changed request queued synced failed conflict status progress new-version contradicted'.split(
+  'updated changed request pin queued synced failed conflict status progress new-version contradicted'.split(
     ' ',
   );
 
@@ -160,6 +161,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         true,
       );
     }
+    addEventListener('online', () => callAsUser('reconnected').catch(nothing), true);
     document.addEventListener('visibilitychange', () => wake(true));
   }
   if (options.alwaysOnline) stayOnline();
@@ -251,6 +253,10 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         () => call('inspect'),
         handover?.requests ?? [],
       ),
+    pins: pinsOver(
+      (name, ...args) => larder.ready.then(() => callAsUser(name, ...args)),
+      (listener) => listen('pin', listener),
+    ),
     outbox: {
       list: async ({ everyone = false } = {}) => call('list', everyone),
       flush: () => call('flush'),

@@ -3,7 +3,7 @@ import { larderError } from '../core/errors.js';
 import type { ConnectOptions, Larder } from './api.js';
 import { createClient } from './client.js';
 
-export type { Conflict, Events, OutboxEntry, Status } from '../core/protocol.js';
+export type { Conflict, Events, OutboxEntry, Pin, Status } from '../core/protocol.js';
 export type {
   ConnectOptions,
   Larder,

@@ -52,13 +52,17 @@ export function createUpkeep(
   }
 
   /** As `sessions` treats the user's reads. */
-  async function purge(shelf: Shelf, { ending, erases, unsureSince }: Departure): Promise<unknown> {
+  async function purge(
+    shelf: Shelf,
+    { ending, erases, spares, unsureSince }: Departure,
+  ): Promise<unknown> {
     const owner = shelves.ownerOf(shelf);
     const name = nameOf(owner);
     // Only the cache of an earlier release can have been given to the new session by now.
     const isNew = shelf.id !== 'images' && isSameUser(withReach(owner), sessions.current()?.user);
     if (isNew) return;
-    if (ending === 'out') return (!name || erases(name)) && shelves.remove([shelf]);
+    if (ending === 'out')
+      return (!name || erases(name)) && !spares(shelves.ownerOf(shelf)) && shelves.remove([shelf]);
     if (owner.kind !== 'cookie' && owner.kind !== 'token') return;
     if (endsWithSession(owner)) return shelves.remove([shelf]);
     for (const { url, time } of await fileLedger.list(shelf.id))

@@ -14,6 +14,7 @@ import type { Resource } from '../resources/resource.js';
 import type { Shell } from '../shell/shell.js';
 import type { Storage } from '../storage/storage.js';
 import type { LiveReads } from '../sync/live-reads.js';
+import type { PinsOnDemand } from '../sync/pins-on-demand.js';
 import { createGivenHeaders } from '../users/given-headers.js';
 import type { Presence } from '../users/presence.js';
 import type { Tabs } from '../users/tabs.js';
@@ -224,3 +225,17 @@ export function outboxCalls(
     };
   };
 }
+
+export const pinCalls =
+  (
+    platform: Platform,
+    pins: PinsOnDemand,
+  ): Group<'startPin' | 'awaitPin' | 'cancelPin' | 'removePin' | 'listPins' | 'reconnected'> =>
+  (event) => ({
+    startPin: (name, urls) => pins.get().start(tabOf(event), name, urls),
+    awaitPin: (name) => pins.get().outcome(tabOf(event), name),
+    cancelPin: (name) => pins.get().cancel(tabOf(event), name),
+    removePin: (name) => pins.get().remove(tabOf(event), name),
+    listPins: async () => ((await pins.mayExist()) ? pins.get().list(tabOf(event)) : []),
+    reconnected: () => platform.keepAlive(event, pins.renew()),
+  });

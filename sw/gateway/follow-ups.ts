@@ -6,6 +6,7 @@ import type { ResourcePriming } from '../resources/resource-priming.js';
 import type { Shell } from '../shell/shell.js';
 import type { State } from '../storage/state.js';
 import type { User } from '../storage/user.js';
+import type { PinsOnDemand } from '../sync/pins-on-demand.js';
 import type { CookieMarker } from '../users/cookie-marker.js';
 import type { Departure } from '../users/sessions.js';
 import type { Users } from '../users/users.js';
@@ -30,13 +31,14 @@ interface Workers {
   priming?: ResourcePriming;
   cookieMarker: CookieMarker;
   aborts: Aborts;
+  pins: PinsOnDemand;
 }
 
 export const createFollowUps = (
   { tolerate }: Platform,
   state: State,
   { sessions, naming }: Pick<Users, 'sessions' | 'naming'>,
-  { outbox, shell, priming, cookieMarker, aborts }: Workers,
+  { outbox, shell, priming, cookieMarker, aborts, pins }: Workers,
 ): FollowUps => ({
   async afterPageLoad() {
     priming?.renew();
@@ -48,6 +50,7 @@ export const createFollowUps = (
       sent,
       aborts.abandonOrphans(),
       priming?.primeEverywhere(),
+      pins.renew(),
       shell.tidy().catch(tolerate('precache')),
     ]);
   },

@@ -30,6 +30,10 @@ function signatures(): Record<keyof Calls, Check[]> {
   ]);
   const temporaryId = is((v) => /^8\d{15}$/.test(`${v as string}`), 'a temporary id');
   const stagedWrites: Check = (value) => list(request({ temporaryId }))(value, 'transaction');
+  const pinName = is(
+    (v) => typeof v === 'string' && /^.{1,200}$/s.test(v),
+    "a pin's name, of 1 to 200 characters",
+  );
   const side = oneOf('mine', 'theirs');
   const crudCall = shape({
     id: anything,
@@ -68,6 +72,12 @@ function signatures(): Record<keyof Calls, Check[]> {
     receive: [short, crudCall],
     invalidate: [short],
     prime: [list(short)],
+    startPin: [pinName, optional(list(short))],
+    awaitPin: [pinName],
+    cancelPin: [pinName],
+    removePin: [pinName],
+    listPins: [],
+    reconnected: [],
     clear: [],
     setUser: [
       (value, path) =>

@@ -5,6 +5,7 @@ import { parseKey } from '../storage/key.js';
 import type { Storage } from '../storage/storage.js';
 import type { User } from '../storage/user.js';
 import type { Users } from '../users/users.js';
+import { PIN_PLACE } from '../sync/pin-place.js';
 
 const MAX_REQUESTS = 200;
 
@@ -35,7 +36,12 @@ export function createRequestLog(
       return user ? isPresent(user) : !sender || tabs.maySee(tab, sender);
     };
     const all = await Promise.all(storage.allCaches().map(({ store }) => store.list('')));
-    const own = all.flat().filter(({ key, change }) => !change && isPresent(parseKey(key).user));
+    const own = all
+      .flat()
+      .filter(
+        ({ key, url, change }) =>
+          !change && !url.startsWith(PIN_PLACE) && isPresent(parseKey(key).user),
+      );
     return {
       entries: own.map(({ url, time, used, size, stale }) => ({ url, time, used, size, stale })),
       requests: requests.filter(isOwn).map(({ user, tab, ...logged }) => logged),

@@ -69,7 +69,8 @@ export function createSigningRequests(
 
   /** Writes that wait under a session with no name could never be shown to be their author's again. */
   async function nameAuthor(): Promise<void> {
-    if (naming.whoami && outbox.current()?.size() && !naming.isNamed()) await within(naming.learnName(true), NAMING_MS);
+    if (naming.whoami && outbox.current()?.size() && !naming.isNamed())
+      await within(naming.learnName(true), NAMING_MS);
   }
 
   async function respond(event: FetchEvent, url: URL, kind: Signing): Promise<Response> {

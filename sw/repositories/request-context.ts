@@ -27,6 +27,8 @@ export type Purpose =
   | { purpose: 'local' }
   /** The worker loads it ahead of need. */
   | { purpose: 'prime' }
+  /** The worker loads it for the pin with this id. */
+  | { purpose: 'pin'; pin: string }
   /** The worker sends a queued write, or reads what that depends on. */
   | { purpose: 'replay' };
 
@@ -54,7 +56,7 @@ export type RequestContext = Purpose & Carried;
 
 /** Whether the worker makes it on its own account, so that it says nothing of how the app asks. */
 export const isOwnRequest = ({ purpose }: Purpose): boolean =>
-  purpose === 'prime' || purpose === 'replay';
+  purpose === 'prime' || purpose === 'pin' || purpose === 'replay';
 
 /** Whether it goes to the network and has its reply stored, whatever the strategy. */
 export const refreshes = (why: Purpose): boolean => why.purpose === 'handover' || isOwnRequest(why);

@@ -30,3 +30,7 @@ export async function reshaped(
     body,
   });
 }
+
+/** In the place of `fetch`, for a request that must not reach the network. */
+export const unreachable = (): Promise<never> =>
+  Promise.reject(new TypeError('The server cannot be reached.'));

@@ -15,14 +15,13 @@ import type { Users } from '../users/users.js';
 import { keyOf, userOf, withKey } from './query.js';
 import type { Answer, Query, Repository } from './repository.js';
 import { DEADLINE_MS } from './strategies/strategy.js';
+import { unreachable } from './requests.js';
 
 /** Clients give a token up a little before it runs out. */
 const MARGIN_MS = 120_000;
 
 const NO_TOKEN =
   "The app has sent a write without its user's token, so it may be theirs or a guest's, and is not queued. With Clerk, add user: { provider: 'clerk' } to larder.start.";
-
-const unreachable = () => Promise.reject(new TypeError('The server cannot be reached.'));
 
 type Neighbours = { platform: Platform; settings: UserSettings } & Pick<
   Users,

@@ -77,7 +77,9 @@ export function storing(
     );
     const isCredential = (name: string) =>
       identity.isGiven(name) || (request.headers.has(name) && identity.identifiesUser(name));
+    const context = contextOf(query);
     return {
+      ...(context.purpose === 'pin' && { pins: [context.pin] }),
       url: url.href,
       time: answer.time!,
       took,

@@ -10,6 +10,9 @@ import type { User } from '../storage/user.js';
 import type { Place } from './catalog.js';
 import type { DirectWrite } from './direct-write.js';
 import type { Resource } from './resource.js';
+import type { Key } from '../storage/key.js';
+import type { Entry } from '../storage/store.js';
+import type { ListPage } from './list-page.js';
 
 /** What reads show of a write that waits, and what the app is told of it. */
 export interface Draft {
@@ -118,4 +121,42 @@ export interface BackendRecords {
   pathInBody(body: Row, resource: Resource): string | null;
 }
 
-export type Backend = BackendReads & BackendWrites & BackendRecords;
+/** One list, with all of its rows. */
+export interface WholeList {
+  url: URL;
+  user: User;
+  rows: Row[];
+  /** When its first request started. */
+  time: number;
+  /** Its first page, for the envelope and the headers. */
+  first: ListPage;
+}
+
+/** What a delta has brought. */
+export interface ListChanges {
+  rows: Map<string, Row>;
+  /** The keys of the rows that are deleted, or no longer pass the list's filters. */
+  removed: Set<string>;
+}
+
+/** How a list is loaded whole and kept up to date, for pins. */
+export interface BackendLists {
+  /** The URL of the page after this one. With `restarts`, that is the first page in a steady order. */
+  pageAfter(page: ListPage, place: Place): { url: URL; restarts?: boolean } | undefined;
+  /** Whether this page can be worked out from a table of its list's rows. */
+  canDerive(page: ListPage, place: Place): boolean;
+  /** Where the table of the list at `url` is stored. */
+  tableKey(user: User, url: URL): Key;
+  tableEntry(list: WholeList, place: Place): Pick<Entry, 'url' | 'headers' | 'body'>;
+  rowsInTable(entry: Entry): Row[];
+  withRows(table: Entry, rows: Row[]): Pick<Entry, 'url' | 'headers' | 'body'>;
+  /** The rows after these changes, in the server's order, if that can be told. */
+  merged?(entry: Entry, changes: ListChanges, place: Place): Row[] | undefined;
+  /** The request for the list's rows that have changed since this stamp. With `isAny`, for those of its whole collection. */
+  changesUrl(url: URL, since: string, isAny: boolean, place: Place): URL;
+  /** A small request whose reply counts the list's rows, and one that gives only their keys. */
+  countUrl(url: URL, place: Place): URL | undefined;
+  keysUrl(url: URL, place: Place): URL | undefined;
+}
+
+export type Backend = BackendReads & BackendWrites & BackendRecords & BackendLists;

@@ -38,6 +38,18 @@ export type ConflictResolver = (
   conflict: Conflict<AnyRecord>,
 ) => AnyRecord | 'hold' | Promise<AnyRecord | 'hold'>;
 
+export interface Delta {
+  /** The query parameter that takes a stamp. PostgREST needs none. */
+  param?: string;
+  /** The field that holds the stamp of a row's last change: a time, or a number that only rises. */
+  field: string;
+  /** A row in which this field is truthy is gone. */
+  deleted?: string;
+}
+
+export const deltaOf = ({ delta }: ResourceConfig): Delta | undefined =>
+  typeof delta === 'string' ? { field: delta } : delta;
+
 export interface ResourceConfig extends RuleOptions, RecordOptions {
   /** The collection's URL. `:name` segments stand for its parents. */
   url: string;
@@ -53,6 +65,8 @@ export interface ResourceConfig extends RuleOptions, RecordOptions {
   envelope?: Envelope;
   /** Loads the collection at each page load. */
   prime?: boolean;
+  /** How a pin asks for what has changed. For PostgREST, the name of the column is enough. */
+  delta?: Delta | string;
   /** Default: `merge`. */
   conflicts?: 'merge' | 'overwrite' | 'hold' | ConflictResolver;
   /** The field by which the server refuses an edit of an old copy; `false` if there is none. Default: as observed. */

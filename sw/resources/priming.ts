@@ -1,27 +1,28 @@
 /** Loads URLs or resources, with their further pages and nested collections. */
 import { crawl, firstJob, type Job } from '../../src/core/crawl.js';
-import { pageAfter, saysMore, type Page } from '../../src/core/further-pages.js';
-import { parseJson, sameJson, type Row } from '../../src/core/json.js';
+import { pageAfter, saysMore } from '../../src/core/further-pages.js';
+import { sameJson, type Row } from '../../src/core/json.js';
 import type { Primed } from '../../src/core/protocol.js';
-import { findRows } from '../../src/core/shapes.js';
-import { findTotal } from '../../src/core/totals.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { headersOf } from '../users/presence.js';
 import type { TokenClock } from '../users/token-clock.js';
 import type { Catalog } from './catalog.js';
+import { createFreshLoading, headersFor, type FreshLoadingParts } from './fresh-loading.js';
+import { listPageOf, type ListPage } from './list-page.js';
+import type { Load, Loading } from './loading.js';
+import { nestedUnder } from './nesting.js';
 import type { Resource } from './resource.js';
-import { createFreshLoading, type FreshLoadingParts } from './fresh-loading.js';
-import type { Load } from './loading.js';
 
 /** What has been stored `since` that time is not loaded again. */
 export type Prime = (targets: string[], since?: number) => Promise<Primed>;
 
+/** How many URLs a hint names. */
+const NAMED = 10;
+
 interface Neighbours {
   catalog: Catalog;
-  load: Load;
+  loading: Loading;
   tokenClock: TokenClock;
-  /** The collections to load for these rows. */
-  nestedUnder(url: URL, rows: Row[], idField?: string): URL[];
 }
 
 interface PageJob extends Job {
@@ -29,13 +30,9 @@ interface PageJob extends Job {
   before?: { count: number; first?: Row };
 }
 
-interface LoadedPage extends Page {
-  rows: Row[];
-}
-
 export function createPriming(
   parts: FreshLoadingParts & Pick<RepositoryParts, 'settings' | 'health'>,
-  { catalog, load, tokenClock, nestedUnder }: Neighbours,
+  { catalog, loading: { load, opens }, tokenClock }: Neighbours,
 ): Prime {
   const { platform, settings, health, presence } = parts;
   const loadUnlessExpired: Load = async (url, headers) =>
@@ -44,20 +41,9 @@ export function createPriming(
       : load(url, headers);
   const loadUnlessFresh = createFreshLoading(parts, catalog, loadUnlessExpired);
 
-  async function pageAt(url: URL, since: number): Promise<LoadedPage | undefined> {
+  async function pageAt(url: URL, since: number): Promise<ListPage | undefined> {
     const loaded = await loadUnlessFresh(url, since);
-    if (!loaded) return undefined;
-    const reply = {
-      body: parseJson(loaded.body) ?? null,
-      headers: Object.fromEntries(loaded.headers),
-    };
-    const { id, resource } = catalog.locate(url) ?? {};
-    const { envelope, dialect } = resource?.format ?? {};
-    const { rows = [], path = null } =
-      (id === undefined && findRows(reply.body, envelope?.list)) || {};
-    const stated = findTotal(reply, path, envelope?.total);
-    const total = dialect?.plan(url)?.total(reply) ?? (stated?.isCount ? stated.value : undefined);
-    return { ...reply, url, rows, length: rows.length, total };
+    return loaded && listPageOf(url, loaded, catalog.locate(url));
   }
 
   /** Some servers give no list without a page number. */
@@ -65,7 +51,7 @@ export function createPriming(
     { url }: Job,
     since: number,
     resource?: Resource,
-  ): Promise<LoadedPage | undefined> {
+  ): Promise<ListPage | undefined> {
     const found = await pageAt(url, since);
     const { page, firstPage = 1 } =
       (!found && !url.search && resource?.format.dialect?.paging) || {};
@@ -76,7 +62,7 @@ export function createPriming(
   /** The next page's job; or, if there are more rows, why there is none. */
   function jobAfter(
     job: PageJob,
-    page: LoadedPage,
+    page: ListPage,
     resource?: Resource,
   ): PageJob | string | undefined {
     const { rows, url, total = 0 } = page;
@@ -96,10 +82,27 @@ export function createPriming(
       : undefined;
   }
 
+  /** How many of these the later ones have pushed out of the store. */
+  async function lacking(urls: URL[]): Promise<number> {
+    const gone: string[] = [];
+    for (const url of urls) {
+      const resource = catalog.locate(url)?.resource;
+      if (!(await opens(url, resource && headersFor(catalog, resource))))
+        gone.push(url.pathname + url.search);
+    }
+    if (gone.length)
+      platform.hint(
+        `evicted ${gone[0]}`,
+        `${gone.length} primed replies did not fit within limits, such as ${gone.slice(0, NAMED).join(', ')}. Raise limits.maxBytes or maxEntries, or use larder.pins.add, which is never evicted.`,
+      );
+    return gone.length;
+  }
+
   const jobFor = (target: string) =>
     firstJob(target, catalog.named(target)?.url ?? new URL(target, location.origin));
 
   return async (targets, since = Infinity) => {
+    const loaded: URL[] = [];
     let unfinished = 0;
 
     async function run(job: PageJob): Promise<PageJob[] | undefined> {
@@ -107,13 +110,16 @@ export function createPriming(
       const { resource, id } = catalog.locate(url) ?? {};
       const page = await pageFor(job, since, id === undefined ? resource : undefined);
       if (!page) return undefined;
-      const children = nestedUnder(url, page.rows, resource?.format.id).map((child) => ({
-        url: child,
-        page: 0,
-      }));
+      loaded.push(page.url);
+      const children = nestedUnder(catalog, url, page.rows, ({ config }) => config.prime).map(
+        (child) => ({
+          url: child,
+          page: 0,
+        }),
+      );
       const next = jobAfter(job, page, resource);
       if (typeof next !== 'string') return next ? [next, ...children] : children;
-      if (resource) unfinished++;
+      if (resource ?? next.includes('maxPrimePages')) unfinished++;
       platform.hint(
         `unfinished ${resource?.name ?? url.pathname}`,
         `${url.pathname} was primed only in part. ${next}.`,
@@ -121,9 +127,15 @@ export function createPriming(
       return children;
     }
 
-    const { done, failed } = await crawl(targets.map(jobFor), run, (progress) =>
+    const { done, failed, skipped } = await crawl(targets.map(jobFor), run, (progress) =>
       platform.emit('progress', progress),
     );
-    return { done, failed: failed + unfinished };
+    if (skipped)
+      platform.hint(
+        'prime cap',
+        `prime stopped at ${done + failed} requests, with at least ${skipped} left. For so much, use larder.pins.add.`,
+      );
+    const evicted = await lacking(loaded);
+    return { done: done - evicted, failed: failed + unfinished + skipped + evicted };
   };
 }

@@ -61,7 +61,8 @@ export function resourceReads(
 
   async function read(given: Query, triesLeft: number): Promise<Answer | undefined> {
     const context = contextOf(given);
-    if (backend.prime && isOwnRequest(context)) return backend.prime(given, inner);
+    if (backend.prime && isOwnRequest(context) && context.purpose !== 'pin')
+      return backend.prime(given, inner);
     const query = backend.keyed(given);
     // It names a record that the server has never heard of.
     if (pending.isUnsent(query.url.href)) return localAnswer(query);

@@ -1,16 +1,13 @@
 /** Which resources are primed, and when. */
-import type { Row } from '../../src/core/json.js';
-import { placeOf } from '../../src/core/patterns.js';
-import { idOf } from '../../src/core/shapes.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { makeKey } from '../storage/key.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { canActAt, watchForGuards } from '../users/acting.js';
 import type { Users } from '../users/users.js';
 import type { Catalog } from './catalog.js';
-import type { Resource } from './resource.js';
 import { headersFor } from './fresh-loading.js';
 import type { Prime } from './priming.js';
+import type { Resource } from './resource.js';
 
 /** For one user and page load, however often the app changes its headers. */
 const MAX_RUNS = 3;
@@ -24,8 +21,6 @@ export interface ResourcePriming {
   primeEverywhere(): Promise<unknown>;
   /** A page has loaded, or the user has changed: everything is wanted again. */
   renew(): void;
-  /** `/projects/:project/tasks` is primed for each row of `/projects`. */
-  nestedUnder(url: URL, rows: Row[], idField?: string): URL[];
 }
 
 export function createResourcePriming(
@@ -45,18 +40,6 @@ export function createResourcePriming(
   const primed = new Set<{ user: User; origin: string; manner: string }>();
   let loadedAt: number | undefined;
   watchForGuards(platform, { presence, sessions });
-
-  function nestedUnder(url: URL, rows: Row[], idField?: string): URL[] {
-    return resources.flatMap((nested) => {
-      const tail = nested.config.prime && /\/:\w+(\/[^:]+)$/.exec(nested.url.pathname)?.[1];
-      return (tail ? rows : [])
-        .map(
-          (row) =>
-            new URL(`${placeOf(url)}/${encodeURIComponent(idOf(row, idField) ?? '')}${tail}`),
-        )
-        .filter((child) => nested.expression.test(placeOf(child)));
-    });
-  }
 
   /** Changes when the app first shows which headers it reads with. */
   const mannerOf = (resource: Resource) =>
@@ -90,5 +73,5 @@ export function createResourcePriming(
   }
 
   const primeEverywhere = () => Promise.all(catalog.origins.map(primeAt));
-  return { primeAt, primeEverywhere, renew, nestedUnder };
+  return { primeAt, primeEverywhere, renew };
 }

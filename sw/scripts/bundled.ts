@@ -9,6 +9,7 @@ import * as data from './data.js';
 import * as graphql from './graphql.js';
 import * as trpc from './trpc.js';
 import * as rules from './rules.js';
+import { createPins } from '../sync/pins/pins.js';
 
 const exportName = (name: string) =>
   name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
@@ -18,6 +19,8 @@ export const bundledScripts = (dialects: BundledDialect[]): Scripts => ({
   data: () => data,
   precache: () => ({ createPrecache }),
   whoami: () => ({ createWhoami }),
+  pins: () => ({ createPins }),
+  mayLack() {},
   frameworks: () => ({ frameworkOver }),
   described: () => described,
   protocol: (name) => ({ graphql, trpc })[name],

@@ -29,9 +29,12 @@ export function importedScripts(build: string): Scripts {
   const entryOf = (name: string) =>
     (Reflect.get(self, SCRIPT_TABLE) as ScriptTable)[`${build} ${name}`];
 
+  // The version keeps a cache on the way from answering with an earlier one's.
+  const urlsOf = (name: string) =>
+    scriptFiles(name).map((file) => new URL(`${file}?v=${build}`, folder()));
+
   function run(name: string): unknown {
-    // The version keeps a cache on the way from answering with an earlier one's.
-    const urls = scriptFiles(name).map((file) => new URL(`${file}?v=${build}`, folder()));
+    const urls = urlsOf(name);
     const imported = urls.filter((url) => !entryOf(name) && tryImport(url));
     const script = entryOf(name);
     if (script) return script(load);
@@ -52,6 +55,8 @@ export function importedScripts(build: string): Scripts {
     data: () => load('data'),
     precache: () => load('precache'),
     whoami: () => load('whoami'),
+    pins: () => load('pins'),
+    mayLack: (name) => void (entryOf(name) ?? urlsOf(name).some(tryImport)),
     frameworks: () => load('frameworks'),
     described: () => load('dialects'),
     dialect: (name) => load<{ dialect: CompiledDialect }>(`dialect-${name}`).dialect,

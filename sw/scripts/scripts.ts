@@ -16,6 +16,7 @@ import type { createWhoami } from '../users/whoami.js';
 import type * as described from '../../src/backends/dialects/described/index.js';
 import type * as data from './data.js';
 import type * as rules from './rules.js';
+import type { createPins } from '../sync/pins/pins.js';
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -25,6 +26,9 @@ export interface Scripts {
   data(): typeof data;
   precache(): { createPrecache: typeof createPrecache };
   whoami(): { createWhoami: typeof createWhoami };
+  pins(): { createPins: typeof createPins };
+  /** Loads a script without which the rest works. A server may list only the files of an earlier release. */
+  mayLack(name: 'pins'): void;
   frameworks(): { frameworkOver: typeof frameworkOver };
   /** Reads a dialect that the configuration describes. */
   described(): typeof described;
@@ -49,6 +53,7 @@ export function importNeeded(
   { routes = [], resources = {}, user }: Config,
 ): void {
   if (typeof user === 'object' && (user.whoami ?? user.provider)) scripts.whoami();
+  if (routes.length || Object.keys(resources).length) scripts.mayLack('pins');
   if ([...routes, ...Object.values(resources)].some(queuesWrites)) scripts.data();
   for (const name of routes.map(protocolOf)) if (name) scripts.protocol(name);
   for (const { dialect } of Object.values(resources)) {

@@ -140,6 +140,7 @@ export class Cache {
       const last = newest && { ...newest };
       if (ticket?.removed || (old && old.time > entry.time)) return undefined;
       entry.stale = ticket?.stale;
+      if (old?.pins?.length) entry.pins = [...new Set([...old.pins, ...(entry.pins ?? [])])];
       const changed = !old || old.status !== entry.status || !sameBytes(old.body, entry.body);
       if (isOtherVariant) saving.push(this.#save(variantKey(key, variantName(newest)), newest));
       if (isOtherVariant && old) saving.push(this.eviction.delete([old.key]));
@@ -160,11 +161,11 @@ export class Cache {
 
   /** A newer time for the same bytes can wait; if it is lost, the entry only looks older. */
   async #renew(key: Key, old: Entry, entry: Entry): Promise<void> {
-    const wasStale = old.stale;
+    const [wasStale, pins] = [old.stale, `${old.pins}`];
     Object.assign(old, infoOf(entry));
     this.#tell(key, infoOf(old), true);
     this.eviction.touch(old);
-    if (wasStale || old.stale) await this.eviction.update([infoOf(old)]);
+    if (wasStale || old.stale || pins !== `${old.pins}`) await this.eviction.update([infoOf(old)]);
   }
 
   /**

@@ -27,8 +27,11 @@ export interface Eviction {
 /** What a store holds, in order of use. Each value is the entry's time. */
 type Books = Record<'entries' | 'changes', Lru<string, number>>;
 
-const enter = (books: Books, { key, time, size, change }: EntryInfo) =>
-  books[change ? 'changes' : 'entries'].set(key, time, size + (change?.length ?? 0));
+/** What a pin holds is outside the limits. */
+function enter(books: Books, { key, time, size, change, pins }: EntryInfo): void {
+  if (pins?.length) books.entries.delete(key);
+  else books[change ? 'changes' : 'entries'].set(key, time, size + (change?.length ?? 0));
+}
 
 /** The keys of the snapshots that are older than these changes, and would undo them once they are forgotten. */
 async function snapshotsOlderThan(
@@ -106,7 +109,8 @@ export function evicting(
     async put(entry) {
       touched.delete(entry.key);
       const saved = store.put(entry).catch(async (error: unknown) => {
-        if (!isQuotaError(error)) throw error;
+        // A pin that does not fit must not cost what is stored.
+        if (!isQuotaError(error) || entry.pins?.length) throw error;
         await trim(0.5);
         // Eviction or a purge may have taken it meanwhile.
         if ((await store.get(entry.key)) === entry) await store.put(entry);
@@ -127,7 +131,10 @@ export function evicting(
       }, SAVE_USE_MS);
     },
     update(infos) {
-      for (const info of infos) Object.assign(touched.get(info.key) ?? {}, info);
+      for (const info of infos) {
+        Object.assign(touched.get(info.key) ?? {}, info);
+        if (loaded && info.pins) enter(loaded, info);
+      }
       return store.update(infos);
     },
     shrink: trim,

@@ -26,6 +26,8 @@ export interface EntryInfo {
   /** How long its request took. */
   took?: number;
   stale?: boolean;
+  /** The ids of the pins that hold it. While one does, it is never evicted. */
+  pins?: string[];
   /** Set on the record of a confirmed write, which is not a response. */
   change?: string;
   /** The queued write that such a record confirms. */

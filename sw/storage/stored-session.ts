@@ -51,6 +51,8 @@ export interface SiteFacts {
   isPageOutdated?: boolean;
   /** Some page has asked to hear of changes, so what tabs read is remembered. */
   isLive?: boolean;
+  /** Some user has made a pin. */
+  hasPins?: boolean;
 }
 
 /** The stretch between two signs that the user may have changed. */
@@ -123,8 +125,17 @@ export const storedSession = ({ user, name, names, facts, ...rest }: Session): S
 /** `undefined` for a record that is missing or damaged. */
 export function parseSession(record: unknown): Session | undefined {
   const { format, id, name, names, ...fields } = (record ?? {}) as StoredSession;
-  const { noise, shellPath, pageSilence, firstFiles, writtenAt, isPageOutdated, isLive, ...rest } =
-    fields;
+  const {
+    noise,
+    shellPath,
+    pageSilence,
+    firstFiles,
+    writtenAt,
+    isPageOutdated,
+    isLive,
+    hasPins,
+    ...rest
+  } = fields;
   if (typeof id !== 'string' || typeof names !== 'object' || !names) return undefined;
   const user = parseUser(id);
   const lastName = name ?? names[id];
@@ -133,7 +144,16 @@ export function parseSession(record: unknown): Session | undefined {
     user,
     tokens: rest.tokens ?? {},
     tabs: rest.tabs ?? {},
-    facts: { noise, shellPath, pageSilence, firstFiles, writtenAt, isPageOutdated, isLive },
+    facts: {
+      noise,
+      shellPath,
+      pageSilence,
+      firstFiles,
+      writtenAt,
+      isPageOutdated,
+      isLive,
+      hasPins,
+    },
     name: lastName ? parseUser(`${lastName}`) : undefined,
     names: new Map(Object.entries(names).map(([from, to]) => [from, parseUser(`${to}`)])),
     ...(!format && { earlier: user.id, isUpgrading: true }),
@@ -155,7 +175,12 @@ export const nextSession = (last?: Session, since = 0, after?: Ending): Session 
   namedBy: last?.namedBy,
   hasSigner: last?.hasSigner,
   shared: last?.shared,
-  facts: { noise: last?.facts.noise, writtenAt: last?.facts.writtenAt, isLive: last?.facts.isLive },
+  facts: {
+    noise: last?.facts.noise,
+    writtenAt: last?.facts.writtenAt,
+    isLive: last?.facts.isLive,
+    hasPins: last?.facts.hasPins,
+  },
   earlier: last?.earlier,
   isUpgrading: last?.isUpgrading,
   earlierClaims: last?.earlierClaims,

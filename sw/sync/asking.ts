@@ -9,6 +9,7 @@ import { credentialsOf } from '../users/acting.js';
 import { headersOf } from '../users/presence.js';
 import type { Users } from '../users/users.js';
 import { requestOf, type LiveRead } from './followers.js';
+import { unreachable } from '../repositories/requests.js';
 
 export interface Asking {
   /** Whose a watch is now: the user of the tab's last credentials, unless it has its own. */
@@ -17,8 +18,6 @@ export interface Asking {
   /** As the app would, and only if the same user is still there. Resolves once the reply is stored. */
   ofServer(tab: string, read: LiveRead, user: User): Promise<Answer | undefined>;
 }
-
-const unreachable = () => Promise.reject(new TypeError('A local read makes no request.'));
 
 export function createAsking(
   { platform }: Pick<RepositoryParts, 'platform'>,

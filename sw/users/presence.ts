@@ -85,7 +85,8 @@ export function createPresence(
 
   /** A sign in one tab says nothing of another user's JWT in another. */
   function afterLeaving({ tab, ending, spares }: Departure): void {
-    const stays = ({ user }: Credentials) => (ending === 'out' ? spares(user) : !!tab && user.kind === 'jwt');
+    const stays = ({ user }: Credentials) =>
+      ending === 'out' ? spares(user) : !!tab && user.kind === 'jwt';
     for (const origin of origins()) displaced.set(origin, tokensAt(origin).filter(stays));
     Object.values(newest).forEach((byOrigin) => byOrigin.clear());
     if (tab) tabs.forgetUser(tab);
@@ -107,13 +108,19 @@ export function createPresence(
 
   function noteUse({ url }: Request, origin: string, known: Credentials, tab: string): void {
     const own = tabs.userAt(tab, origin);
-    const token = tokensAt(origin).find(({ user }) => isSameOwner(withReach(user), own)) ?? newest.token.get(origin);
+    const token =
+      tokensAt(origin).find(({ user }) => isSameOwner(withReach(user), own)) ??
+      newest.token.get(origin);
     inUse.add(known);
     if (known === token) {
       const urls = sentTo.get(token) ?? new Set();
       if (urls.size < REMEMBERED_URLS) sentTo.set(token, urls.add(url));
       dropped.delete(token);
-    } else if (token && (own || !tabs.isInUse(token.user, origin)) && sentTo.get(token)?.delete(url)) {
+    } else if (
+      token &&
+      (own || !tabs.isInUse(token.user, origin)) &&
+      sentTo.get(token)?.delete(url)
+    ) {
       dropped.add(token);
       tabs.forgetUser(tab, origin);
       // Pages would remind a restarted worker of it.

@@ -5,7 +5,14 @@ import { createSignal, type Signal } from '../platform/signal.js';
 import { copyEntries, entriesOf } from '../storage/copy-entries.js';
 import type { Storage } from '../storage/storage.js';
 import { nextSession, type Ending, type Session } from '../storage/stored-session.js';
-import { isSamePerson, isSameUser, nameOf, withName, withReach, type User } from '../storage/user.js';
+import {
+  isSamePerson,
+  isSameUser,
+  nameOf,
+  withName,
+  withReach,
+  type User,
+} from '../storage/user.js';
 
 const SLOW_MS = 1000;
 
@@ -58,7 +65,11 @@ export interface Sessions {
 export const endsWithSession = (user: User): boolean =>
   user.kind === 'cookie' ? !nameOf(user) : !!user.access;
 
-function departureFrom(left: Session | undefined, ending: Ending, unsureSince: number): Omit<Departure, 'spares'> {
+function departureFrom(
+  left: Session | undefined,
+  ending: Ending,
+  unsureSince: number,
+): Omit<Departure, 'spares'> {
   // Whoever signs out without a name may be any of those who have one.
   const isKnown = left?.name || left?.after === 'out';
   return {
@@ -118,7 +129,8 @@ export function createSessions(
   async function purgeAfter({ ending, erases, spares, unsureSince }: Departure): Promise<unknown> {
     if (bequests) await bequests;
     const isErased = (name?: User) => !name || erases(name);
-    if (ending === 'out') return sweep({ test: ({ user }) => isErased(nameOf(user)) && !spares(user) }, 'removed');
+    if (ending === 'out')
+      return sweep({ test: ({ user }) => isErased(nameOf(user)) && !spares(user) }, 'removed');
     return sweep(
       {
         kinds: ['cookie', 'token'],
@@ -134,7 +146,11 @@ export function createSessions(
     ending: Ending,
     { at = stamp(), unsureSince = at, tab, spared = [] }: Moments = {},
   ): Promise<void> {
-    const departure = { ...departureFrom(session, ending, unsureSince), tab, spares: (user: User) => spared.some((other) => isSamePerson(other, user)) };
+    const departure = {
+      ...departureFrom(session, ending, unsureSince),
+      tab,
+      spares: (user: User) => spared.some((other) => isSamePerson(other, user)),
+    };
     leavesOnLoad = !session;
     session &&= nextSession(session, at, ending);
     const purge = purgeAfter(departure);

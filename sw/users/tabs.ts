@@ -44,7 +44,9 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
   const all = () => Object.keys(records());
   const ownerOf = (user: User) => sessions.ownerOf(withReach(user));
   const usersOf = (tab: string) =>
-    Object.values(records()[tab] ?? {}).flatMap((text) => (text && text !== DROPPED ? ownerOf(parseUser(text)) : []));
+    Object.values(records()[tab] ?? {}).flatMap((text) =>
+      text && text !== DROPPED ? ownerOf(parseUser(text)) : [],
+    );
   const isOnePerson = (one: User, other: User) =>
     isSameUser(one, other) || isSamePerson(one, other);
 
@@ -91,11 +93,13 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
 
   /** Whether the one has asked with no token at all, where the other has sent its own. */
   const isGuestBeside = (guest: string, tab: string) =>
-    !usersOf(guest).length && Object.keys(records()[guest] ?? {}).some((origin) => userAt(tab, origin));
+    !usersOf(guest).length &&
+    Object.keys(records()[guest] ?? {}).some((origin) => userAt(tab, origin));
 
   function maySee(tab: string, user: User): boolean {
     // Beside a token, what has none is the same person's, unless there is a guest's tab.
-    if (user.kind === 'cookie') return !usersOf(tab).length || !all().some((other) => isGuestBeside(other, tab));
+    if (user.kind === 'cookie')
+      return !usersOf(tab).length || !all().some((other) => isGuestBeside(other, tab));
     // A tab that has shown no token may be the one that the user has reloaded.
     return isOf(tab, user) ?? !(hasDroppedToken(tab) || all().some((other) => isOf(other, user)));
   }
@@ -114,10 +118,14 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
     isOf,
     maySee,
     onChange,
-    usersOf,
-    othersThan: (person) => all().flatMap(usersOf).filter((user) => user.kind === 'jwt' && !isSamePerson(user, person)),
+    othersThan: (person) =>
+      all()
+        .flatMap(usersOf)
+        .filter((user) => user.kind === 'jwt' && !isSamePerson(user, person)),
     forgetUser(tab, only) {
-      const origins = Object.keys(records()[tab] ?? {}).filter((origin) => (only ?? origin) === origin && userAt(tab, origin));
+      const origins = Object.keys(records()[tab] ?? {}).filter(
+        (origin) => (only ?? origin) === origin && userAt(tab, origin),
+      );
       for (const origin of origins) records()[tab]![origin] = DROPPED;
       if (origins.length) changed();
     },

@@ -148,7 +148,9 @@ export function createWhoami(
     }
   }
 
-  async function send(known: Credentials | undefined): Promise<{ request: Request; response: Response; text: string }> {
+  async function send(
+    known: Credentials | undefined,
+  ): Promise<{ request: Request; response: Response; text: string }> {
     const controller = new AbortController();
     const timer = setTimeout(() => controller.abort(), WHOAMI_MS);
     const request = requestWith(known, url, { cache: 'no-store', signal: controller.signal });

@@ -11,6 +11,7 @@ import type { PostgrestOptions } from './options.js';
 import { keyIn, readHeaders, recordOf, recordUrl, statementFor } from './records.js';
 import { mayDrawOnOthers, tablesInUrl } from './references.js';
 import { widen } from './widen.js';
+import { wholeLists } from './whole-lists.js';
 
 export const engine: Engine<PostgrestOptions> = {
   headers: HEADERS,
@@ -25,6 +26,7 @@ export const engine: Engine<PostgrestOptions> = {
   keyIn,
   recordUrl,
   statementFor,
+  wholeLists,
   readHeaders,
   recordOf: (...args) => ifSure(() => recordOf(...args)),
   confirmAs: (write, row) => ({ stamps: notesOf(write).stamps ?? [], met: [row] }),

@@ -1,6 +1,7 @@
 /** Stored replies, parsed. */
 import { pageAfter, saysMore } from '../../core/further-pages.js';
-import { parseJson, type Row } from '../../core/json.js';
+import { utf8 } from '../../core/hashes.js';
+import { parseJson, printJson, type Json, type Row } from '../../core/json.js';
 import { normalQuery } from '../../core/keys.js';
 import type { HeaderList } from '../../core/protocol.js';
 import { findRecord, findRows, idOf, type Envelope } from '../../core/shapes.js';
@@ -71,6 +72,8 @@ export interface ListCopy extends Copy {
   selection: string;
   /** It is at another URL than the collection's, so its query alone does not say which rows it has. */
   isAside?: boolean;
+  /** It is a pin's table: every row of its list, with the envelope of the first page. */
+  isTable?: boolean;
   /** The declared list that it is one of. */
   pattern?: string;
   /** For such a list: the dialect's reading of its query. */
@@ -110,6 +113,27 @@ export function itemCopy(snapshot: Snapshot, format: Format): ItemCopy | undefin
   return found && { ...copy, ...found };
 }
 
+function lookUps(rows: Row[], format: Format): Pick<ListCopy, 'find' | 'fields'> {
+  let byId: Map<string | undefined, Row> | undefined;
+  let fields: Set<string> | undefined;
+  return {
+    find(id) {
+      if (!byId) {
+        byId = new Map();
+        for (const row of rows) byId.set(idOf(row, format.id), row);
+      }
+      return byId.get(id);
+    },
+    fields() {
+      if (!fields) {
+        fields = new Set();
+        for (const row of rows) for (const name of fieldsOf(row)) fields.add(name);
+      }
+      return fields;
+    },
+  };
+}
+
 export function listCopy(
   snapshot: Snapshot,
   format: Format,
@@ -136,8 +160,6 @@ export function listCopy(
     return !!next && !!format.dialect?.plan(next, seen)?.window?.start;
   }
   let hasCursor: boolean | undefined;
-  let byId: Map<string | undefined, Row> | undefined;
-  let fields: Set<string> | undefined;
   return {
     ...copy,
     ...found,
@@ -150,21 +172,36 @@ export function listCopy(
     params,
     isUnderstood: !!plan,
     selection: JSON.stringify([url.pathname, chosen]),
-    find(id) {
-      if (!byId) {
-        byId = new Map();
-        for (const row of rows) byId.set(idOf(row, format.id), row);
-      }
-      return byId.get(id);
-    },
-    fields() {
-      if (!fields) {
-        fields = new Set();
-        for (const row of rows) for (const name of fieldsOf(row)) fields.add(name);
-      }
-      return fields;
-    },
+    ...lookUps(rows, format),
   };
+}
+
+/** In a key, it tells a pin's table from the reply to the same URL. */
+export const TABLE = 'table';
+
+/** A table as it is stored. `sample` is the body of its list's first page, or of its only one with a few of the rows. */
+export type StoredTable = { sample: Json; rows: Row[] };
+
+export function tableCopy(
+  snapshot: Snapshot,
+  format: Format,
+  given?: StoredTable,
+): ListCopy | undefined {
+  const { sample, rows } = given ?? (parseJson(snapshot.body) as StoredTable);
+  const key = { ...snapshot.key, extra: '' };
+  const first = listCopy({ ...snapshot, key, body: utf8(printJson(sample)) }, format);
+  return (
+    first?.plan && {
+      ...first,
+      ...lookUps(rows, format),
+      rows,
+      isTable: true,
+      plan: { ...first.plan, window: undefined, cursor: undefined },
+      total: rows.length,
+      partial: false,
+      hasCursor: () => false,
+    }
+  );
 }
 
 /** A record's field names, with those that JSON:API keeps one level down. */

@@ -38,7 +38,7 @@ function isLast(list: ListCopy, { offset, limit }: Selection, plan?: Plan): bool
 export function pageOf(list: ListCopy, plan: Plan | undefined, filters: Filter[] = []): Page {
   const { rows, total, time, stale, key } = list;
   const selection = plan ? selectionOf(plan) : { ...everything(), filters };
-  const page = { rows: asSeen(rows), total, time, stale, request: key };
+  const page = { rows: asSeen(rows), total, time, stale, request: key, isPinned: list.isTable };
   const ends = isLast(list, selection, plan);
   // A row that was pushed off such a page would be on none, since the next one stays as it is.
   const grows = plan?.cursor || (!ends && !selection.offset && (!plan?.window || list.hasCursor()));

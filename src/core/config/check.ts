@@ -115,6 +115,7 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
           'a field. Write its name, or a path such as "photos.url", which goes through arrays too',
         ),
       ),
+      delta: when('string', text, shape({ param: text, field: text, deleted: text }, ['field'])),
       ifMatch: flag,
       ...recordChecks(resources ?? {}, url),
       ...shared,
@@ -133,8 +134,18 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
     }),
     resources: mapOf((value, at) => {
       resource(value, at);
-      const given = value as { url: string; dialect?: unknown; actions?: object };
+      const given = value as {
+        url: string;
+        dialect?: unknown;
+        actions?: object;
+        delta?: { param?: string };
+      };
       if (engineNameOf(given.dialect)) return checkTable(given, at);
+      if (given.delta && !given.delta.param)
+        fail(
+          `${at}.delta`,
+          "needs the query parameter too, as in { param: 'changed_after', field: 'updatedAt' }.",
+        );
       if (/\/:\w+\/?$/.test(given.url))
         fail(`${at}.url`, "names an item. Write the collection's URL, without the last segment.");
       const named = Object.keys(given.actions ?? {}).find((name) => name.includes(':'));

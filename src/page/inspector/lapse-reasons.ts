@@ -56,6 +56,10 @@ export const lapseReasons: Record<Lapse, [what: string, why: string]> = {
     'A write could not be shown in stored reads',
     'The write itself is not affected.',
   ],
+  pin: [
+    'A pin could not be loaded or saved.',
+    'The pin names what it lacks, and its next refresh tries again.',
+  ],
   priming: [
     'A URL could not be primed',
     'It is counted in the progress event, and tried at the next page load.',

@@ -8,12 +8,14 @@ import type { RecordParts } from '../records/parts.js';
 import { engineReads } from './reads.js';
 import { createStock } from './stock.js';
 import { engineWrites } from './writes.js';
+import { engineLists } from './lists.js';
 
 export function engineBackend(recordParts: RecordParts, engine: Engine): Backend {
   const parts = { ...recordParts, engine, stock: createStock(recordParts, engine) };
   return {
     ...engineReads(parts),
     ...engineWrites(parts),
+    ...engineLists(parts),
     keyIn: (url, { resource }) => engine.keyIn(url.href, resource.config),
     rereadOf: (_, place, id, edit) => ({
       url: engine.recordUrl(listUrl(place), id, place.resource.config),

@@ -10,11 +10,13 @@ import { draftOf } from './drafts.js';
 import { pathInBody } from './intent.js';
 import type { RecordParts } from './parts.js';
 import { restReads } from './reads.js';
+import { restLists } from './lists.js';
 
 export function restBackend(parts: RecordParts): Backend {
   const { platform, habits } = parts;
   return {
     ...restReads(parts),
+    ...restLists(parts),
     draft: (...args) => draftOf(parts, ...args),
     async confirm({ place, method, edit, hasTemporaryKey, ...taken }, answer, body) {
       if (!edit) return { change: await changeByAction(parts, place, { ...taken, answer, body }) };

@@ -5,6 +5,8 @@ import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import {
   itemCopy,
   listCopy,
+  TABLE,
+  tableCopy,
   type ItemCopy,
   type ListCopy,
 } from '../../../src/backends/rest/copies.js';
@@ -176,6 +178,7 @@ export class Collection {
   #copyOf(reading: Reading): ListCopy | ItemCopy | undefined {
     const { resource } = this;
     if (!this.lists.has(reading.key.text)) return itemCopy(reading, resource.format);
+    if (reading.key.extra === TABLE) return tableCopy(reading, resource.format);
     const place = this.#keeper.catalog.locate(new URL(reading.url))!;
     return place.id === undefined && !place.aside
       ? listCopy(reading, resource.format)

@@ -143,7 +143,9 @@ export async function listOutcome(
   stored: ListCopy | undefined,
 ): Promise<Finding | Why> {
   const { key, url, place, own } = question;
-  const others = isAside(place) ? [] : question.known.lists.filter((list) => !list.isAside);
+  const others = isAside(place)
+    ? []
+    : question.known.lists.filter((list) => !list.isAside && !list.isTable);
   const seen = stored && !others.includes(stored) ? [...others, stored] : others;
   const plan = planFor(key, restOf(url.href, place.aside), place.resource.format, seen);
   const imagined =

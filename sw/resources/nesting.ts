@@ -1,0 +1,23 @@
+import type { Row } from '../../src/core/json.js';
+import { placeOf } from '../../src/core/patterns.js';
+import { idOf } from '../../src/core/shapes.js';
+import type { Catalog } from './catalog.js';
+import type { Resource } from './resource.js';
+
+/** The collections beneath a list's rows, as `/projects/:project/tasks` is beneath each of `/projects`. */
+export function nestedUnder(
+  catalog: Catalog,
+  url: URL,
+  rows: Row[],
+  isWanted: (nested: Resource) => unknown,
+): URL[] {
+  const place = catalog.locate(url);
+  return catalog.resources.flatMap((nested) => {
+    const tail = isWanted(nested) && /\/:\w+(\/[^:]+)$/.exec(nested.url.pathname)?.[1];
+    const under = (row: Row) =>
+      new URL(
+        `${place?.collection ?? placeOf(url)}/${encodeURIComponent(idOf(row, place?.resource.format.id) ?? '')}${tail as string}`,
+      );
+    return (tail ? rows : []).map(under).filter((child) => nested.expression.test(placeOf(child)));
+  });
+}

@@ -1,0 +1,127 @@
+/** One download or refresh of a pin: its lists, what is nested under their rows, and the files that those name. */
+import { namesFile } from '../../../src/core/file-names.js';
+import { fileUrlsIn } from '../../../src/core/file-urls.js';
+import type { Row } from '../../../src/core/json.js';
+import type { MissReason, PinProgress } from '../../../src/core/protocol.js';
+import { nestedUnder } from '../../resources/nesting.js';
+import { deltaOf } from '../../resources/options.js';
+import { isQuotaError } from '../../storage/limits.js';
+import { createListLoading } from './lists.js';
+import { Miss, type PinParts } from './parts.js';
+import { createPinRequests } from './requests.js';
+import type { ListState, OwnedPin, PinStore, StoredPin } from './stored-pin.js';
+
+/** After so many files, their mean size says whether the rest will fit. */
+const SAMPLE_FILES = 8;
+
+export type Downloaded = Pick<
+  StoredPin,
+  'rows' | 'files' | 'bytes' | 'missing' | 'lists' | 'fileUrls'
+>;
+
+function urlIn(href: string): URL | undefined {
+  try {
+    return new URL(href, location.origin);
+  } catch {
+    // No page could show it either.
+    return undefined;
+  }
+}
+
+/** Rejects if it is cancelled. */
+export async function download(
+  parts: PinParts,
+  store: PinStore,
+  owned: OwnedPin,
+  signal: AbortSignal,
+  onProgress: (progress: PinProgress) => void,
+): Promise<Downloaded> {
+  const { platform, catalog } = parts;
+  const { pin } = owned;
+  const progress: PinProgress = {
+    name: pin.name,
+    rows: 0,
+    files: 0,
+    bytes: 0,
+    totalRows: 0,
+    totalFiles: 0,
+  };
+  const requests = createPinRequests(parts, owned, signal);
+  const lists: Record<string, ListState> = {};
+  const missing: StoredPin['missing'] = [];
+  const [reached, wantedFiles, fileUrls] = [
+    new Set<string>(),
+    new Map<string, boolean>(),
+    [] as string[],
+  ];
+  const earlierFiles = new Set(pin.fileUrls);
+  let fileBytes = 0;
+
+  const loadList = createListLoading(parts, store, owned, requests, (rows, bytes, total) => {
+    progress.rows += rows;
+    progress.bytes += bytes;
+    progress.totalRows = Math.max(progress.totalRows + total, progress.rows);
+    onProgress(progress);
+  });
+
+  function reasonFor(error: unknown): MissReason {
+    signal.throwIfAborted();
+    if (error instanceof Miss) return error.reason;
+    platform.tolerate('pin')(error);
+    return isQuotaError(error) ? 'no-room' : 'not-stored';
+  }
+
+  function wantFilesOf(url: URL, rows: Row[]): void {
+    const { files: paths, ...config } = catalog.locate(url)?.resource.config ?? { url: '' };
+    for (const row of paths ? rows : [])
+      for (const href of fileUrlsIn(row, paths!)) {
+        // The app puts them in its own pages, so a path is on its origin.
+        const file = urlIn(href);
+        // With a delta, a file is taken to change only with its URL.
+        if (file && /^https?:/.test(file.href)) wantedFiles.set(file.href, !deltaOf(config));
+      }
+  }
+
+  async function visit(url: URL): Promise<void> {
+    if (reached.has(url.href)) return;
+    reached.add(url.href);
+    try {
+      const { rows, state, record } = await loadList(url);
+      lists[url.href] = state;
+      wantFilesOf(url, record ? [record] : rows);
+      const nested = nestedUnder(catalog, url, rows, () => true);
+      await Promise.all(nested.map(visit));
+    } catch (error) {
+      if (error instanceof Miss && error.isFile) wantedFiles.set(url.href, true);
+      else missing.push({ url: url.href, reason: reasonFor(error) });
+    }
+  }
+
+  async function loadFile([href, revalidates]: [string, boolean]): Promise<void> {
+    try {
+      // A download that goes on where it was has just loaded the files that it has.
+      const bytes = await requests.file(new URL(href), revalidates && earlierFiles.has(href));
+      fileUrls.push(href);
+      fileBytes += bytes;
+      progress.bytes += bytes;
+      const count = ++progress.files;
+      onProgress(progress);
+      const toCome = wantedFiles.size - Math.max(count, earlierFiles.size);
+      // It stops the files that have yet to start, and this one is stored.
+      if (count === SAMPLE_FILES && toCome > 0)
+        await requests.needRoom((fileBytes / count) * toCome).catch(reasonFor);
+    } catch (error) {
+      missing.push({ url: href, reason: reasonFor(error) });
+    }
+  }
+
+  const isFile = (url: URL) => namesFile(url) && !catalog.locate(url);
+  const urls = pin.urls.map((href) => new URL(href));
+  for (const url of urls.filter(isFile)) wantedFiles.set(url.href, true);
+  await Promise.all(urls.filter((url) => !isFile(url)).map(visit));
+  progress.totalFiles = wantedFiles.size;
+  await Promise.all([...wantedFiles].map(loadFile));
+
+  const bytes = Object.values(lists).reduce((sum, list) => sum + list.bytes, fileBytes);
+  return { rows: progress.rows, files: fileUrls.length, bytes, missing, lists, fileUrls };
+}
