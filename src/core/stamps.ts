@@ -2,6 +2,15 @@
 import { valueAt } from './shapes.js';
 import type { Row } from './json.js';
 
+export interface Delta {
+  /** The query parameter that takes a stamp. PostgREST needs none. */
+  param?: string;
+  /** The field that holds the stamp of a row's last change: a time, or a number that only rises. */
+  field: string;
+  /** A row in which this field is truthy is gone. */
+  deleted?: string;
+}
+
 /** So many rows may change while a list's pages load, and the next delta still brings them all. */
 const MOST_CONCURRENT = 50;
 

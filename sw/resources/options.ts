@@ -7,6 +7,7 @@ import type { Envelope } from '../../src/core/shapes.js';
 import type { StrategyOptions } from '../repositories/options.js';
 import type { Repository } from '../repositories/repository.js';
 import type { RecordOptions } from './record-options.js';
+import type { Delta } from '../../src/core/stamps.js';
 
 export interface RuleOptions extends StrategyOptions {
   /** Default: `online`, which fails offline. */
@@ -37,15 +38,6 @@ type AnyRecord = Record<string, unknown>;
 export type ConflictResolver = (
   conflict: Conflict<AnyRecord>,
 ) => AnyRecord | 'hold' | Promise<AnyRecord | 'hold'>;
-
-export interface Delta {
-  /** The query parameter that takes a stamp. PostgREST needs none. */
-  param?: string;
-  /** The field that holds the stamp of a row's last change: a time, or a number that only rises. */
-  field: string;
-  /** A row in which this field is truthy is gone. */
-  deleted?: string;
-}
 
 export const deltaOf = ({ delta }: ResourceConfig): Delta | undefined =>
   typeof delta === 'string' ? { field: delta } : delta;

@@ -6,9 +6,11 @@ import { findRecord, idFieldOf, idOf, type Envelope } from '../shapes.js';
 import { filterOnNoField, followsOrder } from './assumptions.js';
 import { adviceFor, relearnedPaging } from './mending.js';
 import { plainFields, queriesFor } from './queries.js';
-import { notChecked, pathOf, summed, untilSteady, type Report } from './reports.js';
+import { faulty, notChecked, summed, untilSteady, type Report } from './reports.js';
 import { answererOf, compiled, readWhole, type Study } from './study.js';
-import { reportOn, type Ask } from './trial.js';
+import { reportOn, urlFor, type Ask } from './trial.js';
+import type { Delta } from '../stamps.js';
+import { faultInDelta } from './delta.js';
 
 const TRIALS = 120;
 
@@ -19,14 +21,8 @@ export interface Described {
   itemUrl?: string;
   envelope?: Envelope;
   dialect?: DialectName | Dialect;
+  delta?: string | Delta;
 }
-
-const faulty = (url: URL, problem: string, mend: string): Report => ({
-  right: 0,
-  refused: 0,
-  wrong: 1,
-  fault: { url: pathOf(url), problem, mend },
-});
 
 const passed = (right: number): Report => ({ right, refused: 0, wrong: 0 });
 
@@ -107,13 +103,23 @@ async function checkLists(study: Study, dialect: Dialect, id: string): Promise<R
   return report.right || report.wrong ? report : notChecked('its dialect answered no query');
 }
 
+async function checkDelta(
+  study: Study,
+  dialect: Dialect | undefined,
+  id: string,
+  delta: Delta,
+): Promise<Report> {
+  const fault = await faultInDelta(study, dialect && compiled(dialect), id, delta);
+  return fault ? faulty(urlFor(study, fault.query), fault.problem, fault.mend) : passed(1);
+}
+
 /** Each `newAsk()` remembers no earlier reply. */
 export async function checkResource(
   url: URL,
   resource: Described,
   newAsk: () => Ask,
 ): Promise<Report> {
-  const { dialect: given, envelope, order } = resource;
+  const { dialect: given, envelope, order, delta } = resource;
   const dialect = typeof given === 'string' ? { extends: given } : given;
   async function read(): Promise<Study | Report> {
     const subject = { url, ask: newAsk(), listPath: envelope?.list };
@@ -132,7 +138,11 @@ export async function checkResource(
     if (keys.wrong) return keys;
     const ordered = order ? checkOrder(study, order, id) : passed(0);
     const lists = dialect ? await checkLists(study, dialect, id) : passed(0);
-    return lists.skipped && !ordered.wrong ? lists : summed([keys, ordered, lists]);
+    const changes =
+      typeof delta === 'object' ? await checkDelta(study, dialect, id, delta) : passed(0);
+    return lists.skipped && !ordered.wrong && !changes.wrong
+      ? lists
+      : summed([keys, ordered, lists, changes]);
   }
   return untilSteady(read, check, (before, after) => sameJson(before.rows, after.rows));
 }

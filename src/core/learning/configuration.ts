@@ -20,6 +20,8 @@ import { NOTES, type Commented } from './source.js';
 import type { Ask, Evidence, Subject } from './trial.js';
 import { userOptions } from './users.js';
 import { addressOf, isSuccessfulRead, type Exchange, type Visit } from './visit.js';
+import { learnDelta, onlyIfStamped } from './delta.js';
+import { compiled } from './study.js';
 
 export interface Server {
   /** Absent if each of the visit's origins can be asked. */
@@ -180,6 +182,15 @@ export async function configurationFor(
     const { pattern, itemUrl, lists, id, steady, sample, otherLists } = collection;
     const subject = steady[0] && reach(steady[0].url, name);
     const { dialect, doubts } = await dialectOf(collection, [...busters, '_'], subject);
+    const used = lists.flatMap(({ url }) => [...url.searchParams.keys()]);
+    const delta =
+      subject &&
+      (await learnDelta(
+        { ...subject, listPath: collection.listPath },
+        dialect && compiled(dialect),
+        id,
+        used,
+      ));
     const own = busters.filter((buster) =>
       [...lists, ...collection.items].some(({ url }) => url.searchParams.has(buster)),
     );
@@ -198,8 +209,13 @@ export async function configurationFor(
       ignore: own.length ? { query: own } : undefined,
       // Without all the rows, a dialect answers little.
       prime: (dialect && !pattern.includes('/:')) || undefined,
+      delta: delta && { ...delta },
       dialect,
-      [NOTES]: [...doubts, ...notesOn(collection, visit)],
+      [NOTES]: [
+        ...doubts,
+        ...(delta ? [onlyIfStamped(delta.field)] : []),
+        ...notesOn(collection, visit),
+      ],
     };
     resources.set(name, withWrites(options, queues));
   }

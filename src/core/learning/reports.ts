@@ -47,3 +47,10 @@ export async function untilSteady<Rows extends object>(
   }
   return notChecked('it kept changing during the check');
 }
+
+export const faulty = (url: URL, problem: string, mend: string): Report => ({
+  right: 0,
+  refused: 0,
+  wrong: 1,
+  fault: { url: pathOf(url), problem, mend },
+});

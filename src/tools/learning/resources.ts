@@ -57,6 +57,10 @@ export async function checkResources(
       root,
       options: Object.assign({}, ...described) as Database['options'],
       keyOf: (table) => (entryOf(table) ?? resource).id,
+      stampOf(table) {
+        const delta = entryOf(table)?.delta;
+        return typeof delta === 'object' ? delta.field : delta;
+      },
     };
     const own = tableIn(urlOf(resource).href);
     if (!own.startsWith(':'))

@@ -7,11 +7,11 @@ import {
   justBefore,
   safeStamp,
   stampsIn,
+  type Delta,
 } from '../../../src/core/stamps.js';
 import type { BackendLists, ListChanges } from '../../resources/backend.js';
 import type { Place } from '../../resources/catalog.js';
 import { listPageOf } from '../../resources/list-page.js';
-import type { Delta } from '../../resources/options.js';
 import type { PinRequests } from './requests.js';
 import type { ListState } from './stored-pin.js';
 import { walk, type Walked } from './walk.js';

@@ -3,7 +3,7 @@ import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
 import { referencesIn } from '../../../backends/postgrest/references.js';
 import { field, isRow, sameJson } from '../../json.js';
 import { plainFields } from '../queries.js';
-import { notChecked, untilSteady, type Report } from '../reports.js';
+import { faulty, notChecked, untilSteady, type Report } from '../reports.js';
 import { reportOn, type Ask, type Subject, type Trial } from '../trial.js';
 import { ranked, readTable, tablesAnswerer, type Table, type TableEvidence } from './tables.js';
 import {
@@ -15,6 +15,7 @@ import {
   typeOfText,
   type Change,
 } from './trials.js';
+import { faultInField } from '../delta.js';
 
 export interface Database {
   /** The URL that the tables are beneath, with a final slash. */
@@ -22,6 +23,8 @@ export interface Database {
   options: PostgrestOptions;
   /** The `id` that a table's own entry gives. */
   keyOf(table: string): string | undefined;
+  /** The column that a table's own entry gives as its `delta`. */
+  stampOf(table: string): string | undefined;
 }
 
 /** Those that the API lists, and those that the options name. */
@@ -79,7 +82,7 @@ function trialOf(tables: Table[], options: PostgrestOptions): Trial {
 }
 
 export async function checkTable(
-  { root, options, keyOf }: Database,
+  { root, options, keyOf, stampOf }: Database,
   name: string,
   newAsk: () => Ask,
 ): Promise<Report> {
@@ -96,9 +99,10 @@ export async function checkTable(
     return [own!, ...others.filter((table) => typeof table !== 'string')];
   }
   const rowsOf = (tables: Table[]) => tables.map(({ rows }) => rows);
-  return untilSteady(
-    read,
-    (tables) => reportOn(trialOf(tables, options)),
-    (before, after) => sameJson(rowsOf(before), rowsOf(after)),
-  );
+  async function check(tables: Table[]): Promise<Report> {
+    const [{ url, rows }, column] = [tables[0]!, stampOf(name)];
+    const fault = column && faultInField(rows, column);
+    return fault ? faulty(url, fault.problem, fault.mend) : reportOn(trialOf(tables, options));
+  }
+  return untilSteady(read, check, (before, after) => sameJson(rowsOf(before), rowsOf(after)));
 }

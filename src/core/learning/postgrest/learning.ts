@@ -8,6 +8,7 @@ import type { Subject } from '../trial.js';
 import type { Exchange } from '../visit.js';
 import { ranked, readTable, tallyTables, type Table, type TableEvidence } from './tables.js';
 import { collations, columnsIn, evidenceOn, holdsText, setting, typeOfText } from './trials.js';
+import { onlyIfStamped, stampFieldOf } from '../delta.js';
 
 const MAX_TABLES = 30;
 const MAX_SELECTS = 8;
@@ -70,6 +71,18 @@ export interface LearnedTables {
   tables: Map<string, Commented>;
 }
 
+function optionsOf({ key, rows }: Table): Commented {
+  const delta = stampFieldOf(rows);
+  const notes = delta ? [onlyIfStamped(delta)] : [];
+  return {
+    id: key === 'id' ? undefined : key,
+    prime: true,
+    delta,
+    dialect: 'postgrest',
+    [NOTES]: notes,
+  };
+}
+
 /** `subjectOf` gives a table on the server, by its name. */
 export async function learnTables(
   reads: Exchange[],
@@ -112,12 +125,7 @@ export async function learnTables(
       [NOTES]: doubts,
     },
     tables: new Map(
-      tables
-        .filter((table) => !unsound.has(table))
-        .map(({ name, key }) => [
-          name,
-          { id: key === 'id' ? undefined : key, prime: true, dialect: 'postgrest' },
-        ]),
+      tables.filter((table) => !unsound.has(table)).map((table) => [table.name, optionsOf(table)]),
     ),
   };
 }
