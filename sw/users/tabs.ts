@@ -16,7 +16,6 @@ export interface Tabs {
   forgetUser(tab: string, origin?: string): void;
   /** The JWT users of the other tabs, but for this person. */
   othersThan(person: User): User[];
-  usersOf(tab: string): User[];
   /** The tabs that last sent one user's token to this origin are another's. */
   replace(from: User, to: User, origin: string): void;
   all(): string[];
@@ -91,15 +90,10 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
 
   const hasDroppedToken = (tab: string) => Object.values(records()[tab] ?? {}).includes(DROPPED);
 
-  /** Whether the one has asked with no token at all, where the other has sent its own. */
-  const isGuestBeside = (guest: string, tab: string) =>
-    !usersOf(guest).length &&
-    Object.keys(records()[guest] ?? {}).some((origin) => userAt(tab, origin));
-
   function maySee(tab: string, user: User): boolean {
-    // Beside a token, what has none is the same person's, unless there is a guest's tab.
+    // Beside a token, what has none is the same person's, unless a tab without one is open.
     if (user.kind === 'cookie')
-      return !usersOf(tab).length || !all().some((other) => isGuestBeside(other, tab));
+      return !usersOf(tab).length || all().every((one) => usersOf(one).length);
     // A tab that has shown no token may be the one that the user has reloaded.
     return isOf(tab, user) ?? !(hasDroppedToken(tab) || all().some((other) => isOf(other, user)));
   }

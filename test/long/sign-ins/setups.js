@@ -8,10 +8,14 @@ import { supabase } from './providers/supabase.js';
 const headers = ['X-Tenant'];
 const whoami = { url: '/api/me', field: 'pk' };
 
-/** With no line, users must still be kept apart, but their writes may wait for ever. */
-const withNoLine = (name, provider) => ({
-  name: `${name}, with no user option`,
+/**
+ * With no line for the provider, users must still be kept apart, but their writes may wait for ever.
+ * A header that chooses the tenant is the app's own, and always has to be named.
+ */
+const withNoLine = (name, provider, user) => ({
+  name: `${name}, with no provider named`,
   provider,
+  user,
   mayStrand: true,
 });
 
@@ -24,7 +28,7 @@ export const setups = [
   { name: 'Django', provider: django, user: { provider: 'django', whoami, headers } },
   { name: 'oidc-provider with DPoP, with no signReplays', provider: oidcWithDpop, queues: false },
   withNoLine('supabase-js', supabase),
-  withNoLine('Auth.js', authJs),
-  withNoLine('better-auth', betterAuth),
-  withNoLine('Django', django),
+  withNoLine('Auth.js', authJs, { headers }),
+  withNoLine('better-auth', betterAuth, { headers }),
+  withNoLine('Django', django, { headers }),
 ];
