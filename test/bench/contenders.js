@@ -88,6 +88,9 @@ export const contenders = {
   workboxNetworkFirst: () =>
     plain(workbox(`new NetworkFirst({ cacheName: 'api', networkTimeoutSeconds: 3 })`)),
   none: () => ({}),
+  dexie: () => ({
+    tag: `<script>${bundled(`import Dexie from 'dexie'; window.Dexie = Dexie;`)}</script>`,
+  }),
   larder: (rows = {}, limits = {}) => ({
     tag: '<script src="/larder/page.js" data-worker="/sw.js"></script>',
     worker: `importScripts('larder/worker.js'); larder.start(${JSON.stringify({
@@ -98,6 +101,9 @@ export const contenders = {
       ],
       resources: {
         rows: { url: '/api/rows', dialect: 'json-server', strategy: 'cache-first', ...rows },
+        ...(rows.delta && {
+          sites: { url: '/api/sites', dialect: 'json-server', strategy: 'cache-first', ...rows },
+        }),
       },
       limits,
     })});`,

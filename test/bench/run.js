@@ -10,6 +10,7 @@ import { report, table } from './report.js';
 import { coldHits } from './work/cold.js';
 import { moreEntries, moreRows, moreWrites } from './work/growth.js';
 import { networkFirst, warmHits } from './work/hits.js';
+import { pinning, pinningMore, pinningPhotos } from './work/pins.js';
 import { derivedReads, storingRows } from './work/rows.js';
 import { instantStart, startUp } from './work/start-up.js';
 import { watchers } from './work/watchers.js';
@@ -23,6 +24,9 @@ const inChromium = {
   startUp,
   instantStart,
   watchers,
+  pinning,
+  pinningMore,
+  pinningPhotos,
   moreEntries,
   moreRows,
   moreWrites,

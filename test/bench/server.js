@@ -1,4 +1,5 @@
 // A server that does as little as it can, so that its own time does not flatter any ratio.
+import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { listen, shut } from '../support/site/listen.js';
@@ -22,9 +23,31 @@ export const rowsBody = (count) =>
 
 const sizedBody = (size) => remembered(size, () => JSON.stringify({ text: 'x'.repeat(size - 11) }));
 
+const PAGE_ROWS = 1000;
+const PHOTO = randomBytes(200_000);
+
+/** A page of `/api/sites`. Each rise of `site.edition` changes one row in a hundred. */
+function sitesPage({ rows, edition, hasPhotos }, query) {
+  const stampOf = (id) => (edition && id % 100 === 0 ? rows * edition + id : id);
+  const [since, size] = [Number(query.get('stamp_gte')), Number(query.get('_limit') ?? PAGE_ROWS)];
+  const from = ((query.get('_page') ?? 1) - 1) * size;
+  const all = Array.from({ length: rows }, (_, i) => i + 1);
+  const ids = all.filter((id) => stampOf(id) >= since);
+  const rowOf = (id) => ({
+    ...row(id),
+    stamp: stampOf(id),
+    ...(hasPhotos && { photo: `/photos/${id}.jpg` }),
+  });
+  return {
+    total: ids.length,
+    body: Buffer.from(JSON.stringify(ids.slice(from, from + size).map(rowOf))),
+  };
+}
+
 /** `site.rows` is the length of `/api/rows`; `site.down` refuses the whole API. */
 export async function startServer({ worker, tag, dropIn = built }) {
-  const site = { rows: 10_000, down: false, created: 0, changing: false };
+  const site = { rows: 10_000, down: false, created: 0, changing: false, edition: 0, sent: 0 };
+  const pages = new Map();
   const files = {
     '/': `<!doctype html><title>Benchmark</title>${tag ?? ''}`,
     '/sw.js': worker,
@@ -51,6 +74,16 @@ export async function startServer({ worker, tag, dropIn = built }) {
           JSON.stringify({ ...JSON.parse(Buffer.concat(chunks)), id: ++site.created }),
         ),
       );
+    }
+    if (path.startsWith('/photos/')) return send(200, 'image/jpeg', PHOTO);
+    if (path === '/api/sites') {
+      const key = `${site.edition} ${request.url}`;
+      if (!pages.has(key))
+        pages.set(key, sitesPage(site, new URL(request.url, site.url).searchParams));
+      const { total, body } = pages.get(key);
+      site.sent += body.length;
+      response.setHeader('x-total-count', total);
+      return send(200, 'application/json', body);
     }
     if (path === '/api/rows') {
       const body = rowsBody(site.rows);

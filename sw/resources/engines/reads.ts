@@ -58,7 +58,9 @@ export function engineReads(parts: EngineParts): BackendReads {
       const again = await reshaped(request, next.url, { signal: request.signal });
       return prime({ ...given, url: new URL(next.url), request: again }, reads);
     }
-    const response = new Response(await bodies.read(answer.response), answer.response);
+    const bytes = await bodies.read(answer.response);
+    if (!bytes) return undefined;
+    const response = new Response(bytes, answer.response);
     response.headers.set('link', `<${next.url}>; rel="next"`);
     return { ...answer, response };
   }

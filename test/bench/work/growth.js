@@ -11,7 +11,7 @@ const tenfold = (n) => Number(((10 * Math.log(10 * n)) / Math.log(n)).toFixed(1)
 
 const MEMORY_LIMIT = 64e6;
 
-async function memoryRow(work, browser, tab) {
+export async function memoryRow(work, browser, tab) {
   const bytes = await workerMemory(browser, tab);
   return { ...compare(work, [bytes / 1e6], 'maxMemoryBytes', [MEMORY_LIMIT / 1e6], 1), unit: 'MB' };
 }
