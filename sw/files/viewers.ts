@@ -33,6 +33,13 @@ export function createViewers(
   }: Pick<Users, 'sessions' | 'identity' | 'presence' | 'tabs'>,
   shelves: Shelves,
 ): Viewers {
+  async function lastUsersOf(tab: string, users: User[]): Promise<User[]> {
+    const maySee = (user: User) => tabs.maySee(tab, user);
+    // The tab that stands in the way may be this one before its reload, and its images cannot wait for the greeting.
+    if (!users.every(maySee)) await tabs.update();
+    return users.filter(maySee);
+  }
+
   async function of(tab: string, fetched?: Request): Promise<Viewer | undefined> {
     if (!sessions.current() && !(await sessions.isAtHand())) return undefined;
     const session = sessions.current()!.user;
@@ -43,9 +50,7 @@ export function createViewers(
     if (fetched && asker) presence.see(fetched, new URL(fetched.url).origin, asker, tab);
     const hasToken = !!asker && asker.kind !== 'cookie';
     const own = hasToken ? [withReach(asker)] : tabs.usersOf(tab);
-    const bearers = own.length
-      ? own
-      : list.lastUsers.map(parseUser).filter((user) => tabs.maySee(tab, user));
+    const bearers = own.length ? own : await lastUsersOf(tab, list.lastUsers.map(parseUser));
     const present = [session, ...bearers].map(sessions.ownerOf);
 
     function isVisible(shelf: Shelf): boolean {

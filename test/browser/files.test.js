@@ -226,6 +226,17 @@ test("a file that a token fetched shows in its user's images, and in nobody else
   expect(await widthIn(other)).toBe(0);
 });
 
+test("a sign-out in one tab leaves the files of another tab's user", async ({ gallery, open }) => {
+  const { site, tab } = await gallery();
+  const other = await open(site);
+  await tab.fetch('/media/a.svg', bearer(jwt('A')));
+  await other.fetch('/media/b.svg', bearer(jwt('B')));
+  await untilStored(tab, 'a.svg');
+  await untilStored(tab, 'b.svg');
+  await tab.fetch('/api/logout?as=', { method: 'POST', ...bearer(jwt('A')) });
+  await expect.poll(() => storedFiles(tab)).toEqual([site.url('/media/b.svg')]);
+});
+
 test('larder.clear() erases files', async ({ gallery }) => {
   const { tab } = await gallery();
   await shown(tab, '/media/1.svg');
