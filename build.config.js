@@ -56,6 +56,8 @@ async function bundle({ define, ...options }, output) {
 }
 
 const production = {
+  // A CommonJS output would get the package's CommonJS, of which nothing can be left out.
+  resolve: { alias: { graphql: 'graphql/index.mjs' } },
   define: { 'process.env.NODE_ENV': '"production"', BUILD_ID: JSON.stringify(BUILD_ID) },
 };
 const minified = {

@@ -268,7 +268,7 @@ export function assemble(
             outbox,
             queuesAnywhere,
             plainRule,
-            protocolReads: (name) => scripts.protocol(name).reads,
+            protocolScript: scripts.protocol,
           },
         )
     : () => plainRule;

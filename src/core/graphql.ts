@@ -1,56 +1,36 @@
-import { isFormType } from './http.js';
-import { field, parseJson, type Json } from './json.js';
-
-/** `unknown` is a persisted operation or an upload, which may do anything. */
-export type Operation = 'query' | 'mutation' | 'unknown';
+/** The little that a worker without the GraphQL script can tell of a document or a reply. */
+import { field, type Json } from './json.js';
 
 // Each alternative also accepts the end of the text, so an unclosed string costs one pass.
-const TOKENS = /"""(?:"""|[^]*?(?:[^\\]"""|$))|"(?:[^"\\\n]|\\.)*"?|#.*|[{}()]|\w+/g;
+const STRINGS_AND_COMMENTS = /"""(?:\\"""|[^])*?(?:"""|$)|"(?:[^"\\\n]|\\.)*"?|#.*/g;
+const ARGUMENTS = /\([^()]*\)/g;
 
-function operationIn(document: string, wanted: Json | undefined): Operation | undefined {
-  if (!/^\s*(#|\{|(query|mutation|subscription|fragment)\b)/.test(document)) return undefined;
-  const operations: string[][] = [];
-  let words: string[] = [];
+/** A document without its strings, its arguments, and all beneath its top fields: `mutation Add { made: add }`. */
+export function outlineOf(document: string): string {
   let depth = 0;
-  for (const [token] of document.matchAll(TOKENS)) {
-    if (token === '{' && !depth) {
-      if (words[0] !== 'fragment') operations.push(words);
-      words = [];
-    }
-    if (token === '{' || token === '(') depth++;
-    else if (token === '}' || token === ')') depth--;
-    else if (!depth && /^\w/.test(token)) words.push(token);
-  }
-  const named = operations.filter(([, name]) => name === wanted);
-  const kinds = (named.length ? named : operations).map(([kind]) => kind);
-  if (kinds.includes('mutation')) return 'mutation';
-  if (kinds.includes('subscription')) return 'unknown';
-  return kinds.length ? 'query' : undefined;
+  return (
+    document
+      .replace(STRINGS_AND_COMMENTS, ' ')
+      .replace(ARGUMENTS, ' ')
+      // A variable's definition may have had a directive, with arguments of its own.
+      .replace(ARGUMENTS, ' ')
+      .replace(/\{[^{}]*|\}[^{}]*/g, (part) => {
+        if (part[0] === '{') return ++depth > 1 ? ' ' : part;
+        return --depth > 1 ? '' : part.slice(depth);
+      })
+  );
 }
 
-/** What one call asks of a GraphQL server; `undefined` when it is not GraphQL. */
-export function operationOf(call: Json): Operation | undefined {
-  const document = field(call, 'query');
-  if (typeof document === 'string') return operationIn(document, field(call, 'operationName'));
-  const persisted = ['operationName', 'documentId', 'doc_id'].some((name) => field(call, name));
-  return persisted || field(field(call, 'extensions'), 'persistedQuery') ? 'unknown' : undefined;
-}
-
-const UPLOAD = /name="operations"[^]*?\r\n\r\n(.*)/;
-
-/** What would be the calls in a request's body, if it is GraphQL. */
-export function callsInBody(body: string, type: string): Json[] {
-  if (/application\/graphql\s*(;|$)/i.test(type)) return [{ query: body }];
-  if (isFormType(type)) return [Object.fromEntries(new URLSearchParams(body))];
-  return [parseJson(/multipart/i.test(type) ? UPLOAD.exec(body)?.[1] : body) ?? []].flat();
-}
-
-/** The most that any call in a request's body asks. */
-export function graphqlOperation(body: string, type: string): Operation | undefined {
-  if (/multipart/i.test(type)) return body.includes('name="operations"') ? 'mutation' : undefined;
-  const found = callsInBody(body, type).map(operationOf);
-  return (['mutation', 'unknown', 'query'] as const).find((kind) => found.includes(kind));
-}
+/** The fields at the top of a document's mutation: the one that is `wanted`, if it has several. */
+export const mutatedIn = (document: string, wanted: unknown): { key: string; name: string }[] =>
+  outlineOf(document)
+    .split('}')
+    .flatMap((definition) => {
+      const [, name, fields] = /^[\s,]*mutation\b\s*(\w*\b)?[^{]*\{([^]*)/.exec(definition) ?? [];
+      if (!fields || (wanted && name !== wanted)) return [];
+      return [...fields.matchAll(/(?<![@.\w])(?:(\w+)\s*:\s*)?(\w+)/g)];
+    })
+    .map(([, alias, name]) => ({ key: alias ?? name!, name: name! }));
 
 /** A reply, or a batch of them, that reports `errors`. */
 export const hasErrors = (body: Json | undefined): boolean =>

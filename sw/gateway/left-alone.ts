@@ -19,7 +19,10 @@ export const createLeftAlone =
       const refusesCaches = `${request.cache} ${headers.get('cache-control')}`.includes('no-store');
       if (refusesCaches && !rule.configured) return 'uncached';
       // These may never end, or are a part of a file.
-      const streams = headers.get('accept')?.split(',').every(isStreamType);
+      const accepted = headers.get('accept');
+      // A batch of tRPC's may be asked for as a stream, and ends.
+      const isBatch = rule.protocol && accepted === 'application/jsonl';
+      const streams = !isBatch && accepted?.split(',').every(isStreamType);
       return streams || headers.get('range')?.startsWith('bytes') ? 'stream' : undefined;
     }
     // Answering an upload ends XHR's progress events, so a write is answered only for a reason.

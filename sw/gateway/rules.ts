@@ -3,11 +3,10 @@ import { isRead } from '../../src/core/http.js';
 import { once } from '../../src/core/once.js';
 import { matcher } from '../../src/core/patterns.js';
 import { PAST_THE_WORKER } from '../../src/core/protocol.js';
-import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
+import { scriptFor, statedProtocol, type ProtocolName } from '../../src/core/protocols/options.js';
 import { queued, withRealKeys, withUnapplied } from '../outbox/deferred.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import { withStrategy } from '../repositories/cached.js';
-import type { BatchReads } from '../repositories/call-by-call.js';
 import { marking } from '../repositories/marking.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { kindOfPost } from '../repositories/post-kinds.js';
@@ -19,6 +18,11 @@ import { directly, invalidateFor } from '../resources/invalidates.js';
 import type { Invalidation } from '../resources/invalidation.js';
 import { watchForNearMisses } from '../resources/near-misses.js';
 import type { RouteConfig, RuleOptions } from '../resources/options.js';
+import type {
+  MakeProtocol,
+  RouteProtocol,
+  WaitingCalls,
+} from '../resources/protocols/route-protocol.js';
 import type { Records } from '../resources/records/records.js';
 import type { Resource } from '../resources/resource.js';
 import { queuesWrites, type Rule, type RuleFor } from '../resources/rule.js';
@@ -37,7 +41,7 @@ interface Neighbours {
   queuesAnywhere: boolean;
   /** For a request that no route or resource names. */
   plainRule: Rule;
-  protocolReads(name: ProtocolName): BatchReads;
+  protocolScript(name: ProtocolName): { makeProtocol: MakeProtocol };
 }
 
 /** What in the configuration a request falls under. */
@@ -48,13 +52,13 @@ interface Match {
   isAction?: boolean;
 }
 
-const takes = (
-  { method, writes, invalidates, source, repository, protocol }: RouteConfig,
-  given: string,
-): boolean =>
-  method
-    ? method === given
-    : given === 'GET' || !!(writes ?? invalidates ?? source ?? repository ?? protocol);
+function takes(route: RouteConfig, given: string): boolean {
+  const { method, writes, invalidates, source, repository } = route;
+  if (method) return method === given;
+  return (
+    given === 'GET' || !!(writes ?? invalidates ?? source ?? repository ?? statedProtocol(route))
+  );
+}
 
 function optionsFor({ route, resource, isAction }: Match): RuleOptions {
   const own = resource?.config;
@@ -73,9 +77,9 @@ export function createRules(
   routes: RouteConfig[],
   neighbours: Neighbours,
 ): RuleFor {
-  const { catalog, records, writeThrough, outbox, invalidation, plainRule, protocolReads } =
+  const { catalog, records, writeThrough, outbox, invalidation, plainRule, protocolScript } =
     neighbours;
-  const { platform, bodies } = parts;
+  const { platform } = parts;
   const matchers = routes.map(({ match }) => matcher([match], location.origin));
   const noteRequest = watchForNearMisses(platform, catalog, records);
   const takeTurn = createTurns();
@@ -123,14 +127,19 @@ export function createRules(
     return described(() => result);
   }
 
-  function routeReads(source: Repository, options: RuleOptions, route?: RouteConfig): Repository {
-    const local = stored(parts, options.store || undefined);
-    const cached = (inner: Repository, own = local) => withStrategy(parts, inner, own, options);
-    const protocol = route && protocolOf(route);
-    if (!protocol) return cached(source);
-    return described(
-      once(() => protocolReads(protocol)({ platform, bodies, local, cachedReads: cached }, source)),
-    );
+  function protocolFor(route: RouteConfig, options: RuleOptions, source: Repository) {
+    const name = scriptFor(route);
+    const waitingCalls: WaitingCalls = {
+      load: outbox.open,
+      at: (user, url) => outbox.current()?.waitingCalls(user, url),
+    };
+    const make = (): RouteProtocol =>
+      protocolScript(name!).makeProtocol(
+        { ...parts, waitingCalls },
+        { ...route, ...options },
+        source,
+      );
+    return name && once(make);
   }
 
   function compose(match: Match): Rule {
@@ -139,19 +148,27 @@ export function createRules(
     const name = route ? `routes[${routes.indexOf(route)}]` : `resources.${resource?.name}`;
 
     const postReads =
-      route?.protocol === 'graphql'
+      route && statedProtocol(route) === 'graphql'
         ? !queuesWrites(route)
         : route?.method === 'POST' && !route.writes && (!!route.strategy || !resource || isAction);
     const queues = queuesWrites(options) && !postReads;
 
     const network = wrapped(plainRule.source, options.source, `${name}.source`);
-    const source = resource?.engine
+    const plainSource = resource?.engine
       ? described(once(() => records().backendOf(resource).source(network)))
       : network;
-    const reads =
-      resource && !postReads
-        ? described(once(() => records().reads(resource, source, options)))
-        : routeReads(source, options, route);
+    const isRecords = resource && !postReads;
+    const protocol = route && !isRecords ? protocolFor(route, options, plainSource) : undefined;
+    const source = protocol ? described(() => protocol().source) : plainSource;
+    const routeReads = () =>
+      protocol
+        ? described(() => protocol().reads)
+        : withStrategy(parts, source, stored(parts, options.store || undefined), options);
+    const reads = isRecords
+      ? described(once(() => records().reads(resource, source, options)))
+      : routeReads();
+    // Known from the start, so that a purge reaches it before its first read.
+    if (protocol && options.store) parts.storage.cacheOf(options.store);
     const standard = queuesWrites(options)
       ? queued(outbox, reads, options)
       : directly(forWrites, reads, options);
@@ -162,7 +179,11 @@ export function createRules(
     const isUsersOwn = !!(options.source ?? options.repository);
     return {
       repository: withStandIns(forStandIns, isUsersOwn ? marking(repository) : repository, source),
-      kindOfPost: postReads || queues ? (request) => kindOfPost(request, queues) : undefined,
+      kindOfPost:
+        postReads || queues
+          ? (request) => kindOfPost(request, queues, protocol?.().kindOf)
+          : undefined,
+      protocol,
       postReads,
       queues,
       answersWrites: !!(queues || postReads || isUsersOwn || options.plugins),

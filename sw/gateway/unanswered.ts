@@ -122,10 +122,11 @@ export function createUnanswered(
       started,
       answered,
     };
-    await writeThrough.afterReply(
-      write,
-      isUsable ? { response: asReported(reply), source: 'network' } : undefined,
-    );
+    const answer = isUsable
+      ? ({ response: asReported(reply), source: 'network' } as const)
+      : undefined;
+    if (answer) await rule.protocol?.().afterWrite(write.query, answer, started);
+    await writeThrough.afterReply(write, answer);
     await rule.invalidate?.(user);
   }
 
@@ -139,7 +140,12 @@ export function createUnanswered(
       );
     if (why && why !== 'write') return;
     const user = await whoMade(request, url, report.tab);
-    if (request.method === 'GET' || (rule.postReads && body && isWhole(reply)))
+    const isPostRead =
+      request.method === 'POST' &&
+      body &&
+      isWhole(reply) &&
+      (await rule.kindOfPost?.(request)) === 'read';
+    if (request.method === 'GET' || isPostRead)
       await storeRead(report, rule).catch(platform.tolerate('first-visit'));
     else if (!isRead(request.method)) await showWrite(report, rule, user);
     if (reply) await expiry.observe(request, responseOf(reply), started);

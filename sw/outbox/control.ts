@@ -87,7 +87,7 @@ export async function retry(context: OutboxContext, id: string, body?: string): 
     theirs ?? context.resolve(full).change?.before,
   );
   return resume(context, write, [
-    { type: 'rewritten', fields },
+    { type: 'rewritten', fields: { ...fields, shows: undefined } },
     { type: 'noted', notes: { conflict: undefined, superseded: undefined } },
     { type: 'not-applied' },
     { type: 'renewed' },

@@ -4,6 +4,7 @@ import type { Calls, Choices, OutboxEntry, StagedWrite } from '../../src/core/pr
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
+import type { WaitingCalls } from '../resources/protocols/route-protocol.js';
 import { parseUser, type User } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
 import {
@@ -29,6 +30,7 @@ import { withoutCsrfTokens } from './send/csrf.js';
 import { createReplayer, type Replayer } from './send/replay.js';
 import { createUnapplied, type CountUnapplied } from './unapplied.js';
 import { createFileAt, type FileAt } from './uploaded-files.js';
+import { createWaitingCalls } from './waiting-calls.js';
 
 export interface Outbox extends Replayer {
   pending: PendingWrites;
@@ -39,6 +41,7 @@ export interface Outbox extends Replayer {
   lastUrl(): string | undefined;
   countUnapplied: CountUnapplied;
   fileAt: FileAt;
+  waitingCalls: WaitingCalls['at'];
   /** False only when it is known that no temporary id has ever been given out. */
   mayHoldIds(): boolean;
   /** Whether the URL has a key that the server has since changed. */
@@ -110,6 +113,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     counts: (tab) => counts(context, tab),
     countUnapplied: createUnapplied(context),
     fileAt: createFileAt(context),
+    waitingCalls: createWaitingCalls(context),
     mayHoldIds: () => aliases.mayExist,
     hasMoved: (user, url) => !!aliases.moveIn(user, url),
     take: intake.take,

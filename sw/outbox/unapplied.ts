@@ -32,10 +32,12 @@ export function createUnapplied(parts: Parts): CountUnapplied {
   const { queue, resolve, order, attempts, sessions, catalog, invalidation } = parts;
 
   /** `isShown`: it shows in the reads of its own collection. */
-  function reachOf({ method }: Write, to: URL, isShown: boolean): Group['mayChange'] {
+  function reachOf({ method, shows }: Write, to: URL, isShown: boolean): Group['mayChange'] {
     const { options } = parts.ruleFor(new Request(to, { method }), to);
     // Each procedure of tRPC has a path of its own, beside the others.
     const hasSiblings = 'match' in options && protocolOf(options) === 'trpc';
+    // Such a route says for itself which of its writes an answer lacks.
+    if (shows && 'normalize' in options && options.normalize) isShown = true;
     const [target, path] = [catalog.targetOf(to), placeOf(to)];
     const declared = [options, target?.resource.config]
       .flatMap((one) => one?.invalidates ?? [])
@@ -75,7 +77,7 @@ export function createUnapplied(parts: Parts): CountUnapplied {
       );
       const isShown = !!(change ?? statement ?? hasEffects);
       const where = isShown && place ? place.collection : placeOf(url);
-      const name = `${write.user.text} ${write.method} ${where} ${isShown}`;
+      const name = `${write.user.text} ${write.method} ${where} ${isShown} ${!!write.shows}`;
       if (found.get(name)?.writes.push(write)) continue;
       // Its URL changes when an id in it does.
       if (write.mentions.length || !reaches.has(write))

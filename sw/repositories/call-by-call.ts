@@ -1,41 +1,57 @@
-/** Stores each call of a batch by itself, so that a batch that is made up differently is answered. */
-import { utf8 } from '../../src/core/hashes.js';
-import { succeeded, type Calls, type Protocol } from '../../src/core/protocols/protocol.js';
-import { makeKey } from '../storage/key.js';
-import { contextOf, extraKey, userOf, withContext, withKey } from './query.js';
-import { refreshes } from './request-context.js';
+/** Stores each call of a request by what it asks, so that another batch, or another spelling, is answered. */
+import { digest, utf8 } from '../../src/core/hashes.js';
+import { isRefusal, mayBeLive } from '../../src/core/http.js';
+import {
+  succeeded,
+  type Call,
+  type Calls,
+  type Sent,
+  type Target,
+} from '../../src/core/protocols/protocol.js';
+import { makeKey, type Key } from '../storage/key.js';
+import { withStrategy } from './cached.js';
+import type { CacheOptions } from './options.js';
 import type { RepositoryParts } from './parts.js';
+import { sentIn } from './post-kinds.js';
+import { contextOf, note, userOf, withContext, withKey } from './query.js';
 import { readOnly, type Answer, type Query, type Repository } from './repository.js';
+import { refreshes } from './request-context.js';
 import { reshaped } from './requests.js';
-import { forNewBody, madeAnswer, SOURCE } from './responses.js';
+import { forNewBody, madeAnswer, PENDING, SOURCE, UNAPPLIED } from './responses.js';
+import { stored } from './stored.js';
 
-interface BatchParts extends Pick<RepositoryParts, 'platform' | 'bodies'> {
-  /** What is stored for the route. */
-  local: Repository;
-  /** `source` behind the route's cache, which is read through `local` if that is given. */
-  cachedReads(source: Repository, local?: Repository): Repository;
+/** What a protocol adds to the storing of its calls. */
+export interface CallReader<Kind extends Call> {
+  callsIn(sent: Sent): Promise<Calls<Kind> | undefined> | Calls<Kind> | undefined;
+  /** What to store with a call's reply. */
+  labelOf?(call: Kind): string | undefined;
+  /** Has the last word on what is stored, given each call's own reply, if there is one. */
+  local?(
+    query: Query,
+    calls: Calls<Kind>,
+    own: (Answer | undefined)[],
+  ): Promise<Answer | undefined>;
+  /** Has the last word on a reply from the network. */
+  fresh?(query: Query, calls: Calls<Kind>, answer: Answer): Promise<Answer>;
 }
 
-/** A route's reads in one protocol. */
-export type BatchReads = (parts: BatchParts, source: Repository) => Repository;
+const keyAt = async (query: Query, { url, body }: Target): Promise<Key> =>
+  makeKey(userOf(query), new URL(url), body === undefined ? '' : await digest(body));
 
-const queriesFor = (query: Query, { list }: Calls): Promise<Query[]> =>
-  Promise.all(
-    list.map(async ({ alone }) => {
-      const url = new URL(alone.url);
-      const request = await reshaped(query.request, url, { body: alone.body });
-      const key = makeKey(userOf(query), url, await extraKey(request));
-      return withKey({ ...query, request, url }, key);
-    }),
+/** The reply's own headers, for a body that is made of several or has been changed. */
+export const headersFrom = (headers: Iterable<[string, string]>) =>
+  forNewBody(headers).filter(
+    ([name]) =>
+      ![SOURCE, PENDING, UNAPPLIED, 'age', 'access-control-expose-headers'].includes(name),
   );
 
-async function joined(calls: Calls, answers: Answer[], { url }: Query): Promise<Answer> {
+/** The answer to a request, from one to each of its calls. */
+export async function joined(calls: Calls, answers: Answer[], { url }: Query): Promise<Answer> {
+  if (!calls.isBatch) return answers[0]!;
   const time = Math.min(...answers.map((answer) => answer.time!));
   const oldest = answers.find((answer) => answer.time === time)!;
   const texts = await Promise.all(answers.map(({ response }) => response.text()));
-  const headers = forNewBody(oldest.response.headers).filter(
-    ([name]) => ![SOURCE, 'age', 'access-control-expose-headers'].includes(name),
-  );
+  const headers = headersFrom(oldest.response.headers);
   return {
     ...madeAnswer({ status: 200, headers, body: utf8(calls.join(texts)) }, url, 'cache', time),
     stale: answers.some(({ stale }) => stale),
@@ -49,76 +65,125 @@ function onlyToStore(call: Query): Query {
   return refreshes(contextOf(call)) ? unwatched : withContext(unwatched, { purpose: 'prime' });
 }
 
-export function callByCall(
-  protocol: Protocol,
-  { platform, bodies, local, cachedReads }: BatchParts,
+export function callByCall<Kind extends Call>(
+  parts: RepositoryParts,
+  options: CacheOptions,
   source: Repository,
+  reader: CallReader<Kind>,
 ): Repository {
-  /** Read first of all, since the network uses a request's body up. */
-  const batches = new WeakMap<Request, Calls | undefined>();
+  const { platform, bodies, storage } = parts;
+  const store = options.store || undefined;
+  const local = stored(parts, store);
+  const callsOf = (query: Query) => contextOf(query).calls as Calls<Kind> | undefined;
 
-  async function batchIn({ request, url }: Query): Promise<Calls | undefined> {
-    const { method, headers } = request;
-    const body = method === 'GET' ? undefined : await request.clone().text();
-    const calls = protocol({ method, url: url.href, headers, body }, false);
-    return calls?.isBatch ? calls : undefined;
+  async function queryFor(query: Query, calls: Calls<Kind>, call: Kind): Promise<Query> {
+    if (!calls.isBatch) return query;
+    const url = new URL(call.alone.url);
+    const request = await reshaped(query.request, url, { body: call.alone.body });
+    return withKey({ ...query, request, url }, await keyAt(query, call.identity()));
   }
 
   /** For each call, and last for the whole batch: what to store, if anything. */
-  async function sharesOf(calls: Calls, answer?: Answer): Promise<(Answer | undefined)[]> {
+  async function sharesOf(calls: Calls<Kind>, answer?: Answer): Promise<(Answer | undefined)[]> {
     if (!answer) return [];
     const { status, headers } = answer.response;
-    const share = (text?: string, own = 200): Answer => ({
+    const share = (text?: string, call?: Kind, own = 200): Answer => ({
       ...answer,
       response: new Response(text, { status: own, headers: forNewBody(headers) }),
+      call: call && reader.labelOf?.(call),
+      hasEnded: true,
     });
     // A refusal of the whole request is one of each call.
-    if (status >= 400) return calls.list.map(() => share(undefined, status));
-    const body = status ? await bodies.read(answer.response) : undefined;
+    if (status >= 400) return calls.list.map((call) => share(undefined, call, status));
+    // A reading of the reply itself would keep its first part from the page until the last has come.
+    const copy = calls.isIncremental ? answer.response.clone() : answer.response;
+    const body = status ? await bodies.read(copy) : undefined;
     if (!body) return [];
     const text = new TextDecoder().decode(body);
     const results = calls.resultsIn(text);
-    if (results) return results.map((one) => (succeeded(one) ? share(one.text) : undefined));
+    if (results)
+      return results.map((one, i) => (succeeded(one) ? share(one.text, calls.list[i]) : undefined));
     // A transformer that Larder cannot read: the batch is kept whole, unless it speaks of an error.
     const isClean = status === 200 && !answer.response.redirected && !text.includes('error');
-    return [...calls.list.map(() => undefined), isClean ? share(text) : undefined];
+    const isKept = isClean && calls.isBatch && !mayBeLive(headers);
+    return [...calls.list.map(() => undefined), isKept ? share(text) : undefined];
   }
 
-  async function readAndStore(query: Query): Promise<Answer | undefined> {
-    const calls = batches.get(query.request);
-    if (!calls) return source.read(query);
-    const targets = [...(await queriesFor(query, calls)), query];
+  async function readInShares(query: Query, calls: Calls<Kind>): Promise<Answer | undefined> {
+    const own = await Promise.all(calls.list.map((call) => queryFor(query, calls, call)));
     const reply = source.read(query);
     const shares = reply
       .then((answer) => sharesOf(calls, answer))
       // The caller hears of a request that fails.
       .catch((): undefined[] => []);
     // Begun before the reply comes, so that a write or a sign-out meanwhile reaches each of them.
-    targets.forEach((target, i) => {
-      const keeper = cachedReads({ read: async () => (await shares)[i], write: readOnly });
-      const kept = keeper.read(onlyToStore(target));
+    (calls.isBatch ? [...own, query] : own).forEach((target, i) => {
+      const share = { read: async () => (await shares)[i], write: readOnly };
+      const kept = withStrategy(parts, share, local, options).read(onlyToStore(target));
       query.waitUntil(kept.catch(platform.tolerate('entry-unsaved')));
     });
     const answer = await reply;
     return answer?.response.ok ? { ...answer, storable: false } : answer;
   }
 
-  async function readStored(query: Query): Promise<Answer | undefined> {
-    const calls = batches.get(query.request);
-    if (!calls) return local.read(query);
-    const answers = await Promise.all((await queriesFor(query, calls)).map(local.read));
-    return answers.every((answer) => !!answer) ? joined(calls, answers, query) : local.read(query);
+  /** Earlier releases stored a call as it was spelled. The server's refusal ends that entry too. */
+  async function forgetAsSpelled(query: Query, { alone }: Kind): Promise<void> {
+    const ticket = { key: await keyAt(query, alone), url: alone.url, time: platform.stamp() };
+    await storage.cacheOf(store).remove(ticket);
   }
 
-  const cached = cachedReads(
+  async function readAndStore(query: Query): Promise<Answer | undefined> {
+    const calls = callsOf(query);
+    if (!calls) return source.read(query);
+    const isShared = calls.isBatch || calls.isIncremental;
+    const answer = await (isShared ? readInShares(query, calls) : source.read(query));
+    if (answer && isRefusal(answer.response.status) && contextOf(query).purpose === 'app')
+      query.waitUntil(Promise.all(calls.list.map((call) => forgetAsSpelled(query, call))));
+    return answer && !isShared ? { ...answer, call: reader.labelOf?.(calls.list[0]!) } : answer;
+  }
+
+  async function readOwn(
+    query: Query,
+    calls: Calls<Kind>,
+    call: Kind,
+  ): Promise<Answer | undefined> {
+    const own = await queryFor(query, calls, call);
+    const answer = await local.read(own);
+    if (answer) return answer;
+    const asSpelled = await keyAt(query, call.alone);
+    return asSpelled.text === own.key ? undefined : local.read(withKey(own, asSpelled));
+  }
+
+  async function readStored(query: Query): Promise<Answer | undefined> {
+    const calls = callsOf(query);
+    if (!calls) return local.read(query);
+    const own = await Promise.all(calls.list.map((call) => readOwn(query, calls, call)));
+    if (reader.local) return reader.local(query, calls, own);
+    if (own.every((answer) => !!answer)) return joined(calls, own, query);
+    return calls.isBatch ? local.read(query) : undefined;
+  }
+
+  const cached = withStrategy(
+    parts,
     { read: readAndStore, write: (query) => source.write(query) },
     { read: readStored, write: readOnly },
+    options,
   );
-  return {
-    ...cached,
-    async read(query) {
-      batches.set(query.request, await batchIn(query));
-      return cached.read(query);
-    },
-  };
+
+  async function read(asked: Query): Promise<Answer | undefined> {
+    const calls = await reader.callsIn(await sentIn(asked.request));
+    if (!calls) return cached.read(asked);
+    if (asked.request.method === 'GET' && !calls.list.every(({ isQuery }) => isQuery)) {
+      note(asked, 'graphql');
+      return source.read(asked);
+    }
+    const query = withContext(asked, { calls });
+    const key = calls.isBatch ? undefined : await keyAt(query, calls.list[0]!.identity());
+    const answer = await cached.read(key ? withKey(query, key) : query);
+    return answer?.source === 'network' && reader.fresh
+      ? reader.fresh(query, calls, answer)
+      : answer;
+  }
+
+  return { ...cached, read };
 }

@@ -45,6 +45,10 @@ export interface Answer {
   took?: number;
   /** @internal Code made it from the URL, so no header tells it from another. */
   isByUrlAlone?: boolean;
+  /** @internal Its type is a stream's, but it has ended. */
+  hasEnded?: boolean;
+  /** @internal To be stored with it: see `EntryInfo`. */
+  call?: string;
   /** @internal Where the request that brought a stored reply was redirected to. */
   finalUrl?: string;
   /** @internal Set if the server was asked for more than the app did. */

@@ -1,5 +1,6 @@
 /** Why a request is made, and what Larder's own parts pass along with its query. */
 import type { Why } from '../../src/core/protocol.js';
+import type { Calls } from '../../src/core/protocols/protocol.js';
 import type { Key } from '../storage/key.js';
 import type { Write } from '../storage/stored-write.js';
 
@@ -30,7 +31,7 @@ export type Purpose =
   /** The worker loads it for the pin with this id. */
   | { purpose: 'pin'; pin: string }
   /** The worker sends a queued write, or reads what that depends on. */
-  | { purpose: 'replay' };
+  | { purpose: 'replay'; write?: Write };
 
 /** How outer layers take part in storing. Each is given a response of its own. */
 export interface Hooks {
@@ -47,6 +48,8 @@ export interface Carried {
   /** The query's key, parsed. */
   key?: Key;
   hooks?: Hooks;
+  /** The calls in a read of GraphQL or tRPC. They are found first of all, since the network uses a request's body up. */
+  calls?: Calls;
   /** Tells the inspector. */
   note(why: Why): void;
   hint(topic: string, message: string): void;

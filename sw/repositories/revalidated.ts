@@ -25,7 +25,8 @@ export function revalidated(
   async function read(query: Query) {
     const { request, key } = query;
     const era = sharing.era();
-    if (eras.get(key) === era || /reload|no-/.test(request.cache)) return inner.read(query);
+    const skipsCache = request.method === 'POST' || /reload|no-/.test(request.cache);
+    if (eras.get(key) === era || skipsCache) return inner.read(query);
     const last = await within(valueOf(stored.read(query)), STORAGE_MS);
     const fresh =
       last !== LATE && last && mayBeReused(last.response)

@@ -37,8 +37,8 @@ export function whyNotStored(query: Query, answer: Answer, policy: StoragePolicy
   const { status, headers } = response;
   const type = typeOf(response);
   if (answer.storable === false || headers.has(PENDING)) return 'rejected';
-  if (!status || mayBeLive(headers) || /^bytes/.test(headers.get('content-range') ?? ''))
-    return 'stream';
+  const isLive = mayBeLive(headers) && !answer.hasEnded;
+  if (!status || isLive || /^bytes/.test(headers.get('content-range') ?? '')) return 'stream';
   if (!response.ok && !hooks?.willStore) return isRefusal(status) ? 'refused' : 'status';
   // Some part of a batch has failed.
   if (status === 207) return 'status';

@@ -36,7 +36,9 @@ export interface Kept {
 /** GraphQL reports errors under a 200, and tRPC streams a batch under one whatever becomes of its calls. */
 function reportsErrors({ request, url }: Query, body: ArrayBuffer): boolean {
   const text = () => new TextDecoder().decode(body);
-  const mayBeGraphql = request.method !== 'GET' || /[?&](query|extensions)=/.test(url.search);
+  const mayBeGraphql =
+    request.method !== 'GET' ||
+    /[?&](query|extensions|variables|documentId|doc_id)=/.test(url.search);
   return (
     (mayBeGraphql && hasErrors(skimJson(text()))) ||
     (url.searchParams.has('batch') && /"code":-32\d{3}\b/.test(text()))
@@ -87,6 +89,7 @@ export function storing(
       statusText,
       headers: storedHeaders(response, body, isCredential),
       body,
+      call: answer.call,
       asked: answer.isByUrlAlone ? undefined : askedFor(query),
       finalUrl: response.redirected ? response.url : undefined,
       ...(vary.length && { vary, variant: variantOf(request.headers, vary) }),

@@ -4,6 +4,7 @@ import type { Handling } from '../repositories/responder.js';
 import type { User } from '../storage/user.js';
 import type { Resource } from './resource.js';
 import type { RuleOptions } from './options.js';
+import type { RouteProtocol } from './protocols/route-protocol.js';
 
 /** What the configuration says of one kind of request, and the repositories that follow from it. */
 export interface Rule extends Handling {
@@ -11,6 +12,8 @@ export interface Rule extends Handling {
   resource?: Resource;
   /** A POST is a read, unless it is a GraphQL mutation. */
   postReads?: boolean;
+  /** For a route in GraphQL or tRPC. Its script is run at the first call. */
+  protocol?(): RouteProtocol;
   /** A route or a resource names the request. */
   configured: boolean;
   /** Its writes must pass through the worker, whatever their bodies. */

@@ -5,9 +5,9 @@ import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import type { EngineName } from '../../src/backends/engine-name.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
 import { storageName, type Broadcast } from '../../src/core/protocol.js';
-import { protocolOf, type ProtocolName } from '../../src/core/protocols/options.js';
+import { scriptFor, type ProtocolName } from '../../src/core/protocols/options.js';
 import type { Config } from '../gateway/config.js';
-import type { BatchReads } from '../repositories/call-by-call.js';
+import type { MakeProtocol } from '../resources/protocols/route-protocol.js';
 import type { MakeBackend } from '../resources/records/parts.js';
 import { queuesWrites } from '../resources/rule.js';
 import type { frameworkOver } from '../shell/frameworks/framework.js';
@@ -33,7 +33,7 @@ export interface Scripts {
   /** Reads a dialect that the configuration describes. */
   described(): typeof described;
   dialect(name: DialectName | EngineName): CompiledDialect | MakeBackend;
-  protocol(name: ProtocolName): { reads: BatchReads };
+  protocol(name: ProtocolName): { makeProtocol: MakeProtocol };
 }
 
 /** It fails the install, of which a page would learn no more than that. So the pages are told too. */
@@ -55,7 +55,7 @@ export function importNeeded(
   if (typeof user === 'object' && (user.whoami ?? user.provider)) scripts.whoami();
   if (routes.length || Object.keys(resources).length) scripts.mayLack('pins');
   if ([...routes, ...Object.values(resources)].some(queuesWrites)) scripts.data();
-  for (const name of routes.map(protocolOf)) if (name) scripts.protocol(name);
+  for (const name of routes.map(scriptFor)) if (name) scripts.protocol(name);
   for (const { dialect } of Object.values(resources)) {
     scripts.data();
     const base = baseNameOf(dialect);

@@ -1,4 +1,1 @@
-import { trpc } from '../../src/core/protocols/trpc/index.js';
-import { callByCall, type BatchReads } from '../repositories/call-by-call.js';
-
-export const reads: BatchReads = (parts, source) => callByCall(trpc, parts, source);
+export { makeProtocol } from '../resources/protocols/trpc-route.js';

@@ -28,9 +28,9 @@ export interface Eviction {
 type Books = Record<'entries' | 'changes', Lru<string, number>>;
 
 /** What a pin holds is outside the limits. */
-function enter(books: Books, { key, time, size, change, pins }: EntryInfo): void {
+function enter(books: Books, { key, time, size, change, call, pins }: EntryInfo): void {
   if (pins?.length) books.entries.delete(key);
-  else books[change ? 'changes' : 'entries'].set(key, time, size + (change?.length ?? 0));
+  else books[change ? 'changes' : 'entries'].set(key, time, size + ((change ?? call)?.length ?? 0));
 }
 
 /** The keys of the snapshots that are older than these changes, and would undo them once they are forgotten. */

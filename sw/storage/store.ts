@@ -28,6 +28,8 @@ export interface EntryInfo {
   stale?: boolean;
   /** The ids of the pins that hold it. While one does, it is never evicted. */
   pins?: string[];
+  /** The JSON text of the GraphQL call that it answers, on a route with `normalize`. */
+  call?: string;
   /** Set on the record of a confirmed write, which is not a response. */
   change?: string;
   /** The queued write that such a record confirms. */

@@ -130,6 +130,8 @@ export interface Write {
   /** For GraphQL and tRPC: where the server's reply will have the real ones. */
   idsInResults?: IdInResult[];
   uploads?: Upload[];
+  /** For GraphQL on a route with `normalize`: the JSON text of what each call does to the records. */
+  shows?: string[];
   /** The temporary ids in its URL and body. */
   mentions: string[];
   /** The ids of the later edits that have been folded into it. */

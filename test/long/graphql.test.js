@@ -1,11 +1,12 @@
 // Apollo Client and urql, in a browser, against GraphQL Yoga.
+import { useDeferStream } from '@graphql-yoga/plugin-defer-stream';
 import { createGraphQLError, createSchema, createYoga } from 'graphql-yoga';
 import { describe, expect, test } from '../support/fixtures.js';
 import { fetchHandler, startApp, token } from './clients/app.js';
 
 const typeDefs = `
   type Todo { id: ID!, title: String!, note: String }
-  type Query { todos: [Todo!]!, count: Int! }
+  type Query { todos: [Todo!]!, count: Int!, slow: Int! }
   type Mutation {
     add(title: String!): Todo
     rename(id: ID!, title: String!): Todo!
@@ -26,7 +27,11 @@ function server() {
       return resolve(input);
     };
   const resolvers = {
-    Query: { todos: guarded(() => state.todos), count: guarded(() => state.todos.length) },
+    Query: {
+      slow: async () => (await state.slow) ?? 7,
+      todos: guarded(() => state.todos),
+      count: guarded(() => state.todos.length),
+    },
     Mutation: {
       add: guarded(({ title }) => {
         state.todos.push({ id: `${state.todos.length + 1}`, title });
@@ -44,6 +49,7 @@ function server() {
   const yoga = createYoga({
     schema: createSchema({ typeDefs, resolvers }),
     batching: true,
+    plugins: [useDeferStream()],
     logging: false,
   });
   return { state, handler: fetchHandler((request) => yoga.fetch(request)) };
@@ -169,4 +175,46 @@ test('a sign-in is never queued, though it is declared or shares a batch', async
     'failed',
   ]);
   expect(await app.outbox()).toEqual([]);
+});
+
+const DEFERRED = 'query Deferred { count ... @defer { slow } }';
+
+test.for(['Apollo', 'urql'])(
+  '%s gets a query with @defer offline, as it did online',
+  async (client, { start }) => {
+    const { site, run, state } = await open(start, client, declared);
+    state.slow = new Promise((resolve) => setTimeout(resolve, 50));
+    expect(await run([DEFERRED])).toMatchObject([{ count: 1, slow: 7 }]);
+    site.refuse('/graphql');
+    await expect.poll(() => run([DEFERRED])).toMatchObject([{ count: 1, slow: 7 }]);
+  },
+);
+
+test('the first part of a stored query with @defer still comes before the last', async ({
+  start,
+}) => {
+  const { site, tab, state } = await open(start, 'urql', declared);
+  const init = {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', accept: 'multipart/mixed' },
+    body: JSON.stringify({ query: DEFERRED }),
+  };
+  const online = await tab.fetch('/graphql', init);
+  const outage = site.refuse('/graphql');
+  await expect
+    .poll(() => tab.fetch('/graphql', init))
+    .toMatchObject({ source: 'cache', text: online.text });
+  outage.release();
+
+  state.slow = new Promise(() => {});
+  state.todos.push({ id: '2', title: 'Tea' });
+  const firstPart = await tab.evaluate(async (init) => {
+    const reader = (await fetch('/graphql', init)).body
+      .pipeThrough(new TextDecoderStream())
+      .getReader();
+    let text = '';
+    while (!text.includes('hasNext')) text += (await reader.read()).value;
+    return text;
+  }, init);
+  expect(firstPart).toContain('"count":2');
 });

@@ -7,9 +7,9 @@ import { fetchHandler, startApp, token } from './clients/app.js';
 
 const BORN = new Date('2024-05-06T07:08:09.000Z');
 
-function server(isSuperjson) {
+function server({ isSuperjson, options: { pathSeparator } = {} }) {
   const state = { todos: [{ id: 1, title: 'Milk' }], errors: {}, token: undefined };
-  const t = initTRPC.create(isSuperjson ? { transformer: superjson } : {});
+  const t = initTRPC.create({ pathSeparator, ...(isSuperjson && { transformer: superjson }) });
   const procedure = t.procedure
     .input((input) => input)
     .use(({ ctx, path, input, next }) => {
@@ -38,6 +38,7 @@ function server(isSuperjson) {
       endpoint: '/trpc',
       req,
       router,
+      allowMethodOverride: true,
       createContext: () => ({ authorization: req.headers.get('authorization') }),
     }),
   );
@@ -45,7 +46,7 @@ function server(isSuperjson) {
 }
 
 async function open(start, client, config) {
-  const { state, handler } = server(client.isSuperjson);
+  const { state, handler } = server(client);
   const started = await startApp(start, 'trpc.js', { config, handlers: { '/trpc/*': handler } });
   const using = { ...client };
   const run =
@@ -229,3 +230,56 @@ test('with no batches a mutation is queued too, but never a token’s renewal', 
   await app.flush();
   expect(titles()).toEqual(['Milk', 'Tea']);
 });
+
+test.for([
+  ['a stream that is asked for by Accept', 'httpBatchStreamLink', { streamHeader: 'accept' }],
+  ['another path separator', 'httpBatchLink', { pathSeparator: '_' }],
+])('queries and mutations work offline with %s', async ([, link, options], { start }) => {
+  const { site, app, query, mutate, titles } = await open(start, { link, options }, declared);
+  const [list] = await query(['todo.list'], ['todo.count']);
+  const outage = site.refuse('/trpc/*');
+  await expect.poll(() => query(['todo.count'], ['todo.list'])).toEqual([1, list]);
+  const [tea] = await mutate(add('Tea'));
+  await mutate(['todo.rename', { id: tea.id, title: 'Coffee' }]);
+  outage.release();
+  await app.flush();
+  expect(titles()).toEqual(['Milk', 'Coffee']);
+});
+
+test('with methodOverride, a query is refused and never queued', async ({ start }) => {
+  const client = { link: 'httpBatchLink', options: { methodOverride: 'POST' } };
+  const { site, tab, app, query } = await open(start, client, queuesAll);
+  const outage = site.refuse('/trpc/*');
+  expect(await query(['todo.list'])).toEqual([offline]);
+  outage.release();
+  await query(['todo.one', { id: 1 }]);
+  site.refuse('/trpc/*');
+  await tab.stopWorker();
+  expect(await query(['todo.one', { id: 1 }])).toEqual([offline]);
+  expect(await app.outbox()).toEqual([]);
+  await expect.poll(() => tab.console('methodOverride')).not.toEqual([]);
+});
+
+test('an app that queries by GET has its POSTs queued, after one has gone online too', async ({
+  start,
+}) => {
+  const { site, tab, app, query, mutate } = await open(start, batching, queuesAll);
+  await query(['todo.list']);
+  await mutate(add('Tea'));
+  site.refuse('/trpc/*');
+  await tab.stopWorker();
+  expect(await mutate(add('Jam'))).toEqual([null]);
+  expect(await app.outbox()).toHaveLength(1);
+});
+
+test.for(['httpBatchLink', 'httpLink'])(
+  'an input in another order is the same query, with %s',
+  async (link, { start }) => {
+    const { site, query } = await open(start, { link }, declared);
+    const one = await query(['todo.one', { id: 1, view: { wide: true, dense: false } }]);
+    site.refuse('/trpc/*');
+    await expect
+      .poll(() => query(['todo.one', { view: { dense: false, wide: true }, id: 1 }]))
+      .toEqual(one);
+  },
+);

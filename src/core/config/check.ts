@@ -15,8 +15,9 @@ import {
   type Check,
 } from '../checks.js';
 import { FRAMEWORK_NAMES } from '../frameworks.js';
+import { field, isRow } from '../json.js';
 import { isUrlPattern } from '../patterns.js';
-import { PROTOCOL_NAMES } from '../protocols/options.js';
+import { PROTOCOL_NAMES, type ProtocolOptions } from '../protocols/options.js';
 import { readChecks, store } from './read-options.js';
 import { checkParents, recordChecks } from './record-options.js';
 import { checkOptions, checkTable } from './table-options.js';
@@ -84,6 +85,27 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
       mutations: mapOf(
         is((result) => result !== undefined, 'a result. Write a value or a function'),
       ),
+      normalize: when(
+        'boolean',
+        undefined,
+        shape({
+          keys: mapOf(
+            (value, at) => value === false || when('string', text, listOf(text))(value, at),
+          ),
+          lookups: mapOf(text),
+          possibleTypes: mapOf(listOf(text)),
+          globalIds: flag,
+        }),
+      ),
+      persisted: is(
+        (value) =>
+          isRow(value) &&
+          (Array.isArray(value.operations)
+            ? value.operations.flatMap((one) => [field(one, 'id'), field(one, 'body')])
+            : Object.values(value)
+          ).every((part) => typeof part === 'string'),
+        "a manifest. Write { [id]: document }, or give Apollo's, with its operations",
+      ),
       ...shared,
     },
     ['match'],
@@ -128,6 +150,9 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
       const { mutations, writes = 'online' } = value as { mutations?: object; writes?: string };
       if (mutations && writes === 'online')
         fail(`${at}.mutations`, "names the mutations to queue. Add writes: 'queue'.");
+      const { protocol, normalize, persisted } = value as ProtocolOptions;
+      if (protocol === 'trpc' && (normalize || persisted))
+        fail(`${at}.${normalize ? 'normalize' : 'persisted'}`, 'is for GraphQL. Leave it out.');
       if ((value as { onUnsure?: string }).onUnsure === 'look-first') {
         fail(`${at}.onUnsure`, '"look-first" needs a collection to look in. Set it on a resource.');
       }

@@ -1,5 +1,6 @@
 /** Finds the GraphQL endpoints in a visit. */
-import { operationOf } from '../graphql.js';
+import { isGraphqlCall } from '../protocols/graphql/requests.js';
+import { skimming } from '../protocols/graphql/skimming.js';
 import { isRow, type Json } from '../json.js';
 import { isUrlPattern } from '../patterns.js';
 import { groupedBy } from './groups.js';
@@ -11,7 +12,7 @@ const callsIn = ({ url, sent }: Exchange): Json[] =>
 
 /** It asks in GraphQL, and is answered in it. */
 export const isGraphql = (exchange: Exchange): boolean =>
-  callsIn(exchange).some(operationOf) &&
+  callsIn(exchange).some(isGraphqlCall) &&
   [exchange.body].flat().some((reply) => isRow(reply) && 'data' in reply);
 
 export function graphqlRoutes(
@@ -25,7 +26,9 @@ export function graphqlRoutes(
   return [...endpoints]
     .filter(([match]) => isUrlPattern(match))
     .map(([match, exchanges]) => {
-      const mutates = exchanges.flatMap(callsIn).some((call) => operationOf(call) === 'mutation');
+      const mutates = exchanges
+        .flatMap(callsIn)
+        .some((call) => skimming.operationOf(call)?.kind === 'mutation');
       const note =
         'To queue its mutations, add writes and name them in mutations: see docs/graphql.md.';
       return { match, protocol: 'graphql', [NOTES]: mutates || queues ? [note] : [] };

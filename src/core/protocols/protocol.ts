@@ -30,13 +30,23 @@ export interface Call {
   isQuery: boolean;
   /** A request for this call alone. */
   alone: Target;
+  /** Equal for the calls that ask the same, however they are spelled. */
+  identity(): Target;
   /** What the app is told while the request waits in the outbox. */
   queuedResult(declared: Declared): Result;
 }
 
-export interface Calls {
-  list: Call[];
+export interface Calls<Kind extends Call = Call> {
+  list: Kind[];
   isBatch: boolean;
+  /** Its reply may come in parts, and has an end. */
+  isIncremental?: boolean;
+  /** The request names its calls by ids alone. */
+  isPersisted?: boolean;
+  /** Set if it may not be queued: the hint that says why. */
+  whyNotQueued?: string;
+  /** The body to queue, if the server may no longer understand the app's own by then. */
+  lastingBody?: string;
   /** The same batch with only these of its calls. */
   only(indexes: number[]): Target;
   /** One for each call; `undefined` for a reply that is not in this protocol. */
@@ -46,6 +56,17 @@ export interface Calls {
 }
 
 /** `undefined` for a request that is not in this protocol. `isDeclared`: its route says that it is. */
-export type Protocol = (sent: Sent, isDeclared: boolean) => Calls | undefined;
+export type Protocol<Kind extends Call = Call> = (
+  sent: Sent,
+  isDeclared: boolean,
+) => Calls<Kind> | undefined;
 
 export const succeeded = ({ status }: Result): boolean => status < 300;
+
+/** Where a result has this id. */
+export function pathsTo(value: Json | undefined, id: number): string[][] {
+  if (typeof value !== 'object' || !value) return `${value}` === `${id}` ? [[]] : [];
+  return Object.entries(value).flatMap(([key, item]) =>
+    pathsTo(item as Json, id).map((path) => [key, ...path]),
+  );
+}

@@ -1,8 +1,13 @@
 /** What the app is told of GraphQL and tRPC mutations that are queued. */
 import { utf8 } from '../../../src/core/hashes.js';
-import type { Json } from '../../../src/core/json.js';
 import type { ProtocolOptions } from '../../../src/core/protocols/options.js';
-import type { Declared } from '../../../src/core/protocols/protocol.js';
+import {
+  declare,
+  declaredName,
+  type Declaration,
+} from '../../../src/core/protocols/declarations.js';
+import { pathsTo } from '../../../src/core/protocols/protocol.js';
+import { signInPath } from '../../../src/core/sign-paths.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Reply } from '../../repositories/responses.js';
 import type { RuleOptions } from '../../resources/options.js';
@@ -16,48 +21,43 @@ export interface CallsDraft {
   fields?: Partial<Write>;
   /** The mutations that have no declared result. */
   undeclared: string[];
+  /** The hint to give if it then finds no network. */
+  whyNotQueued?: string;
 }
 
 /** Such a mutation carries a secret, and the writes ahead of it may be waiting for its reply. */
 const renewsSession = (name: string): boolean =>
   /refresh|renew/i.test(name) && /^refresh$|token|session|auth|jwt/i.test(name);
 
-function pathsTo(value: Json | undefined, id: number): string[][] {
-  if (typeof value !== 'object' || !value) return `${value}` === `${id}` ? [[]] : [];
-  return Object.entries(value).flatMap(([key, item]) =>
-    pathsTo(item as Json, id).map((path) => [key, ...path]),
-  );
-}
+/** The gateway has looked for these already, but cannot see them in a persisted operation. */
+const isSigning = (name: string): boolean => !!signInPath(`/${name}`, 'POST');
 
 export function draftCalls(
-  { platform }: OutboxContext,
-  { request: { method, headers }, url }: Query,
+  { platform, ruleFor }: OutboxContext,
+  { request, url }: Query,
   body: ArrayBuffer | undefined,
-  { protocol, mutations }: RuleOptions & ProtocolOptions,
-  newTemporaryId: () => number,
+  newId: () => number,
 ): CallsDraft | undefined {
-  const calls = callsOf({ method, headers }, url, body, protocol);
+  const rule = ruleFor(request, url);
+  const { mutations }: RuleOptions & ProtocolOptions = rule.options;
+  const calls = callsOf(request, url, body, rule);
   if (!calls) return mutations && { undeclared: [] };
   const names = calls.list.flatMap((call) => call.mutations);
-  const undeclared = names.filter((name) => !mutations || !Object.hasOwn(mutations, name));
-  if (mutations ? undeclared.length || !names.length : names.some(renewsSession))
-    return { undeclared };
+  const undeclared = names.filter((name) => declaredName(mutations, name) === undefined);
+  const isRefused = mutations ? undeclared.length || !names.length : names.some(renewsSession);
+  if (isRefused || calls.whyNotQueued || (calls.isPersisted && names.some(isSigning)))
+    return { undeclared, whyNotQueued: calls.whyNotQueued };
 
-  const ids: number[] = [];
-  const newId = () => (ids[ids.length] = newTemporaryId());
-  const declared: Declared = (name, input) => {
-    const result = mutations?.[name];
-    try {
-      return typeof result === 'function' ? result(input, { newId }) : result;
-    } catch (error) {
-      platform.hint(
-        `mutation ${name}`,
-        `mutations.${name} threw, so its result is null: ${error as Error}`,
-      );
-      return null;
-    }
-  };
-  const results = calls.list.map((call) => call.queuedResult(declared));
+  const declarations = calls.list.map((): Declaration[] => []);
+  const results = calls.list.map((call, i) =>
+    call.queuedResult((name, input) => {
+      const declaration = declare(mutations, name, input, { newId, hint: platform.hint });
+      declarations[i]!.push(declaration);
+      return declaration.result;
+    }),
+  );
+  const ids = declarations.flat().flatMap((declaration) => declaration.ids);
+  const showing = rule.protocol?.().showing;
   const idsInResults = ids.flatMap((id) =>
     results.flatMap(({ data }, call): IdInResult[] =>
       pathsTo(data, id)
@@ -71,7 +71,11 @@ export function draftCalls(
       headers: [['content-type', 'application/json']],
       body: utf8(calls.join(results.map(({ text }) => text))),
     },
-    fields: idsInResults.length ? idFields(idsInResults) : undefined,
+    fields: {
+      ...(idsInResults.length && idFields(idsInResults)),
+      ...(calls.lastingBody && { body: utf8(calls.lastingBody) }),
+      ...(showing && { shows: declarations.map(showing) }),
+    },
     undeclared,
   };
 }

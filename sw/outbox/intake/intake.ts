@@ -163,7 +163,13 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
     const direct = () => directly(context, inner, options);
     if (drafted.called && !drafted.called.reply && !staging) {
       turnOf(query)?.end();
-      return withRealIds(context, replayer, direct(), false).write(query);
+      const { whyNotQueued } = drafted.called;
+      return withRealIds(context, replayer, direct(), false)
+        .write(query)
+        .catch((error: unknown) => {
+          if (whyNotQueued) platform.hint(whyNotQueued, whyNotQueued);
+          throw error;
+        });
     }
     if (needsProof(query.request.headers) && !context.proofs.hasSigner()) {
       platform.hint('unsigned', UNSIGNED);

@@ -2,9 +2,7 @@
 import { utf8 } from '../../../src/core/hashes.js';
 import { isServerTrouble } from '../../../src/core/http.js';
 import { printJson, type Json, type Row } from '../../../src/core/json.js';
-import type { ProtocolOptions } from '../../../src/core/protocols/options.js';
 import { succeeded, type Calls, type Result } from '../../../src/core/protocols/protocol.js';
-import type { RuleOptions } from '../../resources/options.js';
 import { callsOf, idFields } from '../queue/calls.js';
 import { after, type WriteEvent } from '../queue/transitions.js';
 import type { Reply } from '../rebase/context.js';
@@ -24,8 +22,7 @@ export function outcomeOf(
   { request, text }: Reply,
 ): Outcome | undefined {
   if (place) return undefined;
-  const { protocol }: RuleOptions & ProtocolOptions = rule.options;
-  const calls = callsOf(request, url, body, protocol);
+  const calls = callsOf(request, url, body, rule);
   const results = calls?.resultsIn(text);
   if (!calls || !results) return undefined;
   const failed = results.flatMap((result, i) =>
@@ -76,7 +73,8 @@ export async function keepFailedCalls(
   const left = (write.idsInResults ?? [])
     .map((one) => ({ ...one, call: failed.indexOf(one.call) }))
     .filter(({ call }) => call >= 0);
-  const fields = { url, body: utf8(body!), ...idFields(left) };
+  const shows = write.shows && failed.map((call) => write.shows![call]!);
+  const fields = { url, body: utf8(body!), shows, ...idFields(left) };
   const events: WriteEvent[] = [{ type: 'rewritten', fields }, { type: 'renewed' }];
   await queue.commit(() => {
     const current = queue.writes.get(write.id);

@@ -1,6 +1,6 @@
-import { graphqlOperation } from '../../../src/core/graphql.js';
 import { isFormType, isGone, typeOf } from '../../../src/core/http.js';
 import { parseJson } from '../../../src/core/json.js';
+import { callsInBody, isGraphqlCall } from '../../../src/core/protocols/graphql/requests.js';
 import { isSignInPage } from '../../../src/core/sign-paths.js';
 import { hasMoved, verdictOf, type Verdict } from '../../../src/core/verdict.js';
 import type { Reply } from '../rebase/context.js';
@@ -57,7 +57,7 @@ export async function judge(
     graphql:
       !place &&
       !outcome &&
-      !!graphqlOperation(new TextDecoder().decode(plan.body), typeOf(reply.request)),
+      callsInBody(new TextDecoder().decode(plan.body), typeOf(reply.request)).some(isGraphqlCall),
   });
   // An error never counts as delivery, and what has run in part is not tried again unasked.
   const isInPart = outcome?.failed.some((i) => outcome.results[i]!.hasRunInPart);

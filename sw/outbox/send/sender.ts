@@ -79,6 +79,7 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
       // The network needs only the request's own, and would copy the request to add this one.
       signal: through === rule.source && !rule.options.source ? undefined : request.signal,
       purpose: 'replay',
+      write,
       fetch: (outgoing) => proofs.send(outgoing, send, !isAsMade(outgoing)),
     });
     const answer = await through[request.method === 'GET' ? 'read' : 'write'](query);

@@ -1,4 +1,5 @@
 import { ApolloClient, gql, HttpLink, InMemoryCache } from '@apollo/client';
+import { Defer20220824Handler } from '@apollo/client/incremental';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
 import { Client, fetchExchange } from '@urql/core';
 
@@ -6,6 +7,7 @@ const apollo = (Link) => (headers) => {
   const client = new ApolloClient({
     link: new Link({ uri: '/graphql', headers }),
     cache: new InMemoryCache(),
+    incrementalHandler: new Defer20220824Handler(),
   });
   return async (text, variables) => {
     const result = text.startsWith('mutation')

@@ -4,10 +4,12 @@ import superjson from 'superjson';
 const LINKS = { httpBatchLink, httpBatchStreamLink, httpLink };
 
 /** Makes the calls together, as one render would. Each is `[procedure, input]`. */
-window.calls = ({ link, isSuperjson, authorization }, kind, calls) => {
+window.calls = ({ link, isSuperjson, authorization, options }, kind, calls) => {
   const transformer = isSuperjson ? superjson : undefined;
   const headers = authorization && { authorization };
-  const client = createTRPCClient({ links: [LINKS[link]({ url: '/trpc', transformer, headers })] });
+  const client = createTRPCClient({
+    links: [LINKS[link]({ url: '/trpc', transformer, headers, ...options })],
+  });
   const shown = (value) =>
     JSON.parse(
       JSON.stringify(value ?? null, function (key, item) {

@@ -1,5 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { callsIn } from '../../../src/core/protocols/built-in.js';
+import { createOperationReader } from '../../../src/backends/graphql/document.js';
+import { graphqlWith } from '../../../src/core/protocols/graphql/index.js';
+import { trpc } from '../../../src/core/protocols/trpc/index.js';
+
+const read = createOperationReader();
+const graphql = graphqlWith({ operationOf: (call) => read(call.query, call), advice: 'Unknown' });
+const callsIn = (sent) => trpc(sent, false) ?? graphql(sent, false);
 
 function posted(path, body, headers = {}) {
   const text = typeof body === 'string' ? body : JSON.stringify(body);
@@ -56,7 +62,11 @@ describe('GraphQL', () => {
     'mutation { add(a: ',
     'mutation { ...A } fragment A on Mutation { ...A }',
     `mutation { add(a: "${'x'.repeat(1e5)}`,
-  ])('a malformed document selects nothing: %#', (query) => expect(queued({ query })).toEqual({}));
+    'mutation { ...Missing }',
+    'mutation A { a } mutation B { b }',
+  ])('a document that no server would run is not queued: %#', (query) =>
+    expect(posted('/graphql', { query }).whyNotQueued).toBe('Unknown'),
+  );
 
   test('an upload is read by its operations', () => {
     const body = `--x\r\nContent-Disposition: form-data; name="operations"\r\n\r\n{"query":"mutation { attach }"}\r\n--x--`;

@@ -2,7 +2,7 @@
 import { hasErrors } from '../../graphql.js';
 import { field, isRow, parseJson, plainJson, printJson, type Json, type Row } from '../../json.js';
 import type { Declared, Result } from '../protocol.js';
-import type { Field } from './document.js';
+import type { Field } from './operation.js';
 
 /** The specification has no codes. These are Apollo's and Yoga's, and their like in other servers. */
 const UNKNOWN_USER = /unauthenticated|not.?authenticated|unauthorized|jwt|token.?expired|^401$/i;
@@ -19,14 +19,15 @@ function isAboutCredentials(error: Json): boolean {
 function hasRunInPart(errors: Json[], data: Json | undefined, roots: Field[]): boolean {
   const paths = errors.map((error) => field(error, 'path')).filter(Array.isArray);
   if (paths.some((path) => path.length > 1)) return true;
+  // Its fields are not known, so any may have come before the one that failed.
+  if (!roots.length) return paths.length > 0;
   const failed = ({ key }: Field) => paths.some(([first]) => first === key);
   const reached = isRow(data) ? roots : roots.slice(0, roots.findLastIndex(failed) + 1);
   return reached.some((root) => (paths.length ? !failed(root) : field(data, root.key) != null));
 }
 
-export function resultOf(reply: Json, roots: () => Field[]): Result {
+export function resultOf(reply: Json, roots: () => Field[], text = printJson(reply)): Result {
   const data = field(reply, 'data');
-  const text = printJson(reply);
   if (!hasErrors(reply)) return { status: 200, data, text };
   const errors = [reply].flat().flatMap((one) => field(one, 'errors') ?? []);
   const status = errors.some(isAboutCredentials) ? 401 : 400;
@@ -39,7 +40,8 @@ function selectedFrom(value: Json, fields: Field[]): Json {
   if (!isRow(value)) return value;
   const type = field(value, '__typename');
   const isWanted = ({ name, on }: Field) =>
-    field(value, name) !== undefined || (name !== '__typename' && (!on || !type || on === type));
+    field(value, name) !== undefined ||
+    (name !== '__typename' && (!on.length || !type || on.at(-1) === type));
   return keyed(fields.filter(isWanted), ({ name }) => field(value, name) ?? null);
 }
 

@@ -1,5 +1,6 @@
 /** tRPC over HTTP. A batch has its procedures in the path, joined by commas, and its inputs by index. */
 import { field, isRow, parseJson, plainJson, printJson, type Json } from '../../json.js';
+import { inOrder, withParameterInOrder } from '../canonical.js';
 import type { Call, Protocol, Result, Target } from '../protocol.js';
 import { statusOfError } from './errors.js';
 import { joinStreams, resultsInStream, streamOf } from './stream.js';
@@ -52,7 +53,12 @@ export const trpc: Protocol = ({ method, url: href, body, headers }, isDeclared)
   const callOf = (name: string, i: number): Call => ({
     isQuery,
     mutations: isQuery ? [] : [name],
-    alone: only([i]),
+    alone: isBatch ? only([i]) : { url: href, body },
+    identity() {
+      if (isQuery) return { url: withParameterInOrder(this.alone.url, 'input') };
+      const input = parseJson(this.alone.body);
+      return input ? { ...this.alone, body: printJson(inOrder(input)) } : this.alone;
+    },
     queuedResult(declared) {
       const input = isSuperjson ? unwrapped(inputs[i]) : inputs[i];
       const data = declared(name, input && plainJson(input)) ?? null;
