@@ -47,7 +47,7 @@ export interface Answer {
   isByUrlAlone?: boolean;
   /** @internal Its type is a stream's, but it has ended. */
   hasEnded?: boolean;
-  /** @internal To be stored with it: see `EntryInfo`. */
+  /** @internal Stored with it: see `EntryInfo`. */
   call?: string;
   /** @internal Where the request that brought a stored reply was redirected to. */
   finalUrl?: string;

@@ -8,6 +8,7 @@ export function answerFrom(entry: Entry, { url }: Query): Answer {
   const answer = madeAnswer(entry, url, 'cache', entry.time);
   answer.stale = entry.stale;
   answer.took = entry.took;
+  answer.call = entry.call;
   answer.finalUrl = entry.finalUrl;
   return answer;
 }

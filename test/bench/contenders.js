@@ -91,6 +91,16 @@ export const contenders = {
   dexie: () => ({
     tag: `<script>${bundled(`import Dexie from 'dexie'; window.Dexie = Dexie;`)}</script>`,
   }),
+  graphql: () => ({
+    tag: '<script src="/larder/page.js" data-worker="/sw.js"></script>',
+    worker: `importScripts('larder/worker.js'); larder.start(${JSON.stringify({
+      shell: false,
+      routes: [
+        { match: '/graphql', normalize: true, strategy: 'cache-first' },
+        { match: '/api/hit/*', strategy: 'cache-first', maxAge: '1h' },
+      ],
+    })});`,
+  }),
   larder: (rows = {}, limits = {}) => ({
     tag: '<script src="/larder/page.js" data-worker="/sw.js"></script>',
     worker: `importScripts('larder/worker.js'); larder.start(${JSON.stringify({
@@ -120,7 +130,7 @@ export function arena(browser) {
       sites.push(site);
       const tab = await browser.newTab(site.url);
       if (files.worker) await tab.waitFor(() => !!navigator.serviceWorker.controller);
-      if (name === 'larder') await tab.ready();
+      if (name === 'larder' || name === 'graphql') await tab.ready();
       return { site, tab };
     },
     async close() {

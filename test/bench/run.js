@@ -9,6 +9,7 @@ import { arena } from './contenders.js';
 import { report, table } from './report.js';
 import { coldHits } from './work/cold.js';
 import { moreEntries, moreRows, moreWrites } from './work/growth.js';
+import { graphqlReads } from './work/graphql.js';
 import { networkFirst, warmHits } from './work/hits.js';
 import { pinning, pinningMore, pinningPhotos } from './work/pins.js';
 import { derivedReads, storingRows } from './work/rows.js';
@@ -16,7 +17,15 @@ import { instantStart, startUp } from './work/start-up.js';
 import { watchers } from './work/watchers.js';
 import { queuing, replaying } from './work/writes.js';
 
-const everywhere = { warmHits, networkFirst, storingRows, derivedReads, queuing, replaying };
+const everywhere = {
+  warmHits,
+  networkFirst,
+  storingRows,
+  derivedReads,
+  graphqlReads,
+  queuing,
+  replaying,
+};
 /** These stop the worker or read its heap, which only Chromium's driver can. */
 const inChromium = {
   ...everywhere,

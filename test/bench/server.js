@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { listen, shut } from '../support/site/listen.js';
 import { built } from '../support/site/site.js';
 
-const row = (id) => ({
+export const row = (id) => ({
   id,
   title: `Task ${((id * 7919) % 100_003).toString(36)} of the list`,
   done: id % 3 === 0,
@@ -44,7 +44,7 @@ function sitesPage({ rows, edition, hasPhotos }, query) {
   };
 }
 
-/** `site.rows` is the length of `/api/rows`; `site.down` refuses the whole API. */
+/** `site.rows` is the length of `/api/rows`; `site.down` refuses the whole API; `site.graphql` gives the reply to a URL. */
 export async function startServer({ worker, tag, dropIn = built }) {
   const site = { rows: 10_000, down: false, created: 0, changing: false, edition: 0, sent: 0 };
   const pages = new Map();
@@ -64,6 +64,7 @@ export async function startServer({ worker, tag, dropIn = built }) {
         .end(body);
     if (files[path]) return send(200, path === '/' ? 'text/html' : 'text/javascript', files[path]);
     if (site.down) return request.socket.destroy();
+    if (path === '/graphql') return send(200, 'application/json', site.graphql(request.url));
     if (request.method === 'POST') {
       const chunks = [];
       request.on('data', (chunk) => chunks.push(chunk));

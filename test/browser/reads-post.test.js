@@ -82,3 +82,31 @@ describe('GraphQL', () => {
     expect(await post('/graphql', query)).toMatchObject(rejected);
   });
 });
+
+test('a first visit’s GraphQL is stored on a route that queues, with what its mutation did', async ({
+  start,
+}) => {
+  const book = (title) => ({ __typename: 'Book', id: 1, title });
+  const [query, mutation] = [
+    '{ book { __typename id title } }',
+    'mutation { book { __typename id title } }',
+  ];
+  const { site, tab } = await start({
+    config: { routes: [{ match: '/graphql', writes: 'queue', normalize: true }] },
+    handlers: {
+      '/graphql': ({ logged }, response) =>
+        response.json({ data: { book: book(logged.json.query === query ? 'Old' : 'New') } }),
+    },
+    page: {
+      body: `<script>
+      const ask = (query) => fetch('/graphql', { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ query }) });
+      window.asked = ask('${query}').then((reply) => reply.json()).then(() => ask('${mutation}'));
+    </script>`,
+    },
+  });
+  await tab.evaluate(() => window.asked.then(() => true));
+  site.down();
+  await expect
+    .poll(async () => (await tab.fetch('/graphql', { method: 'POST', json: { query } })).json)
+    .toEqual({ data: { book: book('New') } });
+});

@@ -2,7 +2,7 @@
 import { isUrlPattern, itemsOf, parentOf, withoutSlash } from '../patterns.js';
 import { findCollections, patternsFor, type Collection } from './collections.js';
 import { dialectNamedBy, learnDialect, valuesByName, type Learned } from './dialect.js';
-import { graphqlRoutes, isGraphql } from './graphql.js';
+import { graphqlRoutes, isGraphql } from './graphql/routes.js';
 import {
   actionsOf,
   cacheBustersIn,

@@ -13,6 +13,11 @@ export interface Commented {
   [NOTES]?: string[];
 }
 
+/** Source that is written as it is. Whoever makes it must pass any text from a server through `sourceOf`. */
+export class Code {
+  constructor(readonly lines: string[]) {}
+}
+
 const escaped = (sign: string) => `\\u{${sign.codePointAt(0)!.toString(16)}}`;
 
 /** One line of ASCII. */
@@ -37,6 +42,7 @@ function commentLines(note: string, indent: string): string[] {
 /** On one line if it fits and has no comments. */
 export function sourceOf(value: unknown, indent = '', used = 0): string {
   if (typeof value === 'string') return literal(value);
+  if (value instanceof Code) return value.lines.join(`\n${indent}`);
   if (value instanceof RegExp)
     return /^[ -~]*$/.test(value.source) ? `${value}` : `new RegExp(${literal(value.source)})`;
   if (typeof value !== 'object' || !value) return `${value as number}`;

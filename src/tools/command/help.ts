@@ -1,5 +1,6 @@
 export const HELP = `Usage: larder-sw init <dir> [options]
        larder-sw learn <visit.har> [--server <url>] [--header <line>]... [--queue]
+       larder-sw learn <schema.graphql> [--queue]
        larder-sw check <larder-sw.js> [--server <url>] [--header <line>]... [--json]
 
 init installs Larder in <dir>, the folder that your site serves at its root, and prints the tag
@@ -15,12 +16,13 @@ Options:
   -h, --help        Show this text.
   -v, --version     Show the version.
 
-learn prints a larder-sw.js, worked out from a recording of your app's requests.
+learn prints a larder-sw.js, worked out from a recording of your app's requests, or from a
+GraphQL schema.
 check finds the faults in a larder-sw.js, and exits with 1 if it has any.
 
   --server <url>    Test against this server, with GETs alone.
   --header <line>   Send this with each, as in 'Authorization: Bearer ...'.
-  --queue           Have every resource queue its writes offline.
+  --queue           Have every resource queue its writes offline, and draft GraphQL's mutations.
   --json            Print the findings for a program.
 
 Examples:

@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { larderError } from '../../core/errors.js';
 import { isFormType, isHtmlType, isJsonType } from '../../core/http.js';
 import { parseJson, type Json } from '../../core/json.js';
-import { isGraphql } from '../../core/learning/graphql.js';
+import { isGraphql } from '../../core/learning/graphql/routes.js';
 import type { Exchange, Visit } from '../../core/learning/visit.js';
 import { counted } from '../counted.js';
 import { decode } from '../text-file.js';

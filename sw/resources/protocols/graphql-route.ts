@@ -8,6 +8,7 @@ import type { Calls, Sent } from '../../../src/core/protocols/protocol.js';
 import { callByCall } from '../../repositories/call-by-call.js';
 import { sentIn } from '../../repositories/post-kinds.js';
 import type { Answer, Query } from '../../repositories/repository.js';
+import { normalizing } from './normalizing.js';
 import { createPersistedDocuments } from './persisted.js';
 import type { MakeProtocol, RouteProtocol } from './route-protocol.js';
 
@@ -54,7 +55,9 @@ export const makeProtocol: MakeProtocol = (parts, route, network) => {
     return calls.list.every(({ isQuery }) => isQuery) ? 'read' : 'write';
   };
 
-  const reads = callByCall(parts, route, network, { callsIn: knownCallsIn });
+  const records = route.normalize ? normalizing(parts, route, readOperation, callsIn) : undefined;
+  const source = records?.over(network) ?? network;
+  const reads = callByCall(parts, route, source, { ...records?.reader, callsIn: knownCallsIn });
 
   /** The outbox gives this hint on a route that queues. */
   async function write(query: Query): Promise<Answer> {
@@ -68,8 +71,9 @@ export const makeProtocol: MakeProtocol = (parts, route, network) => {
   return {
     callsIn,
     kindOf,
-    source: network,
+    source,
     reads: { ...reads, write },
-    afterWrite: async () => undefined,
+    afterWrite: async (...write) => records?.afterWrite(...write),
+    showing: records?.showing,
   };
 };

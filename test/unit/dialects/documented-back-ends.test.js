@@ -9,7 +9,7 @@ test.each(['django', 'feathers', 'graphql', 'trpc'])(
     const page = readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8');
     const configs = [];
     for (const code of page.match(/^larder\.start\([^]*?^}\);/gm))
-      new Function('larder', code)({ start: (config) => configs.push(config) });
+      new Function('larder', 'self', code)({ start: (config) => configs.push(config) }, {});
     for (const config of configs) expect(() => checkConfig(config, checkDescription)).not.toThrow();
   },
 );
@@ -20,6 +20,12 @@ test.each([
     "routes[0].mutations: names the mutations to queue. Add writes: 'queue'.",
   ],
   [{ writes: 'queue', mutations: ['add'] }, 'routes[0].mutations: an array is not an object'],
+  [{ normalize: { lookups: ['book'] } }, 'routes[0].normalize.lookups: an array is not an object'],
+  [{ normalize: true, protocol: 'trpc' }, 'routes[0].normalize: is for GraphQL'],
+  [
+    { persisted: { operations: [{ id: 'a' }] } },
+    'routes[0].persisted: an object is not a manifest',
+  ],
   [{ protocol: 'soap' }, 'routes[0].protocol: "soap" is not allowed'],
 ])('a route with %j is refused with the fix', (options, message) => {
   const config = { routes: [{ match: '/graphql', ...options }] };
