@@ -201,7 +201,7 @@ export function pageAfterWrites(ledger: Ledger, read: PageRead, page: Item, orig
   const steps = stepsFor(ledger, own);
   if (!steps.length && !page.isSettled) return page;
   const wants = (name: string) => selected.some((one) => one.name === name);
-  if (window.isOdd || (!stored && wants('pageInfo'))) {
+  if (window.isOdd || (!stored && selected.some((one) => one.selected))) {
     for (const step of steps) if (mayBeElsewhere(step, own)) doubt(step.change);
     return page;
   }

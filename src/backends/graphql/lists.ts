@@ -36,6 +36,10 @@ export interface List {
 const SEARCHES = /"(q|query|search\w*|text|term|keywords?)":"/i;
 const PAGES = /"(first|last|after|before|limit|offset|skip|take|page\w*|per_?page|cursor)":/i;
 
+/** The arguments of a list, and of the objects without a key around it, as in `todos(limit: 5) { items }`. */
+const argumentsOf = ({ place, filters }: List): string =>
+  place.path.map((cell) => cell.replace(/^\w+/, '')).join('') + printJson(filters);
+
 const withoutNulls = (row: Row) => Object.entries(row).filter(([, value]) => value !== null);
 
 /** Whether every condition of `wide` is one of `narrow`; `undefined` if `narrow` is silent on one. */
@@ -107,11 +111,11 @@ function mayHoldTwin(overlay: Overlay, { change, record }: Move, { rows, rank }:
 
 /** Marks the writes that may change a list, and say nothing of it. */
 function doubtSilent({ overlay, doubt }: Ledger, list: List): void {
-  const { rows, rank, filters, field: asked } = list;
+  const { rows, rank, field: asked } = list;
   const types = new Set(rows.map((row) => (row instanceof Item ? row.type : undefined)));
   const mayHold = ({ type }: Item) =>
     !rows.length || !type || types.has(type) || types.has(undefined);
-  const text = printJson(filters).toLowerCase().replaceAll('_', '');
+  const text = argumentsOf(list).toLowerCase().replaceAll('_', '');
   const bearsOn = (name: string) =>
     SEARCHES.test(text) || text.includes(name.toLowerCase().replaceAll('_', ''));
 
@@ -136,6 +140,17 @@ function doubtSilent({ overlay, doubt }: Ledger, list: List): void {
     for (const [record, change] of overlay.deletions)
       if (change.rank > rank && nameless.some(({ type }) => !type || type === record.type))
         doubt(change);
+}
+
+/** Marks the moves that name a field which has turned out to be no list, such as an object around one. */
+export function doubtMisplaced(
+  { overlay, doubt }: Pick<Ledger, 'overlay' | 'doubt'>,
+  place: Place,
+  { name }: Field,
+  rank: number,
+): void {
+  for (const move of overlay.moves.get(name) ?? [])
+    if (move.change.rank > rank && isAt(overlay, move, place) !== false) doubt(move.change);
 }
 
 /** One thing that is to be done to a list. */
@@ -179,7 +194,7 @@ export const mayBeElsewhere = ({ kind, record }: Step, { rows }: List): boolean 
 export function withSteps(ledger: Ledger, list: List, entered: Map<Item, Move>): Value[] {
   const steps = stepsFor(ledger, list);
   if (!steps.length) return list.rows;
-  const isPage = PAGES.test(printJson(list.filters));
+  const isPage = PAGES.test(argumentsOf(list));
   const rows = [...list.rows];
   const held = new Set(rows);
   for (const step of steps) {

@@ -13,7 +13,7 @@ import {
 import { pageAfterWrites, pageBetween } from './connections.js';
 import { agree, Item, type Origin, type Value, type Version } from './graph.js';
 import { byKey, selectedBy } from './groups.js';
-import { withSteps, type Ledger, type Place } from './lists.js';
+import { doubtMisplaced, withSteps, type Ledger, type Place } from './lists.js';
 import { lookedUp } from './lookups.js';
 import { isChange, type Change, type Move, type Overlay } from './overlay.js';
 import { isConnection } from './pages.js';
@@ -156,6 +156,9 @@ export function readQuery(overlay: Overlay, fields: Field[], ownRank?: number): 
   function readValue(value: Value, selected: Field[], setting: Setting): Json {
     if (Array.isArray(value)) return value.map((one) => readValue(one, selected, setting));
     if (!(value instanceof Item)) return value === null ? null : giveUp(INCOMPLETE);
+    // It has not been taken out, so what stands in its place is not known.
+    const deletion = hasWrites && overlay.deletionOf(value, setting.rank);
+    if (deletion) doubt(deletion);
     const move = setting.arrivals?.entered.get(value);
     return move
       ? readEntered(value, move, selected, setting)
@@ -182,12 +185,10 @@ export function readQuery(overlay: Overlay, fields: Field[], ownRank?: number): 
   /** What a field gives once its one record has been deleted is known only if it asked for that record. */
   function readRecord(record: Item, { field: asked, selected }: Slot, setting: Setting): Json {
     const deletion = hasWrites ? overlay.deletionOf(record, setting.rank) : undefined;
-    if (deletion) {
-      const isByKey = record.key === graph.keyOf(record.type, (name) => asked.input[name]);
-      if (isByKey) return (use(deletion), null);
-      doubt(deletion);
-    }
-    return readValue(record, selected!, setting);
+    const isByKey = () => record.key === graph.keyOf(record.type, (name) => asked.input[name]);
+    if (!deletion || !isByKey()) return readValue(record, selected!, setting);
+    use(deletion);
+    return null;
   }
 
   function readVersion(versions: Version[], slot: Slot, outer: Setting): Json {
@@ -197,19 +198,16 @@ export function readQuery(overlay: Overlay, fields: Field[], ownRank?: number): 
     const { rank } = origin;
     const inner = { ...place, path: [...place.path, asked.cell] };
     use(origin);
-    if (value instanceof Item && value.key !== undefined)
-      return readRecord(value, slot, { ...outer, rank });
-    const isList =
-      (Array.isArray(value) && !place.holder.isSettled && !isConnection(place.holder)) ||
-      isConnection(value);
-    if (!hasWrites || !isList) {
-      const setting = { place: inner, rank, arrivals: outer.arrivals };
-      if (hasWrites && value instanceof Item) doubtNameless(value, rank);
-      return value instanceof Item
-        ? readItem(partsOf(versions), selected, setting)
-        : readValue(value, selected, setting);
-    }
-    return readList(versions[0]!, slot, place);
+    const isPagesOwn = isConnection(place.holder) && /^(edges|nodes)$/.test(asked.cell);
+    if (hasWrites && (Array.isArray(value) ? !isPagesOwn : isConnection(value)))
+      return readList(versions[0]!, slot, place);
+    if (hasWrites) doubtMisplaced({ overlay, doubt }, place, asked, rank);
+
+    const setting = { place: inner, rank, arrivals: outer.arrivals };
+    if (!(value instanceof Item)) return readValue(value, selected, setting);
+    if (value.key !== undefined) return readRecord(value, slot, setting);
+    if (hasWrites) doubtNameless(value, rank);
+    return readItem(partsOf(versions), selected, setting);
   }
 
   /** A list or a connection, with the writes since its reply. Each round leaves out the records that the last could not read. */

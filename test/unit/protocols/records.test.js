@@ -226,6 +226,26 @@ describe('a queued mutation', () => {
     expect(read(query)).toHaveProperty('marked');
   });
 
+  test.each([
+    ['an object around it', 'books { items { __typename id title } }', (rows) => ({ items: rows })],
+    [
+      'a count beside it',
+      'books { totalCount items { __typename id title } }',
+      (rows) => ({ totalCount: 2, items: rows }),
+    ],
+    ['lists within it', 'books(limit: 2) { __typename id title }', (rows) => [rows]],
+  ])('shows in a list with %s, or marks it', (_, selection, wrap) => {
+    const query = `{ ${selection.replace('totalCount', '')} }`;
+    for (const declaration of [add(), (_, { deleted }) => deleted(book(2))]) {
+      const { see, queue, read } = records();
+      see(`{ ${selection} }`, { books: wrap(shelf.books) });
+      const before = read(query);
+      queue(declaration);
+      expect(read(query)).not.toEqual(before);
+      expect(read(query)).not.toBe('refused');
+    }
+  });
+
   test('whose reply was lost is not shown twice', () => {
     const { see, queue, read } = records();
     queue(add({}, { at: '2024-01-01' }), { mayHaveArrived: true });
