@@ -85,7 +85,7 @@ export interface OutboxEntry {
 export type MissReason =
   | 'offline' // no request got through; it is tried again when one does
   | 'refused' // the server gave an error
-  | 'signed-out' // the pin's user was away
+  | 'signed-out' // the pin's user was away, or the server answered 401
   | 'no-room' // the browser's storage is too small for it
   | 'not-stored' // its reply is of a kind that is not kept, or has been removed since
   | 'no-route' // it is bypassed, or on an origin that the configuration does not name

@@ -35,12 +35,13 @@ interface Workers {
 }
 
 export const createFollowUps = (
-  { tolerate }: Platform,
+  { tolerate, stamp }: Platform,
   state: State,
   { sessions, naming }: Pick<Users, 'sessions' | 'naming'>,
   { outbox, shell, priming, cookieMarker, aborts, pins }: Workers,
 ): FollowUps => ({
   async afterPageLoad() {
+    const loadedAt = stamp();
     priming?.renew();
     await Promise.all([sessions.isAtHand(), cookieMarker.set()]);
     const sent = outbox.replay('credentials');
@@ -50,7 +51,7 @@ export const createFollowUps = (
       sent,
       aborts.abandonOrphans(),
       priming?.primeEverywhere(),
-      pins.renew(),
+      pins.renew(loadedAt),
       shell.tidy().catch(tolerate('precache')),
     ]);
   },
@@ -74,6 +75,7 @@ export const createFollowUps = (
       .catch(tolerate('outbox-unsaved')),
 
   afterLeaving(departure) {
+    const loadedAt = stamp();
     priming?.renew();
     const usersWithWrites = async () =>
       (outbox.current() ?? (await outbox.open()))?.afterLeaving() ?? [];

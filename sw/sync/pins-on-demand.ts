@@ -12,7 +12,7 @@ export interface PinsOnDemand {
   get(): Pins;
   mayExist(): Promise<boolean>;
   /** A page has loaded, or the browser says that it is online again. Never rejects. */
-  renew(): Promise<unknown>;
+  renew(since?: number): Promise<unknown>;
   listen(): void;
 }
 
@@ -40,8 +40,8 @@ export function pinsOnDemand(
 
   const refreshSoon = () => refresh().catch(platform.tolerate('pin'));
 
-  function renew(): Promise<unknown> {
-    wantedSince = platform.stamp();
+  function renew(since = platform.stamp()): Promise<unknown> {
+    wantedSince = Math.max(since, wantedSince ?? 0);
     return refreshSoon();
   }
 

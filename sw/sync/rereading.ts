@@ -1,5 +1,5 @@
 /** Runs one live read again, and tells its tab if the answer is another. */
-import { valueOf } from '../../src/core/clock.js';
+import { sleep, valueOf } from '../../src/core/clock.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import type { Answer } from '../repositories/repository.js';
 import { isSameUser } from '../storage/user.js';
@@ -11,6 +11,7 @@ import type { Printed } from './prints.js';
 /** A library may refresh more than has changed. That must cause no requests, or two tabs could keep each other busy. */
 const OTHERS_LOCAL_MS = 1000;
 const CHANGED_LOCAL_MS = 5000;
+const SIGNING_POLL_MS = 50;
 const SAMPLE_BYTES = 20_000;
 
 export interface Rereading {
@@ -22,7 +23,12 @@ export interface Rereading {
 
 export function createRereading(
   { platform, health }: Pick<RepositoryParts, 'platform' | 'health'>,
-  { sessions, presence, tabs }: Pick<Users, 'sessions' | 'presence' | 'tabs'>,
+  {
+    sessions,
+    presence,
+    tabs,
+    signings,
+  }: Pick<Users, 'sessions' | 'presence' | 'tabs' | 'signings'>,
   asking: Asking,
   printOf: (answer: Answer) => Promise<Printed>,
   touch: (read: LiveRead) => void,
@@ -90,6 +96,14 @@ export function createRereading(
     touch(read);
   }
 
+  /** Until a sign-out has reached the server, that would still give the last user's rows. */
+  async function afterSigning(read: LiveRead): Promise<void> {
+    read.isAsking = true;
+    while (signings.isUnderWay()) await sleep(SIGNING_POLL_MS);
+    read.isAsking = false;
+    touch(read);
+  }
+
   /** Resolves to whether the watch has passed to another user. */
   async function followUser(tab: string, read: LiveRead): Promise<boolean> {
     const [last, user] = [read.user, await asking.watcherOf(tab, read)];
@@ -116,7 +130,9 @@ export function createRereading(
     read.needsServer ||= isStale && !read.wasStale;
     read.wasStale = isStale;
     if (read.needsServer && mayAsk && !read.isAsking)
-      askServer(tab, follower, read).catch(platform.tolerate('background'));
+      (signings.isUnderWay() ? afterSigning(read) : askServer(tab, follower, read)).catch(
+        platform.tolerate('background'),
+      );
   }
 
   return { backUp, reread: (...args) => reread(...args).catch(platform.tolerate('background')) };

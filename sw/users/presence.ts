@@ -52,7 +52,7 @@ export const requestWith = (
 ): Request => new Request(url, { headers: headersOf(known), credentials: known?.mode, ...init });
 
 export function createPresence(
-  { broadcast }: Platform,
+  { tolerate, broadcast }: Platform,
   sessions: Sessions,
   identity: Identity,
   tabs: Tabs,
@@ -85,8 +85,10 @@ export function createPresence(
 
   /** A sign in one tab says nothing of another user's JWT in another. */
   function afterLeaving({ tab, ending, spares }: Departure): void {
+    const isInOtherTab = (user: User) =>
+      tabs.all().some((other) => other !== tab && tabs.isOf(other, user));
     const stays = ({ user }: Credentials) =>
-      ending === 'out' ? spares(user) : !!tab && user.kind === 'jwt';
+      ending === 'out' ? spares(user) && isInOtherTab(user) : !!tab && user.kind === 'jwt';
     for (const origin of origins()) displaced.set(origin, tokensAt(origin).filter(stays));
     Object.values(newest).forEach((byOrigin) => byOrigin.clear());
     if (tab) tabs.forgetUser(tab);
@@ -116,16 +118,20 @@ export function createPresence(
       const urls = sentTo.get(token) ?? new Set();
       if (urls.size < REMEMBERED_URLS) sentTo.set(token, urls.add(url));
       dropped.delete(token);
-    } else if (
-      token &&
-      (own || !tabs.isInUse(token.user, origin)) &&
-      sentTo.get(token)?.delete(url)
-    ) {
-      dropped.add(token);
-      tabs.forgetUser(tab, origin);
-      // Pages would remind a restarted worker of it.
-      broadcast({ type: 'user' });
+    } else if (token && sentTo.get(token)?.has(url)) {
+      const dropIfUnused = () => tabs.isInUse(token.user, origin) || drop(token, url, tab, origin);
+      if (own) drop(token, url, tab, origin);
+      // The tab that seems to use it may be this one before its reload.
+      else if (dropIfUnused()) tabs.update(tab).then(dropIfUnused, tolerate('background'));
     }
+  }
+
+  function drop(token: Credentials, url: string, tab: string, origin: string): void {
+    sentTo.get(token)!.delete(url);
+    dropped.add(token);
+    tabs.forgetUser(tab, origin);
+    // Pages would remind a restarted worker of it.
+    broadcast({ type: 'user' });
   }
 
   function see(request: Request, origin: string, user: User, tab = ''): void {

@@ -23,8 +23,8 @@ export interface Moments {
   unsureSince?: number;
   /** The tab whose request was the sign. */
   tab?: string;
-  /** The users of other tabs, who are known not to be the one that signs out. */
-  spared?: User[];
+  /** The JWT users who sign out. Any other JWT names somebody else. */
+  leavers?: User[];
 }
 
 export interface Departure {
@@ -144,12 +144,15 @@ export function createSessions(
 
   async function leave(
     ending: Ending,
-    { at = stamp(), unsureSince = at, tab, spared = [] }: Moments = {},
+    { at = stamp(), unsureSince = at, tab, leavers = [] }: Moments = {},
   ): Promise<void> {
     const departure = {
       ...departureFrom(session, ending, unsureSince),
       tab,
-      spares: (user: User) => spared.some((other) => isSamePerson(other, user)),
+      spares: (user: User) =>
+        user.kind === 'jwt' &&
+        leavers.length > 0 &&
+        !leavers.some((one) => isSamePerson(one, user)),
     };
     leavesOnLoad = !session;
     session &&= nextSession(session, at, ending);

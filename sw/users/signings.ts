@@ -169,12 +169,11 @@ export function createSignings(
     await leaveNow(ending, moments);
   }
 
-  /** Who signs out is known by the request's JWT, or else by its tab's. */
-  async function sparedBy(request: Request, tab = ''): Promise<User[]> {
+  /** Who signs out is known by the request's JWT, and by its tab's. */
+  async function leaversOf(request: Request, tab = ''): Promise<User[]> {
     if (!(await sessions.isAtHand())) return [];
     const author = parseUser((await identity.authorOf(request)).user);
-    const leaver = [author, ...tabs.usersOf(tab)].find(({ kind }) => kind === 'jwt');
-    return leaver ? tabs.othersThan(leaver) : [];
+    return [author, ...tabs.usersOf(tab)].filter(({ kind }) => kind === 'jwt');
   }
 
   const contentIf = (kind: Signing, request: Request) =>
@@ -190,18 +189,18 @@ export function createSignings(
     const holdsReplay = kind !== 'maybe-in';
     const reading = contentIf(kind, request);
     let outcome: T | undefined;
-    let spared: User[] = [];
+    let leavers: User[] = [];
     if (holdsReplay) underWay++;
     onStart.fire();
     try {
-      if (kind === 'out') spared = await sparedBy(request, tab);
+      if (kind === 'out') leavers = await leaversOf(request, tab);
       // Before the request too, in case the worker does not live to see its end.
-      await end(kind, request, undefined, { tab, spared });
+      await end(kind, request, undefined, { tab, leavers });
       return (outcome = await send());
     } finally {
       const [content] = await Promise.all([reading, sessions.isAtHand()]);
       // The next session begins at once, so no replay can come between these two.
-      const concluded = end(kind, request, outcome, { unsureSince, tab, spared }, content);
+      const concluded = end(kind, request, outcome, { unsureSince, tab, leavers }, content);
       if (holdsReplay) underWay--;
       await concluded;
     }

@@ -14,8 +14,6 @@ export interface Tabs {
   update(tab?: string): Promise<void>;
   /** The tab has dropped its token for this origin, or all of them. */
   forgetUser(tab: string, origin?: string): void;
-  /** The JWT users of the other tabs, but for this person. */
-  othersThan(person: User): User[];
   /** The tabs that last sent one user's token to this origin are another's. */
   replace(from: User, to: User, origin: string): void;
   all(): string[];
@@ -112,10 +110,6 @@ export function createTabs({ scope, tolerate }: Platform, sessions: Sessions): T
     isOf,
     maySee,
     onChange,
-    othersThan: (person) =>
-      all()
-        .flatMap(usersOf)
-        .filter((user) => user.kind === 'jwt' && !isSamePerson(user, person)),
     forgetUser(tab, only) {
       const origins = Object.keys(records()[tab] ?? {}).filter(
         (origin) => (only ?? origin) === origin && userAt(tab, origin),

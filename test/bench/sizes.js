@@ -20,6 +20,7 @@ const withData = (dialect) => [
   ...EVERY_SITE,
   'worker-rules.js',
   'worker.lazy-resources.js',
+  'worker.lazy-pins.js',
   `worker.lazy-dialect-${dialect}.js`,
 ];
 

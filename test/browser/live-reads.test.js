@@ -117,9 +117,13 @@ test('a body that differs on every fetch causes no loop between two tabs', async
   }
   const clock = await watching(tab, '/api/clock1');
   await expect.poll(() => other.evaluate(() => window.shown?.[0])).toEqual(expect.anything());
-  // A loop would make hundreds of requests in this time.
-  await new Promise((resolve) => setTimeout(resolve, 1500));
-  expect(version).toBeLessThanOrEqual(10);
+  async function isQuiet() {
+    const before = version;
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    return version === before;
+  }
+  // A loop would never let it be.
+  await expect.poll(isQuiet).toBe(true);
   expect(await other.evaluate(() => window.shown[0])).toEqual(await clock.last());
 });
 

@@ -48,7 +48,7 @@ test('a pinned list answers any query within it, with its nested lists, its file
     true,
     true,
   ]);
-  expect(await pinsIn(tab).list()).toEqual([pin]);
+  expect(await pinsIn(tab).list()).toMatchObject([{ complete: true, files: 6 }]);
 
   await pinsIn(tab).remove('north');
   expect(await pinsIn(tab).list()).toEqual([]);
@@ -148,7 +148,7 @@ test('it obeys a 429, and has few requests in flight', async ({ startSites }) =>
   expect(times.filter((time) => time < times[0] + 950).length).toBeLessThanOrEqual(4);
 });
 
-test("a pin is its user's, and is erased by their sign-out", async ({ startSites }) => {
+test("a pin is its user's, and is erased by their sign-out alone", async ({ startSites }) => {
   const { site, tab, pins } = await startSites({ files: ['planUrl'] });
   const [A, B] = [bearer(jwt('A')), bearer(jwt('B'))];
   await tab.fetch('/api/config', A);
@@ -158,6 +158,7 @@ test("a pin is its user's, and is erased by their sign-out", async ({ startSites
   expect(await showsImage(tab, '/media/1.svg')).toBe(true);
   expect(await tab.fetch(`${NORTH}&page=2`, B)).toMatchObject({ error: 'TypeError' });
   expect(await pins.list()).toEqual([]);
+  await tab.fetch('/api/logout', { method: 'POST', ...B });
   expect(await tab.fetch(`${NORTH}&page=2`, A)).toMatchObject({ status: 200 });
   expect(await pins.list()).toMatchObject([{ complete: true }]);
   await tab.fetch('/api/logout', { method: 'POST', ...A });

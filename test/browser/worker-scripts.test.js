@@ -11,24 +11,29 @@ const fetched = (site) =>
     .sort();
 
 const DATA = 'worker.lazy-resources.js';
+const PINS = 'worker.lazy-pins.js';
 const RULES = 'worker-rules.js';
 
 test.for([
   ...SITES.map(({ name, config, files }) => [name, config, files.slice(2)]),
-  ['A route', { routes: [{ match: '/api/*', strategy: 'cache-first' }] }, [RULES]],
-  ['A route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, [RULES, DATA]],
-  ['A resource', { resources: { todos: { url: '/api/todos' } } }, [RULES, DATA]],
-  ['GraphQL', { routes: [{ match: '/graphql', method: 'POST' }] }, ['worker-graphql.js', RULES]],
+  ['A route', { routes: [{ match: '/api/*', strategy: 'cache-first' }] }, [RULES, PINS]],
+  ['A route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, [RULES, PINS, DATA]],
+  ['A resource', { resources: { todos: { url: '/api/todos' } } }, [RULES, PINS, DATA]],
+  [
+    'GraphQL',
+    { routes: [{ match: '/graphql', method: 'POST' }] },
+    ['worker-graphql.js', RULES, PINS],
+  ],
   [
     'A function that mentions GraphQL',
     `{ routes: [{ match: (url) => url.pathname !== '/graphql' }] }`,
-    [RULES],
+    [RULES, PINS],
   ],
-  ['tRPC', { routes: [{ match: '/rpc/*', protocol: 'trpc' }] }, [RULES, 'worker-trpc.js']],
+  ['tRPC', { routes: [{ match: '/rpc/*', protocol: 'trpc' }] }, [RULES, PINS, 'worker-trpc.js']],
   [
     'A dialect that is extended',
     { resources: { posts: { url: '/posts/', dialect: { extends: 'django' } } } },
-    ['worker-dialects.js', RULES, 'worker.lazy-dialect-django.js', DATA],
+    ['worker-dialects.js', RULES, PINS, 'worker.lazy-dialect-django.js', DATA],
   ],
   [
     'whoami',
@@ -38,7 +43,7 @@ test.for([
   [
     'A decorator',
     `{ routes: [{ match: '/api/*', repository: (inner) => larder.logged(inner) }] }`,
-    [RULES],
+    [RULES, PINS],
   ],
 ])('%s fetches only the scripts for that', async ([, config, files], { start }) => {
   const { site, tab } = await start({ config });
@@ -74,12 +79,13 @@ test('a larder-sw.js may import every file of the last release, from any folder'
   const site = await serve({ files: { 'larder-sw.js': code } });
   cpSync(join(site.dir, 'larder'), join(site.dir, 'vendor'), { recursive: true });
   await expectQueuing(site, await open(site));
-  expect(fetched(site)).toEqual([]);
+  expect(fetched(site)).toEqual([PINS]);
 });
 
 test.for([
   ['a route that queues', { routes: [{ match: '/api/*', writes: 'queue' }] }, DATA],
   ['a resource', { resources: { todos } }, 'worker.lazy-outbox.js'],
+  ['a resource, without pins', { resources: { todos } }, PINS],
 ])(
   'a server that lists only some files serves %s',
   async ([, config, unlisted], { serve, open }) => {

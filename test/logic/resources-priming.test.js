@@ -41,8 +41,9 @@ test('priming follows pages to its limit, three requests at a time, and counts f
     },
   });
   const progress = await tab.collect('progress');
+  // One is absent, and one has pages past the limit.
   const firstPages = ['/api/posts?_page=1&_limit=2', '/api/logs?_page=1&_limit=2'];
-  expect(await prime(tab, [...firstPages, '/api/absent'])).toEqual({ done: 6, failed: 1 });
+  expect(await prime(tab, [...firstPages, '/api/absent'])).toEqual({ done: 6, failed: 2 });
   expect(site.requests('/api/logs')).toHaveLength(3);
   await expect.poll(progress).toHaveLength(7);
   expect((await progress()).at(-1)).toMatchObject({ done: 6, failed: 1, total: 7 });

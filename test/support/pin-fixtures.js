@@ -29,7 +29,7 @@ export function serveSites(
         fields,
         { updatedAt: stamp(ticks) },
       ),
-    add: (fields) => rows.push({ ...rowOf(rows.length + 1), ...fields, updatedAt: stamp() }),
+    add: (fields) => rows.push({ ...rowOf(rows.at(-1).id + 1), ...fields, updatedAt: stamp() }),
     remove: (id) => server.edit(id, { deleted: true }),
     select({ region, score, changed_after: since }) {
       const isChanged = ({ updatedAt }) => (isStrict ? updatedAt > since : updatedAt >= since);

@@ -7,6 +7,7 @@ import {
   actionsOf,
   cacheBustersIn,
   envelopeOf,
+  filesOf,
   filledInBy,
   isPublic,
   isReadBare,
@@ -209,6 +210,7 @@ export async function configurationFor(
       ignore: own.length ? { query: own } : undefined,
       // Without all the rows, a dialect answers little.
       prime: (dialect && !pattern.includes('/:')) || undefined,
+      files: filesOf(collection),
       delta: delta && { ...delta },
       dialect,
       [NOTES]: [

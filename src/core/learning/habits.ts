@@ -4,6 +4,8 @@ import { placeOf } from '../patterns.js';
 import { findRecord, findRows, idOf, type Envelope } from '../shapes.js';
 import type { Collection } from './collections.js';
 import { isSuccessfulRead, type Exchange } from './visit.js';
+import { namesFile } from '../file-names.js';
+import { fileUrlsIn } from '../file-urls.js';
 
 const recordIn = ({ id }: Collection, { body }: Exchange) => findRecord(body, id);
 
@@ -153,4 +155,22 @@ export function cacheBustersIn(reads: Exchange[]): string[] {
         bodyWithout(name),
     )
     .map(([name]) => name);
+}
+
+/** The fields, also one level down, in which each text is a file's URL. */
+export function filesOf({ rows, sample }: Collection): string[] | undefined {
+  const paths = rows.flatMap((row) =>
+    Object.entries(row).flatMap(([name, value]) => {
+      const [inner] = [value].flat();
+      return isRow(inner) ? Object.keys(inner).map((part) => `${name}.${part}`) : name;
+    }),
+  );
+  const isFile = (href: string) =>
+    /^(\/|https?:\/\/\w)\S*$/.test(href) &&
+    namesFile(new URL(href.replace(/^(https?:)?\/\/[^/]*/, ''), sample));
+  const found = [...new Set(paths)].filter((path) => {
+    const hrefs = fileUrlsIn(rows, [path]);
+    return /^\w+(\.\w+)?$/.test(path) && hrefs.length > 0 && hrefs.every(isFile);
+  });
+  return found.length ? found : undefined;
 }

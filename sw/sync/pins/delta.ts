@@ -61,15 +61,16 @@ async function countOf(
   return listPageOf(small ?? url, await requests.read(small ?? url, { method }), place).total;
 }
 
-/** Adds the deletes that a server which reports none has made. Resolves to whether they could all be found. */
+/** Adds the rows that have gone without a word, such as those that the user may no longer see. Resolves to whether they could all be found. */
 async function findDeletes(
   source: DeltaSource,
   state: ListState,
   keys: Set<string>,
   found: Found,
 ): Promise<boolean> {
-  const { url, place, backend } = source;
-  if ((await countOf(source, state)) === keys.size) return true;
+  const { url, place, backend, delta } = source;
+  const count = await countOf(source, state);
+  if (count === undefined ? delta.deleted : count === keys.size) return true;
   const keysUrl = backend.keysUrl(url, place);
   const walked = keysUrl && (await walkFrom(keysUrl, source));
   const theirs = new Set(walked?.rows.map((row) => idOf(row, place.resource.format.id)));
@@ -155,5 +156,5 @@ export async function findChanges(
   const keys = new Set(
     [...known.keys(), ...found.rows.keys()].filter((id) => !found.removed.has(id)),
   );
-  return delta.deleted || (await findDeletes(source, state, keys, found)) ? found : undefined;
+  return (await findDeletes(source, state, keys, found)) ? found : undefined;
 }

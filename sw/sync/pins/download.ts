@@ -4,7 +4,6 @@ import { fileUrlsIn } from '../../../src/core/file-urls.js';
 import type { Row } from '../../../src/core/json.js';
 import type { MissReason, PinProgress } from '../../../src/core/protocol.js';
 import { nestedUnder } from '../../resources/nesting.js';
-import { deltaOf } from '../../resources/options.js';
 import { isQuotaError } from '../../storage/limits.js';
 import { createListLoading } from './lists.js';
 import { Miss, type PinParts } from './parts.js';
@@ -17,7 +16,10 @@ const SAMPLE_FILES = 8;
 export type Downloaded = Pick<
   StoredPin,
   'rows' | 'files' | 'bytes' | 'missing' | 'lists' | 'fileUrls'
->;
+> & {
+  /** Those of `missing` that the server says are no more. */
+  gone: string[];
+};
 
 function urlIn(href: string): URL | undefined {
   try {
@@ -54,6 +56,7 @@ export async function download(
     new Map<string, boolean>(),
     [] as string[],
   ];
+  const gone: string[] = [];
   const earlierFiles = new Set(pin.fileUrls);
   let fileBytes = 0;
 
@@ -71,29 +74,42 @@ export async function download(
     return isQuotaError(error) ? 'no-room' : 'not-stored';
   }
 
-  function wantFilesOf(url: URL, rows: Row[]): void {
-    const { files: paths, ...config } = catalog.locate(url)?.resource.config ?? { url: '' };
-    for (const row of paths ? rows : [])
-      for (const href of fileUrlsIn(row, paths!)) {
-        // The app puts them in its own pages, so a path is on its origin.
-        const file = urlIn(href);
-        // With a delta, a file is taken to change only with its URL.
-        if (file && /^https?:/.test(file.href)) wantedFiles.set(file.href, !deltaOf(config));
-      }
+  function miss(url: string, error: unknown): void {
+    missing.push({ url, reason: reasonFor(error) });
+    if (error instanceof Miss && [404, 410].includes(error.about.status ?? 0)) gone.push(url);
+  }
+
+  /** After a delta, a file is taken to change only with a row that names it. */
+  function wantFilesOf(url: URL, rows: Row[], changed = rows): void {
+    const { name, config } = catalog.locate(url)?.resource ?? {};
+    const paths = config?.files ?? [];
+    const isUnknown = (path: string) => !rows.some((row) => path.split('.')[0]! in row);
+    if (rows.length && paths.length && paths.every(isUnknown))
+      platform.hint(
+        `files ${name}`,
+        `No row of "${name}" has a field that its files option names, so its pins have no files.`,
+      );
+    const mayHaveChanged = new Set(fileUrlsIn(changed, paths));
+    for (const href of fileUrlsIn(rows, paths)) {
+      // The app puts them in its own pages, so a path is on its origin.
+      const file = urlIn(href)?.href;
+      if (file && /^https?:/.test(file))
+        wantedFiles.set(file, mayHaveChanged.has(href) || !!wantedFiles.get(file));
+    }
   }
 
   async function visit(url: URL): Promise<void> {
     if (reached.has(url.href)) return;
     reached.add(url.href);
     try {
-      const { rows, state, record } = await loadList(url);
+      const { rows, state, record, changed } = await loadList(url);
       lists[url.href] = state;
-      wantFilesOf(url, record ? [record] : rows);
+      wantFilesOf(url, record ? [record] : rows, changed);
       const nested = nestedUnder(catalog, url, rows, () => true);
       await Promise.all(nested.map(visit));
     } catch (error) {
-      if (error instanceof Miss && error.isFile) wantedFiles.set(url.href, true);
-      else missing.push({ url: url.href, reason: reasonFor(error) });
+      if (error instanceof Miss && error.about.isFile) wantedFiles.set(url.href, true);
+      else miss(url.href, error);
     }
   }
 
@@ -111,7 +127,7 @@ export async function download(
       if (count === SAMPLE_FILES && toCome > 0)
         await requests.needRoom((fileBytes / count) * toCome).catch(reasonFor);
     } catch (error) {
-      missing.push({ url: href, reason: reasonFor(error) });
+      miss(href, error);
     }
   }
 
@@ -123,5 +139,5 @@ export async function download(
   await Promise.all([...wantedFiles].map(loadFile));
 
   const bytes = Object.values(lists).reduce((sum, list) => sum + list.bytes, fileBytes);
-  return { rows: progress.rows, files: fileUrls.length, bytes, missing, lists, fileUrls };
+  return { rows: progress.rows, files: fileUrls.length, bytes, missing, gone, lists, fileUrls };
 }

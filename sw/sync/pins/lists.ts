@@ -6,28 +6,21 @@ import type { Place } from '../../resources/catalog.js';
 import type { ListPage } from '../../resources/list-page.js';
 import { deltaOf } from '../../resources/options.js';
 import { findChanges, stampAfter, type DeltaSource, type Found } from './delta.js';
-import { Miss, type PinParts } from './parts.js';
+import { Miss, type LoadedList, type OnRows, type PinParts } from './parts.js';
 import type { Loaded, PinRequests } from './requests.js';
 import type { ListState, OwnedPin, PinStore } from './stored-pin.js';
 import { createTables, type Kept } from './tables.js';
 import { offsetOf, walk, type Source, type Walked } from './walk.js';
+import { createQueryLoading } from './queries.js';
 
 /** The name of a page that a download keeps until it ends, so that it can go on where it was. */
 export const PAGE_PART = 'page ';
 
+const pagePart = (list: URL, page: URL) => `${PAGE_PART}${list.href} ${page.href}`;
+
 const MAX_WALKS = 3;
 /** Changes that are laid over stored pages cost every read, so after this many the pages are loaded again. */
 const MAX_CHANGES = 1000;
-
-export interface LoadedList {
-  rows: Row[];
-  state: ListState;
-  /** For the URL of one record. */
-  record?: Row;
-}
-
-/** Hears of what has come, in rows and bytes, and of how many rows are now known to be coming. */
-export type OnRows = (rows: number, bytes: number, total: number) => void;
 
 export function createListLoading(
   parts: PinParts,
@@ -38,9 +31,10 @@ export function createListLoading(
 ): (url: URL) => Promise<LoadedList> {
   const { platform, catalog, records } = parts;
   const tables = createTables(parts, store, owned, requests.needRoom);
+  const loadQuery = createQueryLoading(parts, requests, onRows);
 
-  async function savedPage(url: URL): Promise<Loaded | undefined> {
-    const part = await store.part(owned, PAGE_PART + url.href);
+  async function savedPage(list: URL, url: URL): Promise<Loaded | undefined> {
+    const part = await store.part(owned, pagePart(list, url));
     return part && { ...part, user: await requests.userAt(url) };
   }
 
@@ -65,7 +59,7 @@ export function createListLoading(
     async function load(next: URL, last?: ListPage): Promise<Loaded> {
       state.hasTable &&= !last || backend!.canDerive({ ...last, url: next }, place!);
       const keeps = !last || !state.hasTable;
-      const saved = last && isFirstTry ? await savedPage(next) : undefined;
+      const saved = last && isFirstTry ? await savedPage(url, next) : undefined;
       const loaded = saved ?? (await requests.read(next, { keeps }));
       if (keeps) state.pages.push(next.href.split('#')[0]!);
       if (keeps) state.bytes += loaded.body.byteLength;
@@ -73,7 +67,7 @@ export function createListLoading(
       if (last && !saved)
         saving.push(
           store
-            .savePart(owned, PAGE_PART + next.href, { headers, body, time })
+            .savePart(owned, pagePart(url, next), { headers, body, time })
             .catch(platform.tolerate('pin')),
         );
       return loaded;
@@ -148,7 +142,7 @@ export function createListLoading(
     const rows = tables.merged(kept, found, place, state.hasTable);
     await tables.record(place, user, changes.slice(0, MAX_CHANGES), found.time - 0.001);
     await tables.rewrite(kept, { url, user, rows, time: found.time }, place, state.hasTable);
-    return { rows, state: next };
+    return { rows, state: next, changed: [...found.rows.values()] };
   }
 
   async function byDelta(url: URL, place: Place): Promise<LoadedList | undefined> {
@@ -160,6 +154,7 @@ export function createListLoading(
       kept &&
       (await refreshed(source, state, kept).catch((error: unknown) => {
         if (!(error instanceof Miss) || error.reason !== 'refused') throw error;
+        if (![400, 422].includes(error.about.status ?? 0)) return;
         platform.hint(
           `delta ${place.resource.name}`,
           `The server refused resources.${place.resource.name}.delta, so its pins are loaded whole. "larder-sw check --server" tests it.`,
@@ -205,11 +200,12 @@ export function createListLoading(
       );
     const mayHaveChanged = since && since !== highestOf(stampsIn(rows, source.delta.field));
     const kept = mayHaveChanged && (await tables.read(url, place, user, state.hasTable));
-    return (kept && (await refreshed(source, loaded.state, kept))) || loaded;
+    const later = kept && (await refreshed(source, loaded.state, kept));
+    return later ? { ...later, changed: undefined } : loaded;
   }
 
   return async (url) => {
     const place = catalog.locate(url);
-    return (place && (await byDelta(url, place))) ?? whole(url, place);
+    return (await (place ? byDelta(url, place) : loadQuery(url))) ?? whole(url, place);
   };
 }

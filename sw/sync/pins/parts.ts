@@ -7,6 +7,8 @@ import type { Records } from '../../resources/records/records.js';
 import type { RuleFor } from '../../resources/rule.js';
 import type { Facts } from '../../users/facts.js';
 import type { Users } from '../../users/users.js';
+import type { Row } from '../../../src/core/json.js';
+import type { ListState } from './stored-pin.js';
 
 /** What pins are given. Each part picks from these. */
 export interface PinParts
@@ -25,11 +27,23 @@ export interface PinParts
 
 /** Ends the loading of one URL. The pin goes on with its others. */
 export class Miss extends Error {
-  /** `isFile`: the reply was no data, and may be kept as a file. */
+  /** `isFile`: the reply was no data, and may be kept as a file. `status`: that of a refusal. */
   constructor(
     readonly reason: MissReason,
-    readonly isFile = false,
+    readonly about: { isFile?: boolean; status?: number } = {},
   ) {
     super(reason);
   }
 }
+
+export interface LoadedList {
+  rows: Row[];
+  state: ListState;
+  /** For the URL of one record. */
+  record?: Row;
+  /** After a delta, the rows that it brought. */
+  changed?: Row[];
+}
+
+/** Hears of what has come, in rows and bytes, and of how many rows are now known to be coming. */
+export type OnRows = (rows: number, bytes: number, total: number) => void;

@@ -2,7 +2,7 @@
 import { backoff, LATE, within } from '../../../src/core/clock.js';
 import { firstJob } from '../../../src/core/crawl.js';
 import { larderError } from '../../../src/core/errors.js';
-import type { Pin, PinProgress } from '../../../src/core/protocol.js';
+import type { MissReason, Pin, PinProgress } from '../../../src/core/protocol.js';
 import { parseKey } from '../../storage/key.js';
 import type { EntryInfo } from '../../storage/store.js';
 import { credentialsOf } from '../../users/acting.js';
@@ -33,6 +33,9 @@ interface Run {
   done: Promise<unknown>;
 }
 
+/** Another try would end the same. */
+const LASTING: MissReason[] = ['refused', 'no-route', 'cors'];
+
 /** These may pass by themselves. */
 const isInterrupted = ({ missing }: Downloaded) =>
   missing.some(({ reason }) => reason === 'offline' || reason === 'signed-out');
@@ -45,6 +48,8 @@ export function createPins(parts: PinParts): Pins {
   const runs = new Map<string, Run>();
   const startedAt = new Map<string, number>();
   const failures = new Map<string, number>();
+  /** By tab and name. */
+  const askedFor = new Map<string, OwnedPin>();
   let turn: Promise<unknown> = Promise.resolve();
 
   /** Two tabs may add one name at once. */
@@ -67,7 +72,10 @@ export function createPins(parts: PinParts): Pins {
   }
 
   const noSuchPin = (name: string) =>
-    larderError('bad-argument', `There is no pin "${name}". Make it with larder.pins.add.`);
+    larderError(
+      'bad-argument',
+      `The present user has no pin "${name}". Make it with larder.pins.add.`,
+    );
 
   /** What opens offline is looked at, and not remembered. */
   async function describe({ user, pin }: OwnedPin, held: EntryInfo[]): Promise<Pin> {
@@ -107,19 +115,24 @@ export function createPins(parts: PinParts): Pins {
     totalFiles: files,
   });
 
-  /** What an earlier download stored still opens, where this one has not reached the server. */
-  function withEarlier(pin: StoredPin, result: Downloaded): Downloaded {
-    const failed = new Set(
-      result.missing.filter(({ reason }) => reason !== 'refused').map(({ url }) => url),
+  /** What an earlier download stored still opens, unless the server has said that it is gone. */
+  function withEarlier(pin: StoredPin, { gone, ...result }: Downloaded): Partial<StoredPin> {
+    const had = new Set(
+      [...Object.keys(pin.lists), ...pin.fileUrls].filter((url) => !gone.includes(url)),
     );
-    if (!failed.size) return result;
-    const had = new Set([...Object.keys(pin.lists), ...pin.fileUrls]);
-    const isWhole = pin.refreshedAt !== undefined && [...failed].every((url) => had.has(url));
+    const failed = result.missing
+      .filter(({ url, reason }) => had.has(url) || !LASTING.includes(reason))
+      .map(({ url }) => url);
+    if (!failed.length) return { ...result, refreshedAt: Math.floor(pin.run!.startedAt) };
+    const isWhole = pin.refreshedAt !== undefined && failed.every((url) => had.has(url));
     return {
       ...result,
       ...(isWhole && { rows: pin.rows, files: pin.files, bytes: pin.bytes }),
-      lists: { ...pin.lists, ...result.lists },
-      fileUrls: [...new Set([...pin.fileUrls, ...result.fileUrls])],
+      lists: {
+        ...Object.fromEntries(Object.entries(pin.lists).filter(([url]) => had.has(url))),
+        ...result.lists,
+      },
+      fileUrls: [...new Set([...pin.fileUrls.filter((url) => had.has(url)), ...result.fileUrls])],
       // The files of a list that was not reached are missing as they were.
       missing: [
         ...new Map([...pin.missing, ...result.missing].map((miss) => [miss.url, miss])).values(),
@@ -132,11 +145,10 @@ export function createPins(parts: PinParts): Pins {
     { lists, fileUrls }: Pick<StoredPin, 'lists' | 'fileUrls'>,
   ): Promise<void> {
     const { user, pin } = owned;
-    const pages = Object.values(lists).flatMap((list) => list.pages);
     // Replies that it no longer needs may be evicted. A table, what a table has replaced, and all of a removed pin go at once.
     await store.release(
       pin,
-      pages,
+      Object.values(lists),
       ({ key, url }) => parseKey(key).extra === TABLE || !Object.keys(lists).length || !!lists[url],
     );
     await files.release(sessions.ownerOf(user), pin.id, fileUrls);
@@ -145,24 +157,16 @@ export function createPins(parts: PinParts): Pins {
   async function finish(owned: OwnedPin, result: Downloaded): Promise<void> {
     const { pin } = owned;
     const isOver = !isInterrupted(result);
-    const isRefreshed = result.missing.every(
-      ({ reason }) => reason === 'refused' || reason === 'no-route' || reason === 'cors',
-    );
-    Object.assign(
-      pin,
-      withEarlier(pin, result),
-      isRefreshed && { refreshedAt: Math.floor(pin.run!.startedAt) },
-    );
+    Object.assign(pin, withEarlier(pin, result));
     if (isOver) pin.run = undefined;
     // A user who has signed out meanwhile has had it erased.
     if (!isPresent(owned)) return;
-    if (isOver)
-      await store.dropParts(
-        owned,
-        (name) =>
-          name.startsWith(PAGE_PART) ||
-          (name.startsWith(ROWS_PART) && !pin.lists[name.slice(ROWS_PART.length)]),
-      );
+    await store.dropParts(owned, (name) => {
+      const list = name.split(' ')[1]!;
+      return name.startsWith(PAGE_PART)
+        ? isOver || list in result.lists
+        : isOver && name.startsWith(ROWS_PART) && !pin.lists[list];
+    });
     await store.save(owned);
     if (isOver) await release(owned, pin);
   }
@@ -236,22 +240,29 @@ export function createPins(parts: PinParts): Pins {
     const owned = (old && (await named(tab, name))) ?? (await newPin(tab, name, urls!));
     if (urls && `${urls}` !== `${owned.pin.urls}`)
       Object.assign(owned.pin, { urls, missing: [], refreshedAt: undefined });
+    askedFor.set(`${tab} ${name}`, owned);
     await Promise.all([facts.note({ hasPins: true }), run(owned)]);
   }
 
+  /** The tab that has asked for a pin is told that its user has gone, and nothing of what it holds. */
+  function withoutUser(tab: string, name: string): Pin {
+    const owned = askedFor.get(`${tab} ${name}`);
+    if (!owned || isPresent(owned)) throw noSuchPin(name);
+    const missing = owned.pin.urls.map((url) => ({ url, reason: 'signed-out' as const }));
+    return { name, complete: false, missing, rows: 0, files: 0, bytes: 0 };
+  }
+
   async function outcome(tab: string, name: string): Promise<Pin | undefined> {
-    const owned = await inTurn(async () => {
+    const id = await inTurn(async () => {
       const found = await named(tab, name);
-      if (!found) throw noSuchPin(name);
-      const { id, run: left } = found.pin;
-      if (left && !left.isCancelled && !startedAt.has(id)) await run(found);
-      return found;
+      const left = found?.pin.run;
+      if (left && !left.isCancelled && !startedAt.has(found.pin.id)) await run(found);
+      return found?.pin.id ?? '';
     });
-    if ((await within(runs.get(owned.pin.id)?.done, ANSWER_MS)) === LATE) return undefined;
+    if ((await within(runs.get(id)?.done, ANSWER_MS)) === LATE) return undefined;
     const { pins, held } = await pinsOf(tab);
-    const ended = pins.find(({ pin }) => pin.id === owned.pin.id);
-    if (!ended) throw noSuchPin(name);
-    return describe(ended, held);
+    const ended = pins.find(({ pin }) => pin.id === id);
+    return ended ? describe(ended, held) : withoutUser(tab, name);
   }
 
   async function cancel(tab: string, name: string): Promise<void> {

@@ -24,10 +24,16 @@ export interface Loaded extends SentResponse {
   time: number;
 }
 
+interface ReadOptions {
+  /** The reply is stored for the pin. */
+  keeps?: boolean;
+  method?: 'HEAD' | 'POST';
+  json?: string;
+}
+
 /** Each rejects with a `Miss`, or when the download is cancelled. */
 export interface PinRequests {
-  /** With `keeps`, the reply is stored for the pin. */
-  read(url: URL, options?: { keeps?: boolean; method?: 'HEAD' }): Promise<Loaded>;
+  read(url: URL, options?: ReadOptions): Promise<Loaded>;
   /** Resolves to its size. */
   file(url: URL, revalidates: boolean): Promise<number>;
   /** The pin's user as they are known now, if they are still there. */
@@ -121,12 +127,13 @@ export function createPinRequests(
     if (status === 429 || (status === 503 && pause))
       return new Again(new Miss('refused'), true, pause);
     if (isGatewayError(status)) return new Again(new Miss('offline'), false);
-    throw new Miss('refused');
+    throw new Miss(status === 401 ? 'signed-out' : 'refused', { status });
   }
 
-  async function read(url: URL, keeps?: boolean, method?: string): Promise<Loaded | Again> {
+  async function read(url: URL, { keeps, method, json }: ReadOptions): Promise<Loaded | Again> {
     // The browser then asks with the validators of its own copy.
-    const { request, user } = await requestFor(url, { method, cache: 'no-cache' });
+    const { request, user } = await requestFor(url, { method, body: json, cache: 'no-cache' });
+    if (json) request.headers.set('content-type', 'application/json');
     const resource = catalog.locate(url)?.resource;
     for (const header of resource ? headersFor(catalog, resource) : [])
       request.headers.set(...header);
@@ -152,7 +159,7 @@ export function createPinRequests(
     if (body === null) return afterFailure(url);
     if (!body || (keeps && !notes.includes('stored') && !notes.includes('shared'))) {
       if (body) await needRoom(body.byteLength);
-      throw new Miss('not-stored', notes.includes('not-json'));
+      throw new Miss('not-stored', { isFile: notes.includes('not-json') });
     }
     return { status, headers: [...headers], body, user, time };
   }
@@ -179,7 +186,7 @@ export function createPinRequests(
 
   return {
     needRoom,
-    read: (url, { keeps, method } = {}) => inTurn(() => read(url, keeps, method)),
+    read: (url, options = {}) => inTurn(() => read(url, options)),
     file: (url, revalidates) => inTurn(() => file(url, revalidates)),
     userAt: async (url) => (await requestFor(url)).user,
   };

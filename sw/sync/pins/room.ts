@@ -1,5 +1,5 @@
 /** Whether the browser would let this site store so many bytes more. */
-import { nothing, valueOf } from '../../../src/core/clock.js';
+import { valueOf } from '../../../src/core/clock.js';
 import { isQuotaError } from '../../storage/limits.js';
 
 /** What must stay free for the outbox, and since an estimate is rough. */
@@ -11,9 +11,9 @@ async function reserve(bytes: number): Promise<void> {
   const name = `larder-room-${crypto.randomUUID()}`;
   try {
     const file = await (await folder.getFileHandle(name, { create: true })).createWritable();
-    await file.truncate(Math.ceil(bytes)).finally(() => file.abort().catch(nothing));
+    await file.truncate(Math.ceil(bytes)).finally(() => valueOf(file.abort()));
   } finally {
-    await folder.removeEntry(name).catch(nothing);
+    await valueOf(folder.removeEntry(name));
   }
 }
 

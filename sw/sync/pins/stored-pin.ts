@@ -22,6 +22,8 @@ export interface ListState {
   /** It has several pages; and its count is in a header, so that a HEAD gives it. */
   isPaged: boolean;
   isCountedInHeader: boolean;
+  /** For pages that share one URL, as GraphQL's do: those from before this time are no longer its own. */
+  loadedAt?: number;
 }
 
 export interface StoredPin extends Omit<Pin, 'complete'> {
@@ -53,8 +55,12 @@ export interface PinStore {
     part: Pick<Entry, 'headers' | 'body' | 'time'>,
   ): Promise<void>;
   dropParts(owned: OwnedPin, test: (name: string) => boolean): Promise<unknown>;
-  /** Lets go of its entries, but for those at these URLs. One that `isDropped` is removed, unless another pin holds it. */
-  release(pin: StoredPin, kept: string[], isDropped: (info: EntryInfo) => boolean): Promise<void>;
+  /** Lets go of its entries, but for the pages of these lists. One that `isDropped` is removed, unless another pin holds it. */
+  release(
+    pin: StoredPin,
+    kept: ListState[],
+    isDropped: (info: EntryInfo) => boolean,
+  ): Promise<void>;
 }
 
 export function createPinStore(
@@ -90,16 +96,19 @@ export function createPinStore(
 
   async function release(
     { id }: StoredPin,
-    kept: string[],
+    kept: ListState[],
     isDropped: (info: EntryInfo) => boolean,
   ): Promise<void> {
-    const urls = new Set(kept);
+    const keptSince = new Map<string, number>();
+    for (const { pages, loadedAt = 0 } of kept)
+      for (const url of pages)
+        keptSince.set(url, Math.min(keptSince.get(url) ?? Infinity, loadedAt));
+    const isKept = ({ url, time }: EntryInfo) =>
+      url.startsWith(PIN_PLACE) || time >= (keptSince.get(url) ?? Infinity);
     for (const cache of allCaches()) {
       await cache.settled();
       const loose = (await cache.store.list(''))
-        .filter(
-          ({ pins, url }) => pins?.includes(id) && !urls.has(url) && !url.startsWith(PIN_PLACE),
-        )
+        .filter((info) => info.pins?.includes(id) && !isKept(info))
         .map((info) => ({ ...info, pins: info.pins!.filter((other) => other !== id) }));
       await cache.eviction.update(loose);
       await cache.eviction.delete(

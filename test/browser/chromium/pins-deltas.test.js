@@ -1,7 +1,15 @@
 // A refresh asks for what has changed, and ends with the server's own rows.
 import { watching } from '../../support/live-fixtures.js';
 import { appIn } from '../../support/outbox-fixtures.js';
-import { delta, expect, pinsIn, serveSites, sites, test } from '../../support/pin-fixtures.js';
+import {
+  delta,
+  expect,
+  pinsIn,
+  serveSites,
+  showsImage,
+  sites,
+  test,
+} from '../../support/pin-fixtures.js';
 import { limitQuota } from './storage-faults.js';
 
 const NORTH = '/api/sites?region=north';
@@ -26,6 +34,11 @@ test.for([
       () => server.edit(7, { region: 'south' }),
       () => server.add(north),
       () => (server.remove(9), server.add(north)),
+      () =>
+        server.rows.splice(
+          server.rows.findIndex(({ id }) => id === 11),
+          1,
+        ),
       () => {},
     ];
     for (const step of steps) {
@@ -89,8 +102,8 @@ test('a delta shows in pages that no dialect describes', async ({ start }) => {
     site
       .requests('GET /api/sites')
       .slice(asked)
-      .every(({ url }) => url.includes('changed_after')),
-  ).toBe(true);
+      .filter(({ url }) => url.includes('page=2')),
+  ).toEqual([]);
   site.down();
   expect((await tab.fetch('/api/sites?page=2')).json.items).toEqual(server.rows.slice(10, 20));
 });
@@ -176,4 +189,33 @@ test('one that cannot fit says so early, and harms nothing', async ({ serve, ope
   expect(site.requests('GET /api/sites').length).toBeLessThan(3);
   site.down();
   expect(await tab.fetch('/api/todos')).toMatchObject({ source: 'cache' });
+});
+
+test.for([500, 403, 401])(
+  'a refresh that meets a %i leaves the last one whole',
+  async (status, { startSites }) => {
+    const { site, tab, server, pins, offline } = await startSites({ delta, files: ['planUrl'] });
+    const { refreshedAt } = await pins.add('north', [NORTH]);
+    for (const path of ['/media/*', '/api/sites']) {
+      server.edit(1, {});
+      const failing = site.reply(path, { status });
+      expect(await pins.refresh('north')).toMatchObject({ rows: 30, files: 5, refreshedAt });
+      failing.release();
+    }
+    expect(await offline({ ...north, score: 3 })).toEqual(server.select({ ...north, score: 3 }));
+    site.down();
+    expect(await showsImage(tab, '/media/1.svg')).toBe(true);
+  },
+);
+
+test("a delta loads a changed row's file again, and no other", async ({ startSites }) => {
+  const { site, tab, server, pins } = await startSites({ delta, files: ['planUrl'] });
+  await pins.add('north', [NORTH]);
+  const before = site.requests('/media/*').length;
+  site.handle('/media/1.svg', (_, response) => response.type('svg').send('<svg>New</svg>'));
+  server.edit(1, {});
+  await pins.refresh('north');
+  expect(site.requests('/media/*').slice(before)).toMatchObject([{ path: '/media/1.svg' }]);
+  site.down();
+  expect(await tab.fetch('/media/1.svg')).toMatchObject({ text: '<svg>New</svg>' });
 });

@@ -25,6 +25,6 @@ larder.on('updated', ({ resource }) => exactly<string | undefined>()(resource, t
 const unsubscribe = larder.on('status', console.log);
 exactly<() => void>()(unsubscribe, true);
 // @ts-expect-error There is no such event.
-larder.on('changed', console.log);
+larder.on('altered', console.log);
 
 void window.larder?.status().then(({ pending }) => pending.toFixed());

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkOf, learnFrom, record } from '../../support/recording.js';
+import { checkOf, har, harEntry, learnFrom, record } from '../../support/recording.js';
 import { configurationOf } from './command.js';
 import { misleadingServer } from './misleading-server.js';
 
@@ -66,4 +66,16 @@ test.for([
   const { code, resources } = await checkOf(script, '--server', site.origin);
   expect(JSON.stringify(resources)).toContain(said);
   expect(code).toBe(said ? 1 : 0);
+});
+
+test('learn names the fields that hold files, and no link to a page', async () => {
+  const json = [1, 2].map((id) => ({
+    id,
+    name: 'plan.pdf',
+    home: `https://example.com/${id}`,
+    planUrl: `/media/${id}.pdf`,
+    photos: [{ url: `https://cdn.example.com/${id}.jpg?w=2` }],
+  }));
+  const { stdout } = await learnFrom(har([harEntry('http://127.0.0.1/api/sites', { json })]));
+  expect(configurationOf(stdout).resources.sites.files).toEqual(['planUrl', 'photos.url']);
 });
