@@ -175,6 +175,8 @@ const libraries = [
       input: ['./sw/index.ts', './sw/slim.ts', './sw/drop-in-globals.ts'],
       external,
       platform: 'neutral',
+      // An inlined constant leaves a bare import behind, of which a user's bundler warns.
+      optimization: { inlineConst: false },
     },
     { dir: 'dist/lib', preserveModules: true, preserveModulesRoot: '.' },
   ),
