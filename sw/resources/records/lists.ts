@@ -3,7 +3,7 @@ import { baseNameOf } from '../../../src/backends/base-name.js';
 import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import { planFor, TABLE, tableCopy, type StoredTable } from '../../../src/backends/rest/copies.js';
 import { valuesOf } from '../../../src/backends/rest/derived-list.js';
-import { pageAfter } from '../../../src/core/further-pages.js';
+import { pageAfter, type Page } from '../../../src/core/further-pages.js';
 import { utf8 } from '../../../src/core/hashes.js';
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
 import { withValueAt } from '../../../src/core/shapes.js';
@@ -26,6 +26,17 @@ function withParams(url: URL | string, params: Record<string, string | number>):
   const next = new URL(url);
   for (const [name, value] of Object.entries(params)) next.searchParams.set(name, `${value}`);
   return next;
+}
+
+/** A dialect need not know the delta's parameter, and the changes are paged as the list is. */
+function changesAfter(page: Page, { resource: { config, format } }: Place): URL | undefined {
+  const param = deltaOf(config)?.param;
+  const since = param && page.url.searchParams.get(param);
+  if (!since) return undefined;
+  const url = new URL(page.url);
+  url.searchParams.delete(param);
+  const next = pageAfter({ ...page, url }, format.dialect);
+  return next && withParams(next, { [param]: since });
 }
 
 export function restLists({ habits }: RecordParts): BackendLists {
@@ -53,8 +64,8 @@ export function restLists({ habits }: RecordParts): BackendLists {
 
   return {
     merged,
-    pageAfter(page, { resource }) {
-      const url = pageAfter(page, resource.format.dialect);
+    pageAfter(page, place) {
+      const url = pageAfter(page, place.resource.format.dialect) ?? changesAfter(page, place);
       return url && { url };
     },
     canDerive({ url, body, headers, rows, path }, { resource, aside }) {

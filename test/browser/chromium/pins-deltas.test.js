@@ -57,6 +57,15 @@ test.for([
   },
 );
 
+test('changes that fill several pages all come in one refresh', async ({ startSites }) => {
+  const { server, pins, offline } = await startSites({ delta });
+  await pins.add('north', [NORTH]);
+  for (let id = 1; id <= 50; id++) server.edit(id, { name: 'Edited' });
+  server.add(north);
+  expect(await pins.refresh('north')).toMatchObject({ complete: true, rows: 31 });
+  expect(await offline(north)).toEqual(server.select(north));
+});
+
 test('a refresh with 1% changed takes at most 5% of the bytes', async ({ startSites }) => {
   const { server, pins, offline } = await startSites({ delta }, { count: 10_000, pageSize: 500 });
   await pins.add('north', [NORTH]);
