@@ -179,7 +179,7 @@ export function createLiveReads(
     for (const id of watches.keys())
       if (!wanted.some((watch) => watch.id === id)) watches.delete(id);
     for (const { id, request, print } of wanted.filter((watch) => !watches.has(watch.id))) {
-      const read = { ...liveRead(request), watchId: id, print, needsServer: print === undefined };
+      const read = { ...liveRead(request), watchId: id, print, needsServer: !print };
       const error = await whyUnwatchable(read);
       if (error)
         platform.broadcast({ type: 'watched', detail: { id, print: '', error }, only: [tab] });

@@ -92,7 +92,10 @@ export function createRereading(
       answer.response.ok &&
       !!local?.stale &&
       local.time === answer.time;
-    if (read.isUnstored && read.user === user) await show(tab, follower, read, answer);
+    // Otherwise a screen could not tell an answer that is on its way from one that cannot be had.
+    const hasNothing = read.watchId !== undefined && read.print === undefined && !answer && !local;
+    if ((read.isUnstored || hasNothing) && read.user === user)
+      await show(tab, follower, read, answer);
     touch(read);
   }
 

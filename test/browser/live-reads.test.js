@@ -148,6 +148,20 @@ test('a watcher that began offline gets its value when the network is back', asy
   await expect.poll(idsOf(list)).toEqual([1, 2, 3]);
 });
 
+test('a watcher is told when nothing can answer it', async ({ start }) => {
+  const { site, tab } = await start({ config });
+  const outage = site.down();
+  await tab.evaluate(() => {
+    window.heard = [];
+    larder.watch('/api/todos', ({ ok, type }) => window.heard.push(ok || type));
+  });
+  const heard = () => tab.evaluate(() => window.heard);
+  await expect.poll(heard).toEqual(['error']);
+  outage.release();
+  await tab.fetch('/api/config');
+  await expect.poll(heard).toEqual(['error', true]);
+});
+
 test('records that the app hands over show in stored reads, and nothing is sent', async ({
   start,
 }) => {
