@@ -149,6 +149,7 @@ type Message =
   | { type: 'remembered'; detail: RememberedRead }
   | { type: 'watched'; detail: Watched }
   | { type: 'restarted'; detail?: undefined }
+  | { type: 'pin-owners'; detail?: undefined }
   | { type: 'log'; detail: string }
   | { type: 'cookies'; detail: string }
   | { type: 'sign'; detail: SignatureWanted }

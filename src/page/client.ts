@@ -9,6 +9,7 @@ import { handOver, type Handover } from './handover.js';
 import { keepWorkerRunning } from './heartbeat.js';
 import { keepDatabaseOpen } from './open-database.js';
 import type * as inspector from './inspector/index.js';
+import type * as indicator from './status/index.js';
 import { register, workerContainer } from './registration.js';
 import { repositoryOf } from './repository.js';
 import { routerFollower } from './router.js';
@@ -35,7 +36,7 @@ const EVENTS =
 
 /** The parts that load on demand. */
 export interface Extras {
-  status(): Promise<{ showStatus(larder: Larder): void }>;
+  status(): Promise<typeof indicator>;
   inspector(): Promise<typeof inspector>;
   /** Where the tag's own script is. */
   folder?: URL;
@@ -267,7 +268,12 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
       export: () => call('export'),
     },
   };
-  if (options.status) void extras.status().then(({ showStatus }) => showStatus(larder));
+  function onUser(listener: () => void): void {
+    // Not `larder.ready`, which would hurry the worker during the app's start.
+    void ready.then(listener);
+    listen('pin-owners', listener);
+  }
+  if (options.status) void extras.status().then(({ showStatus }) => showStatus(larder, onUser));
   if (options.inspector) void larder.inspect();
   return larder;
 }

@@ -22,8 +22,9 @@ export function pinsOnDemand(
     facts,
     sessions,
     presence,
+    tabs,
     outbox,
-  }: Pick<Users, 'sessions' | 'presence'> & { facts: Facts; outbox: OutboxOnDemand },
+  }: Pick<Users, 'sessions' | 'presence' | 'tabs'> & { facts: Facts; outbox: OutboxOnDemand },
   create: (() => Pins) | undefined,
 ): PinsOnDemand {
   const made = create && once(create);
@@ -45,6 +46,11 @@ export function pinsOnDemand(
     return refreshSoon();
   }
 
+  /** A tab's indicator must not go on showing the pins of its last user. */
+  async function tellOfOwners(): Promise<void> {
+    if (await mayExist()) platform.broadcast({ type: 'pin-owners' });
+  }
+
   return {
     renew,
     mayExist,
@@ -59,6 +65,8 @@ export function pinsOnDemand(
       health.onChange.listen(() => void (health.isOnline() && renew()));
       // A user with a token is known only from their first request.
       presence.onChange.listen(() => void refreshSoon());
+      for (const signal of [presence.onChange, sessions.onLeave, tabs.onChange])
+        signal.listen(() => void tellOfOwners());
     },
   };
 }

@@ -5,25 +5,31 @@ import { oneAtATime } from '../widgets/one-at-a-time.js';
 import { writeList } from '../widgets/write-list.js';
 import { isStuck } from '../widgets/write-row.js';
 import { indicator } from './indicator.js';
+import { knownPins, type OnUser } from './known-pins.js';
+import { pinList } from './pin-list.js';
 import { styles } from './styles.js';
 import { type Situation, summarise } from './summary.js';
+import { ticker } from './ticker.js';
 import { versionOffer } from './version-offer.js';
-import { wordsOf } from './words.js';
+import { languageOf, wordsOf } from './words.js';
 import { writeName } from './write-name.js';
 
 const NAME = 'larder-status';
 const NEWS_LASTS = 4000;
+/** A pin's age is given in minutes. */
+const AGES_MS = 15_000;
 
-/** Shows the indicator: nothing while all is well, else what is offline, waiting, failed or new. */
-export function showStatus(larder: Larder): void {
+/** Shows the indicator: what is offline, waiting, failed, pinned or new, and otherwise nothing. */
+export function showStatus(larder: Larder, onUser: OnUser): void {
   whenParsed(() => {
-    if (!document.querySelector(NAME)?.shadowRoot) follow(larder, mount(NAME, styles));
+    if (!document.querySelector(NAME)?.shadowRoot) follow(larder, onUser, mount(NAME, styles));
   });
 }
 
-function follow(larder: Larder, root: ShadowRoot): void {
+function follow(larder: Larder, onUser: OnUser, root: ShadowRoot): void {
   const say = wordsOf(root.host);
   let status: Status | undefined;
+  let outbox: Omit<Situation, 'news' | 'pins'> | undefined;
   let news: Situation['news'];
   let newsEnds: ReturnType<typeof setTimeout> | undefined;
 
@@ -38,7 +44,8 @@ function follow(larder: Larder, root: ShadowRoot): void {
     // "All changes saved" must not follow from discarding the one that failed.
     if (stuck > 0) news = undefined;
     if (writes) list.update(writes);
-    view.show(summarise({ online, waiting, failed: stuck, others, news }, say), offer.update());
+    outbox = { online, waiting, failed: stuck, others };
+    show();
   });
   // The list leaves out other users' writes, and must not say that there are none.
   const sayInList: typeof say = (name, values) =>
@@ -49,7 +56,19 @@ function follow(larder: Larder, root: ShadowRoot): void {
     refresh,
   );
   const offer = versionOffer(say, refresh);
-  const view = indicator(root, list.node, offer.node, refresh);
+  const pinned = pinList(say, () => languageOf(root.host));
+  const view = indicator(root, [list.node, pinned.node], offer.node, refresh);
+  const pinsNow = knownPins(larder, onUser, show);
+  const keepAges = ticker(root.host, AGES_MS, show);
+
+  /** Asks the worker nothing, since a download reports ten times a second. */
+  function show() {
+    if (!outbox) return;
+    const pins = pinsNow();
+    pinned.update(pins);
+    view.show(summarise({ ...outbox, news, pins }, say), offer.update());
+    keepAges(view.isOpen() && pins.length > 0);
+  }
 
   function tell(latest: Situation['news']) {
     news = latest;

@@ -8,12 +8,12 @@ const ANNOUNCE_AFTER = 500;
 /** The pill, the panel that it opens, and the live region that speaks for both and for `offer`. */
 export function indicator(
   root: ShadowRoot,
-  content: HTMLElement,
+  content: HTMLElement[],
   offer: HTMLElement,
   changed: () => void,
 ) {
   const label = element('span', { part: 'label', id: 'label' });
-  const panel = element('div', { part: 'panel', id: 'panel', role: 'group' }, content);
+  const panel = element('div', { part: 'panel', id: 'panel', role: 'group' }, ...content);
   const pill = button({ part: 'summary', 'aria-controls': 'panel' }, () => {
     setOpen(!isOpen());
     changed();

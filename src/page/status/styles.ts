@@ -23,7 +23,7 @@ export const styles = `
 }
 [part=dot] { flex: none; width: 10px; height: 10px; border: 5px solid var(--_good); border-radius: 50% }
 :host([state=offline]) [part=dot] { border: 2px solid var(--_warn) }
-:host([state=waiting]) [part=dot] { border-color: var(--_warn) }
+:host(:is([state=waiting], [state=downloading], [state=incomplete])) [part=dot] { border-color: var(--_warn) }
 :host([state=failed]) [part=dot] { border-color: var(--_bad); border-radius: 2px }
 :host([state=failed]) [part=summary] { border-color: var(--_bad) }
 [part=panel] {
@@ -36,6 +36,12 @@ export const styles = `
   border-radius: var(--_radius);
   background: var(--_paper);
 }
+[part=pins] { border-top: 1px solid var(--_line) }
+[part=pins-title] { padding: 10px 16px 0; color: var(--_muted); font: inherit }
+[part=pin-name] { font-weight: 600; unicode-bidi: plaintext }
+[part=pin-detail] { color: var(--_muted) }
+[part=pin-problem] { color: var(--_warn) }
+[part=pin-progress] { display: block; width: 100%; margin-top: 4px; accent-color: var(--_good) }
 [part=offer] {
   display: flex;
   align-items: center;
@@ -50,7 +56,7 @@ export const styles = `
 [role=status] { position: fixed; top: 0; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%) }
 @media (prefers-reduced-motion: no-preference) {
   [part=summary], [part=panel], [part=offer] { animation: arrive .18s ease-out }
-  :host([state=waiting]) [part=dot] { animation: pulse .8s 6 alternate }
+  :host(:is([state=waiting], [state=downloading])) [part=dot] { animation: pulse .8s 6 alternate }
 }
 @keyframes arrive { from { opacity: 0; translate: 0 6px } }
 @keyframes pulse { to { opacity: .3 } }

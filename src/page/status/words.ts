@@ -10,6 +10,14 @@ const english = {
   'others-note': 'They will be sent when their author is back.',
   failed: '{n} changes not saved',
   synced: 'All changes saved',
+  downloading: 'Downloading…',
+  incomplete: '{n} downloads incomplete',
+  pinned: '{n} downloads ready',
+  pins: 'On this device',
+  'pin-updated': '{size} · updated {age}',
+  'pin-loading': 'Downloading… {size} so far',
+  'pin-incomplete': 'Incomplete. Some of it will not open offline.',
+  'pin-no-room': 'Incomplete. This device has no room for the rest.',
   'new-version': 'A new version is ready',
   reload: 'Reload',
   later: 'Later',
@@ -24,6 +32,8 @@ const singular: Partial<Record<Word, string>> = {
   waiting: '1 change waiting',
   others: '1 change waiting for its author to sign in',
   failed: '1 change not saved',
+  incomplete: '1 download incomplete',
+  pinned: '1 download ready',
 };
 
 /** Reads the attributes each time, so that an app can change language while it runs. */
@@ -40,7 +50,7 @@ export function wordsOf(host: Element): Say<Word> {
   };
 }
 
-function languageOf(host: Element): string[] {
+export function languageOf(host: Element): string[] {
   try {
     return Intl.getCanonicalLocales(host.closest('[lang]')?.getAttribute('lang') ?? []);
   } catch {

@@ -8,7 +8,7 @@ async function begin(start, { body, lang, ...options } = {}) {
   const { site, tab } = await start({ config: { resources: { todos: { ...todos, ...options } } } });
   await tab.fetch('/api/todos');
   useDocument(site, body, lang);
-  showStatus(tab.page.larder);
+  showStatus(tab.page.larder, (started) => started());
 
   const all = (selector) => shownIn('larder-status', selector);
   const shows = (selector, ...texts) =>
