@@ -21,6 +21,7 @@ const longBrowserFiles = [
   // Frameworks, servers in a process of their own, and package installs.
   'test/browser/chromium/blog.test.js',
   'test/browser/chromium/demo.test.js',
+  'test/browser/chromium/inspections.test.js',
   'test/browser/chromium/package.test.js',
   'test/browser/chromium/query-libraries-*.test.js',
   'test/browser/chromium/react-admin.test.js',

@@ -1,8 +1,9 @@
 /** Calls `/demo/*`, which Larder bypasses and the network switch spares. */
 export async function askServer<T>(method: string, path: string, body?: object): Promise<T> {
+  const token = sessionStorage.getItem('token');
   const response = await fetch(`/demo${path}`, {
     method,
-    headers: { Authorization: `Bearer ${sessionStorage.getItem('token')}` },
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
     body: body && JSON.stringify(body),
     // On the slow network it may wait for a connection, and a reload must not cancel it.
     keepalive: true,

@@ -3,8 +3,10 @@ import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { startBlog } from '../blog/server/main.js';
+import { startInspections } from '../inspections/server/main.js';
 import { openAccounts } from './accounts.js';
 import { controlApi } from './control-api.js';
+import { networkApi } from './network-api.js';
 import { networkSwitch, type NetworkSwitch } from './network.js';
 import { refuse } from './reply.js';
 import { buildSite, serveSite } from './site.js';
@@ -20,19 +22,33 @@ export async function startDemo({ source, output, port }: Options): Promise<void
   const server = createServer();
   const url = await listen(server, port);
 
-  buildSite(source, join(output, 'site'));
+  buildSite(source, join(output, 'site'), {
+    app: 'app/main.ts',
+    controls: 'controls/main.ts',
+    site: 'ui/site.css',
+  });
   const network = networkSwitch();
-  // It has a worker of its own, and so an origin of its own. Its data lasts as long as the process.
+  // Each has a worker of its own, and so an origin of its own. Their data lasts as long as the process.
   const blog = await startBlog({ source: join(source, 'blog'), port: 0, through: network.through });
-  server.on('request', router(output, network, blog.url));
+  const inspections = await startInspections({ source, output, network });
+  const examples = new Map([
+    ['/demo/blog', blog.url],
+    ['/demo/inspections', inspections.url],
+  ]);
+  server.on('request', router(output, network, examples));
   console.log(`The Larder demo is at ${url}/\nStop it with Ctrl+C, then reload the page.`);
   console.log(`The second example, a blog, is at ${blog.url} behind the same network switch.`);
-  console.log(`If it will not load because its network is down, open ${url}/demo/online`);
+  console.log(`The third, for site inspections, is at ${inspections.url} behind it too.`);
+  console.log(`If a page will not load because its network is down, open ${url}/demo/online`);
 }
 
-function router(output: string, network: NetworkSwitch, blogUrl: string): RequestListener {
+function router(
+  output: string,
+  network: NetworkSwitch,
+  examples: Map<string, string>,
+): RequestListener {
   const accountOf = openAccounts(join(output, 'data'));
-  const controls = controlApi(network, accountOf);
+  const controls = networkApi(network, controlApi(accountOf));
   const site = network.through(serveSite(join(output, 'site')));
   const api = network.through((request, response) => {
     const account = accountOf(request);
@@ -45,8 +61,9 @@ function router(output: string, network: NetworkSwitch, blogUrl: string): Reques
     response.setHeader('Connection', 'close');
     // So that it is Larder that answers offline, not the browser's own cache.
     response.setHeader('Cache-Control', 'no-cache');
-    if (request.url === '/demo/blog') response.writeHead(307, { Location: blogUrl }).end();
-    else if (request.url?.startsWith('/demo/')) void controls(request, response);
+    const example = examples.get(request.url ?? '');
+    if (example) response.writeHead(307, { Location: example }).end();
+    else if (request.url?.startsWith('/demo/')) controls(request, response);
     else if (request.url?.startsWith('/api/')) api(request, response);
     else site(request, response);
   };

@@ -12,13 +12,18 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-/** Builds the app as any bundler would, then installs Larder in it as a user would. */
-export function buildSite(source: string, folder: string): void {
+/** Builds an app as any bundler would, then installs Larder in it as a user would. Paths start at `source`. */
+export function buildSite(
+  source: string,
+  folder: string,
+  entryPoints: Record<string, string>,
+  publicFolder = 'public',
+): void {
   rmSync(folder, { recursive: true, force: true });
-  cpSync(join(source, 'public'), folder, { recursive: true });
+  cpSync(join(source, publicFolder), folder, { recursive: true });
   buildSync({
     absWorkingDir: source,
-    entryPoints: { app: 'app/main.ts', controls: 'controls/main.ts', site: 'ui/site.css' },
+    entryPoints,
     outdir: join(folder, 'assets'),
     bundle: true,
     splitting: true,

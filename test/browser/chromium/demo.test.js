@@ -113,6 +113,14 @@ test('the server explains a bad port, refuses bad calls and has a way back up', 
   expect(await (await fetch(`${demo.url}demo/online`)).text()).toContain('<title>Larder demo');
 });
 
+test('it leads to the site inspections, which share its switch', async ({ demo }) => {
+  expect(await (await fetch(demo.url)).text()).toContain('href="/demo/inspections"');
+  const page = await fetch(`${demo.url}demo/inspections`);
+  expect(await page.text()).toContain('<h1>Site inspections</h1>');
+  await fetch(`${demo.url}demo/network`, { method: 'PUT', body: '{"network":"down"}' });
+  await expect(fetch(page.url)).rejects.toThrow('fetch failed');
+});
+
 test('it leads to the blog, which is behind the same switch', async ({
   demo,
   visitor,

@@ -1,0 +1,2 @@
+/** The tag makes it. */
+declare const larder: import('../../../src/page/api.js').Larder;
