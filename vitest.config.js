@@ -34,6 +34,7 @@ const longBrowserFiles = [
   'test/browser/chromium/new-version.test.js',
   'test/browser/chromium/{suggestion,users-expiry,users-providers}.test.js',
   'test/browser/worker-scripts.test.js',
+  'test/browser/chromium/pins-deltas.test.js',
   'test/browser/{shell-precached,transparency-slow}.test.js',
   'test/browser/outbox-obstacles.test.js',
   'test/browser/chromium/outbox-device.test.js',

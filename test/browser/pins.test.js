@@ -60,11 +60,13 @@ test('it names what is missing, and why', async ({ startSites, serve }) => {
   const { site, pins } = await startSites({ files: ['planUrl'] });
   site.reply('/media/1.svg', { status: 404 });
   site.reply('/api/secret', { headers: { 'cache-control': 'no-store' }, json: {} });
+  site.reply('/api/news', { json: { items: [{ id: 1 }], total: 2 } });
   site.reply('/api/feed', { json: { items: [{ id: 1 }], hasMore: true } });
   const { complete, missing } = await pins.add('mixed', [
     NORTH,
     '/api/secret',
     '/api/feed',
+    '/api/news?topic=1',
     other.url('/api/todos'),
   ]);
   expect(complete).toBe(false);
@@ -74,6 +76,7 @@ test('it names what is missing, and why', async ({ startSites, serve }) => {
     '/media/1.svg': 'refused',
     '/api/secret': 'not-stored',
     '/api/feed': 'paging',
+    '/api/news': 'paging',
     '/api/todos': 'no-route',
   });
   await expect(pins.refresh('nort')).rejects.toThrow(/no pin "nort"/);

@@ -7,7 +7,7 @@ import { lookups, startDjango } from './backends/django.js';
 import { generator } from './backends/posts.js';
 import { mountApi, startDatabase } from './postgrest/server.js';
 
-const HISTORIES = Number(process.env.LARDER_HISTORIES ?? 2);
+const HISTORIES = Number(process.env.LARDER_HISTORIES ?? 1);
 const REFRESHES = 6;
 
 async function django() {

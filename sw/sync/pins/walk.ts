@@ -50,7 +50,7 @@ export async function walk(
     if (next && !isRepeat) return next;
     const lacksRows =
       !place?.resource.engine &&
-      !page.url.search &&
+      !offsetOf(page, place) &&
       rows.size < (page.total ?? 0) &&
       walked.pages === 1;
     if (isRepeat || lacksRows || saysMore(page, page.url)) throw new Miss('paging');
