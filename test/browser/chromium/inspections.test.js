@@ -109,7 +109,7 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
   await expect.poll(() => tab.evaluate(() => larder.outbox.list())).toEqual([]);
 
   expect(siteOf('N112')).toMatchObject({ notes: 'The fence is down by the gate.', status: 'done' });
-  expect(server.log.filter((line) => !line.startsWith('GET')).sort()).toEqual([
+  expect(server.log.filter((line) => !/^(GET|HEAD) /.test(line)).sort()).toEqual([
     'PATCH /api/sites/N112',
     'POST /api/photos',
   ]);
@@ -117,14 +117,15 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
   expect(more).toEqual([]);
   expect(readFileSync(photo).equals(files.get(taken.url).body)).toBe(true);
 
-  // The pin follows by its deltas, and loads no plan again.
+  // The pin follows by its deltas, and asks again only for the plan of the site that changed.
   expect(await tab.evaluate(() => larder.pins.refresh('North region'))).toMatchObject({
     complete: true,
     rows: 47,
     files: 47,
   });
   expect(server.log).toContainEqual(expect.stringContaining('changed_after='));
-  expect(server.log.filter((line) => line.includes('/media/plans/'))).toEqual([]);
+  const plans = server.log.filter((line) => line.includes('/media/plans/'));
+  expect([...new Set(plans)]).toEqual(['GET /media/plans/N112.svg']);
   await network('down');
   await tab.reload();
   await sees('.site img', 'naturalWidth').toEqual(widths);
