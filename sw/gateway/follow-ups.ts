@@ -75,7 +75,6 @@ export const createFollowUps = (
       .catch(tolerate('outbox-unsaved')),
 
   afterLeaving(departure) {
-    const loadedAt = stamp();
     priming?.renew();
     const usersWithWrites = async () =>
       (outbox.current() ?? (await outbox.open()))?.afterLeaving() ?? [];

@@ -94,7 +94,7 @@ export const contenders = {
   graphql: () => ({
     tag: '<script src="/larder/page.js" data-worker="/sw.js"></script>',
     worker: `importScripts('larder/worker.js'); larder.start(${JSON.stringify({
-      shell: !!rows.files,
+      shell: false,
       routes: [
         { match: '/graphql', normalize: true, strategy: 'cache-first' },
         { match: '/api/hit/*', strategy: 'cache-first', maxAge: '1h' },
