@@ -60,7 +60,7 @@ test('it names what is missing, and why', async ({ startSites, serve }) => {
   const { site, pins } = await startSites({ files: ['planUrl'] });
   site.reply('/media/1.svg', { status: 404 });
   site.reply('/api/secret', { headers: { 'cache-control': 'no-store' }, json: {} });
-  site.reply('/api/news', { json: { items: [{ id: 1 }], total: 2 } });
+  site.reply('/api/news', { json: { items: [{ id: 1 }], totalCount: 2 } });
   site.reply('/api/feed', { json: { items: [{ id: 1 }], hasMore: true } });
   const { complete, missing } = await pins.add('mixed', [
     NORTH,

@@ -134,6 +134,19 @@ function doubtSilent({ overlay, doubt }: Ledger, list: List): void {
     )
       doubt(change);
   }
+  const { owner } = list.place;
+  for (const { change, record, target } of overlay.links) {
+    const isDeclared = change.moves.some(
+      (move) => move.owner.type === target.type && move.owner.key !== undefined,
+    );
+    if (change.rank <= rank || isDeclared || owner.key === undefined || owner.type !== target.type)
+      continue;
+    if (mayHold(record) && rows.includes(record) !== (owner === target))
+      doubt(
+        change,
+        `A mutation links a record to a ${target.type}. If that changes its ${asked.name}, declare it with enters() or leaves(), and their option "of".`,
+      );
+  }
   // A row with no key may be any record.
   const nameless = rows.filter((row): row is Item => row instanceof Item && row.key === undefined);
   if (nameless.length)

@@ -59,6 +59,9 @@ export class Overlay {
   /** Those that change how many records there are, somewhere. */
   readonly resizers: Change[] = [];
 
+  /** The fields that are given another record to point to. That may move their own from one of its lists to another's. */
+  readonly links: { change: Change; record: Item; target: Item }[] = [];
+
   /** `writes` are in order, the confirmed first. */
   constructor(
     readonly graph: Graph,
@@ -127,6 +130,13 @@ export class Overlay {
   }
 
   #edit(change: Change, record: Item, cell: string, version: Version): void {
+    const { value: target } = version;
+    if (
+      target instanceof Item &&
+      target.key !== undefined &&
+      target !== this.versionsOf(record, cell)?.[0]?.value
+    )
+      this.links.push({ change, record, target });
     const cells = this.edits.get(record) ?? new Map<string, Version[]>();
     this.edits.set(record, cells.set(cell, [version, ...(cells.get(cell) ?? [])]));
     const name = nameIn(cell);

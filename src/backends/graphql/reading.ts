@@ -115,6 +115,13 @@ export function readQuery(overlay: Overlay, fields: Field[], ownRank?: number): 
       owner === graph.root || moves.some((move) => move.owner === owner);
     for (const change of overlay.resizers)
       if (change.rank > origin.rank && mayCount(change)) doubt(change);
+    // One that is named as a count may also be of rows that no stored list holds.
+    if (!/count|total/i.test(name)) return;
+    const linking = overlay.links
+      .filter(({ target }) => target.type === owner.type)
+      .map(({ change }) => change);
+    for (const change of [...overlay.deletions.values(), ...linking])
+      if (change.rank > origin.rank) doubt(change);
   }
 
   function lack({ cell }: Field): never {

@@ -1,5 +1,5 @@
 /** A protocol whose requests hold one or more calls, each of which succeeds or fails by itself. */
-import type { Json } from '../json.js';
+import type { Json, Row } from '../json.js';
 
 export interface Target {
   url: string;
@@ -13,6 +13,9 @@ export interface Sent extends Target {
 
 /** What the configuration says that a mutation gives. `undefined` if it says nothing. */
 export type Declared = (name: string, input: unknown) => unknown;
+
+/** What is stored for one field of a record, with the records that it holds cut to their keys. */
+export type Known = (record: Row, cell: string) => Json | undefined;
 
 export interface Result {
   /** What HTTP would say of this call alone. */
@@ -33,7 +36,7 @@ export interface Call {
   /** Equal for the calls that ask the same, however they are spelled. */
   identity(): Target;
   /** What the app is told while the request waits in the outbox. */
-  queuedResult(declared: Declared): Result;
+  queuedResult(declared: Declared, known?: Known): Result;
 }
 
 export interface Calls<Kind extends Call = Call> {

@@ -32,12 +32,13 @@ const renewsSession = (name: string): boolean =>
 /** The gateway has looked for these already, but cannot see them in a persisted operation. */
 const isSigning = (name: string): boolean => !!signInPath(`/${name}`, 'POST');
 
-export function draftCalls(
+export async function draftCalls(
   { platform, ruleFor }: OutboxContext,
-  { request, url }: Query,
+  query: Query,
   body: ArrayBuffer | undefined,
   newId: () => number,
-): CallsDraft | undefined {
+): Promise<CallsDraft | undefined> {
+  const { request, url } = query;
   const rule = ruleFor(request, url);
   const { mutations }: RuleOptions & ProtocolOptions = rule.options;
   const calls = callsOf(request, url, body, rule);
@@ -48,13 +49,14 @@ export function draftCalls(
   if (isRefused || calls.whyNotQueued || (calls.isPersisted && names.some(isSigning)))
     return { undeclared, whyNotQueued: calls.whyNotQueued };
 
+  const known = await rule.protocol?.().knownTo?.(query).catch(platform.tolerate('entry-unread'));
   const declarations = calls.list.map((): Declaration[] => []);
   const results = calls.list.map((call, i) =>
     call.queuedResult((name, input) => {
       const declaration = declare(mutations, name, input, { newId, hint: platform.hint });
       declarations[i]!.push(declaration);
       return declaration.result;
-    }),
+    }, known),
   );
   const ids = declarations.flat().flatMap((declaration) => declaration.ids);
   const showing = rule.protocol?.().showing;
@@ -65,6 +67,19 @@ export function draftCalls(
         .map((path) => ({ id, call, path })),
     ),
   );
+  // Reads show such a record, and a write that names it must not be sent with that id.
+  const unselected = declarations.flatMap((made, call) =>
+    made
+      .flatMap((one) => one.ids)
+      .filter((id) => showing && !idsInResults.some((placed) => placed.id === id))
+      .map((id) => ({ id, call, path: [''] })),
+  );
+  idsInResults.push(...unselected);
+  if (unselected.length)
+    platform.hint(
+      `ids ${names}`,
+      `The mutation ${names.join(', ')} does not select the id of a record that it makes, so later writes to that record will fail. Select it.`,
+    );
   return {
     reply: {
       status: 200,

@@ -110,7 +110,7 @@ export async function draft(
   const uploading = await draftUploads(context, query, place, body, newTemporaryId);
   const drafted =
     place && (await draftFor(context, query, place, body, newTemporaryId, uploading?.fields));
-  const called = place ? undefined : draftCalls(context, query, body, newTemporaryId);
+  const called = place ? undefined : await draftCalls(context, query, body, newTemporaryId);
   const id = crypto.randomUUID();
   const write: Write = {
     id,

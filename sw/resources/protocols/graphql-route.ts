@@ -75,5 +75,6 @@ export const makeProtocol: MakeProtocol = (parts, route, network) => {
     reads: { ...reads, write },
     afterWrite: async (...write) => records?.afterWrite(...write),
     showing: records?.showing,
+    knownTo: records?.knownTo,
   };
 };

@@ -137,8 +137,13 @@ export function normalizedReads(
   const textOf = ({ operation }: GraphqlCall, data: Row) =>
     printJson({ data, extensions: operation?.isIncremental ? { is_final: true } : undefined });
 
+  /** A write that the server has taken counts too, until the query is read again. */
   const marked = (answer: Answer, outcomes: (Outcome | undefined)[]) =>
-    withWrites(answer, UNAPPLIED, countOf(outcomes.flatMap((outcome) => outcome?.doubted ?? [])));
+    withWrites(
+      answer,
+      UNAPPLIED,
+      new Set(outcomes.flatMap((outcome) => outcome?.doubted ?? [])).size,
+    );
 
   /** Nothing is newer than the query's own reply, so that is the answer, and nothing need be parsed. */
   async function isNewest(query: Query, own: Answer[]): Promise<boolean> {

@@ -15,8 +15,10 @@ import { createConfirming } from './confirmed-mutations.js';
 import { createEndpoints } from './endpoints.js';
 import { normalizedReads } from './normalized-reads.js';
 import type { ProtocolParts, RouteProtocol } from './route-protocol.js';
+import { knownIn } from '../../../src/backends/graphql/known.js';
+import { userOf } from '../../repositories/query.js';
 
-export interface Normalizing extends Pick<RouteProtocol, 'afterWrite' | 'showing'> {
+export interface Normalizing extends Pick<RouteProtocol, 'afterWrite' | 'showing' | 'knownTo'> {
   reader: Omit<CallReader<GraphqlCall>, 'callsIn'>;
   /** The same network, whose mutations reads then show. */
   over(network: Repository): Repository;
@@ -48,6 +50,11 @@ export function normalizing(
   return {
     reader: { ...normalizedReads(parts, endpoints, { dataIn, lastConfirmedAt }), labelOf },
     showing: (declarations) => printJson(declarations.map((one) => declaredEffect(options, one))),
+    async knownTo(query) {
+      await parts.waitingCalls.load();
+      const waiting = () => parts.waitingCalls.at(userOf(query), query.url);
+      return endpoints.of(query).withRecords(endpoints.viewOf(query), waiting, knownIn);
+    },
     over: (network) => ({
       read: (query) => network.read(query),
       async write(query) {

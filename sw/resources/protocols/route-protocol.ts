@@ -1,6 +1,6 @@
 /** What the script of GraphQL or tRPC does for one route, and what it is given. */
 import type { Declaration } from '../../../src/core/protocols/declarations.js';
-import type { Calls, Sent } from '../../../src/core/protocols/protocol.js';
+import type { Calls, Known, Sent } from '../../../src/core/protocols/protocol.js';
 import type { RepositoryParts } from '../../repositories/parts.js';
 import type { KindOf } from '../../repositories/post-kinds.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
@@ -18,6 +18,8 @@ export interface RouteProtocol {
   reads: Repository;
   /** Learns from the server's reply to a write, which it leaves unread, as it does the request. Never rejects. */
   afterWrite(query: Query, answer: Answer, started: number): Promise<void>;
+  /** What the stored records add to a declared result. */
+  knownTo?(query: Query): Promise<Known>;
   /** What to keep with a queued call, so that reads can show it. */
   showing?(declarations: Declaration[]): string;
 }

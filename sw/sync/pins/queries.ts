@@ -6,13 +6,21 @@ import type { PinRequests } from './requests.js';
 
 const HEADERS = { 'content-type': 'application/json' };
 
-/** Those in the rows of another are not followed. */
-function connectionsIn(value: Json | undefined): Row[] {
-  if (!isRow(value)) return [];
-  return isRow(value.pageInfo) ? [value] : Object.values(value).flatMap(connectionsIn);
+const rowsOf = ({ edges, nodes }: Row) => [edges, nodes].find(Array.isArray) as Json[] | undefined;
+
+/** With `inLists`, also those in the rows of another, which cannot be followed. */
+function connectionsIn(value: Json | undefined, inLists: boolean): Row[] {
+  if (!isRow(value) && !(inLists && Array.isArray(value))) return [];
+  const inner = Object.values(value).flatMap((one) => connectionsIn(one, inLists));
+  return isRow(value) && (value.pageInfo || rowsOf(value)) ? [value, ...inner] : inner;
 }
 
-const lengthOf = ({ edges, nodes }: Row) => [edges, nodes].find(Array.isArray)?.length ?? 0;
+const hasNextPage = ({ pageInfo }: Row) => field(pageInfo, 'hasNextPage');
+
+/** Unless its query asks, only a count can show that it has no more. */
+const mayHaveMore = (one: Row) =>
+  hasNextPage(one) === undefined &&
+  (one.totalCount === undefined ? !!one.pageInfo : one.totalCount !== rowsOf(one)?.length);
 
 /** Resolves to nothing for a URL that is no GraphQL call. */
 export function createQueryLoading(
@@ -46,14 +54,17 @@ export function createQueryLoading(
         method: 'POST',
         json: printJson(call),
       });
-      const connections = connectionsIn(field(parseJson(body), 'data'));
+      const data = field(parseJson(body), 'data');
+      const connections = connectionsIn(data, false);
       state.bytes += body.byteLength;
       onRows(
-        connections.reduce((sum, one) => sum + lengthOf(one), 0),
+        connections.reduce((sum, one) => sum + (rowsOf(one)?.length ?? 0), 0),
         body.byteLength,
         0,
       );
-      const [open, other] = connections.filter(({ pageInfo }) => field(pageInfo, 'hasNextPage'));
+      const [open, other] = connectionsIn(data, true).filter(hasNextPage);
+      if (connections.some(mayHaveMore) || (open && !connections.includes(open)))
+        throw new Miss('paging');
       if (!open) return { rows: [], state };
       const after = field(open.pageInfo, 'endCursor');
       // A query without the variable gives its first page again.

@@ -6,7 +6,7 @@ import type { Call, Protocol, Sent, Target } from '../protocol.js';
 import { callInUrl, endpointOf, hashOf } from './addresses.js';
 import type { Operation, OperationReader } from './operation.js';
 import { callsInBody, documentIn, isGraphqlCall } from './requests.js';
-import { queuedResult, resultOf } from './results.js';
+import { queuedResult, resultOf, withRefusals } from './results.js';
 
 export interface GraphqlCall extends Call {
   /** The call as the app sent it. */
@@ -56,8 +56,10 @@ export const graphqlWith =
         mutations: isQuery ? [] : runningIn(operation).map(({ name }) => name),
         alone: isBatch ? { url, body: printJson(given) } : { url, body: sent.body },
         identity: () => identityOf(given, sent),
-        queuedResult: (declared) =>
-          isQuery ? resultOf(NOT_SENT, () => []) : queuedResult(operation?.fields ?? [], declared),
+        queuedResult: (declared, known) =>
+          isQuery
+            ? resultOf(NOT_SENT, () => [])
+            : queuedResult(operation?.fields ?? [], declared, known),
       };
     }
 
@@ -77,9 +79,14 @@ export const graphqlWith =
         const isOneForAll = !Array.isArray(reply) && isBatch && !field(reply, 'errors');
         if (replies.length !== items.length || !replies.every(isReply) || isOneForAll)
           return undefined;
-        return replies.map((one, i) =>
-          resultOf(one, () => runningIn(list[i]!.operation), isBatch ? undefined : text),
-        );
+        return replies.map((one, i) => {
+          const result = resultOf(
+            one,
+            () => runningIn(list[i]!.operation),
+            isBatch ? undefined : text,
+          );
+          return list[i]!.isQuery ? result : withRefusals(result);
+        });
       },
       join: (texts) => (isBatch || texts.length > 1 ? `[${texts}]` : texts[0]!),
     };
