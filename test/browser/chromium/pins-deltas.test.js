@@ -11,6 +11,7 @@ import {
   test,
 } from '../../support/pin-fixtures.js';
 import { limitQuota } from './storage-faults.js';
+import { bearer, jwt } from '../../support/users-fixtures.js';
 
 const NORTH = '/api/sites?region=north';
 const north = { region: 'north' };
@@ -200,7 +201,7 @@ test('one that cannot fit says so early, and harms nothing', async ({ serve, ope
   expect(await tab.fetch('/api/todos')).toMatchObject({ source: 'cache' });
 });
 
-test.for([500, 403, 401])(
+test.for([500, 403])(
   'a refresh that meets a %i leaves the last one whole',
   async (status, { startSites }) => {
     const { site, tab, server, pins, offline } = await startSites({ delta, files: ['planUrl'] });
@@ -227,4 +228,15 @@ test("a delta loads a changed row's file again, and no other", async ({ startSit
   expect(site.requests('/media/*').slice(before)).toMatchObject([{ path: '/media/1.svg' }]);
   site.down();
   expect(await tab.fetch('/media/1.svg')).toMatchObject({ text: '<svg>New</svg>' });
+});
+
+test('a token that the server refuses leaves the pin whole', async ({ startSites }) => {
+  const { site, tab, pins } = await startSites({ delta });
+  const token = bearer(jwt('A'));
+  await tab.fetch('/api/config', token);
+  const pin = await pins.add('north', [NORTH]);
+  site.reply('/api/sites', { status: 401 });
+  expect(await pins.refresh('north')).toEqual(pin);
+  site.down();
+  expect((await tab.fetch(`${NORTH}&page=3`, token)).json.items).toHaveLength(10);
 });
