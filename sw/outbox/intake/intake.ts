@@ -65,7 +65,9 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
         added[i]!.time = write.time = queue.stamp();
         return underCurrentKey(write);
       });
-      const ids = added.flatMap(idsOf).map((id): [string, string] => [id, '']);
+      const own = added.flatMap(idsOf).map((id): [string, string] => [id, '']);
+      // It may name a record by an id that a kill would otherwise leave unknown.
+      const ids = [...context.aliases.unsaved(), ...own];
       return { put, ids, files: detached.flatMap(({ files }) => files), strict: true };
     });
   }

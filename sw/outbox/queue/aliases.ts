@@ -46,6 +46,9 @@ export interface Aliases {
   load(text: string, again?: boolean): Promise<string[]>;
   /** `real` is the JSON text of the server's id, or empty while there is none. */
   set(temporary: string, real: string): void;
+  /** The same, ahead of the commit that saves it. Until then it is among `unsaved()`. */
+  setUnsaved(temporary: string, real: string): void;
+  unsaved(): [temporary: string, real: string][];
   realOf(temporary: string): string | undefined;
   /** Whether `text` names a record that the server has not created. */
   isUnsent(text: string): boolean;
@@ -63,6 +66,7 @@ export interface Aliases {
 
 export function createAliases(tables: OutboxTables, sessions: Sessions): Aliases {
   const known = new Map<string, string>();
+  const unsaved = new Map<string, string>();
   /** Real data that only looks like a temporary id. */
   const strangers = new Lru<string, true>();
 
@@ -128,8 +132,14 @@ export function createAliases(tables: OutboxTables, sessions: Sessions): Aliases
     },
     set(temporary, real) {
       known.set(temporary, real);
+      unsaved.delete(temporary);
       this.mayExist = true;
     },
+    setUnsaved(temporary, real) {
+      this.set(temporary, real);
+      unsaved.set(temporary, real);
+    },
+    unsaved: () => [...unsaved],
     realOf,
     isUnsent: (text) => possibleIds(text).some((id) => known.get(id) === ''),
     inUrl: (url) => replaceInUrl(url, realOf),

@@ -193,7 +193,7 @@ export async function confirm(
     );
   // From here on the pending create and the confirmed one are the same row.
   for (const [temporary, real] of idsGivenBy(taken)) {
-    context.aliases.set(temporary, real);
+    context.aliases.setUnsaved(temporary, real);
     queue.changed();
   }
   if (keepsReads()) {
