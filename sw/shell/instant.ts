@@ -34,11 +34,9 @@ export function createInstantPages(
   async function isEveryones(url: URL, page: Response): Promise<boolean> {
     const html = await page.clone().text();
     if (isEmptyShell(html) && !(await mayHoldToken(page))) return true;
-    const copies = [...(await (await files.open('public')).keys()), url];
-    for (const key of copies) {
-      const strangers = key === url ? await precached(url) : await files.match('public', key);
-      if ((await strangers?.text()) === html) return true;
-    }
+    if ((await (await precached(url))?.text()) === html) return true;
+    for (const key of await (await files.open('public')).keys())
+      if ((await (await files.match('public', key))?.text()) === html) return true;
     return false;
   }
 

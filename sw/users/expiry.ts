@@ -123,7 +123,8 @@ export function createExpiry(
     const reply = await fetch(url, {
       redirect: 'manual',
       cache: 'no-store',
-      headers,
+      // A server could give this request's reply to the write that has the same key.
+      headers: [...headers].filter(([name]) => !name.includes('idempotency')),
       credentials,
       signal,
     });

@@ -266,7 +266,7 @@ describe('an HTML form on a route that queues', () => {
   });
 
   test('is left to the browser when another site posts it', async ({ start, serve }) => {
-    const { site, tab, submit } = await withForm(start);
+    const { site, tab, submit, title } = await withForm(start);
     const other = await serve({
       dropIn: false,
       page: { body: form.replace('/contact', site.url('/contact')) },
@@ -276,5 +276,7 @@ describe('an HTML form on a route that queues', () => {
     await expect.poll(() => delivered(site)).toHaveLength(1);
     expect(delivered(site)[0].headers).toMatchObject({ origin: other.origin });
     expect(delivered(site)[0].headers['idempotency-key']).toBeUndefined();
+    // Firefox's driver can take minutes to close a tab that is between two sites.
+    await expect.poll(title).toBe('Thanks');
   });
 });

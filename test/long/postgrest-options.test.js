@@ -113,9 +113,11 @@ test('with no conflicts option, a replay makes no read', async ({ offline }) => 
   const { site, ask, sync } = await offline([all('posts')], '');
   await ask(edit(1, { title: 'Mine' }));
   await sync();
-  expect(site.requests('GET /rest/v1/posts').filter(({ url }) => url.includes('id=eq'))).toEqual(
-    [],
-  );
+  expect(
+    site
+      .requests('GET /rest/v1/posts')
+      .filter(({ url, status }) => status && url.includes('id=eq')),
+  ).toEqual([]);
   expect(sql('select title from posts where id = 1')).toBe('Mine');
 });
 

@@ -8,7 +8,15 @@ import { checkout, contents, read, run, writeFiles } from '../../unit/tools/comm
 import { startRegistry } from './package-registry.js';
 
 const SLOW = 400_000;
-const BUILD_TOOLS = ['rolldown', 'typescript', '@types/node', 'vite'];
+const BUILD_TOOLS = [
+  'rolldown',
+  'typescript',
+  '@types/node',
+  '@types/react',
+  'react',
+  'swr',
+  'vite',
+];
 const NOT_COPIED = ['.git', '.cache', 'node_modules', 'package-lock.json'];
 
 let scratch, registry, source, tarball;

@@ -221,5 +221,5 @@ test("what the last release stored under a token's profile opens, and outlasts t
   expect(await device.readOffline(as('Ann B'))).toMatchObject(kept);
   outage.release();
   await device.flush();
-  expect(site.data.todos.at(-1).title).toBe('First');
+  await expect.poll(() => site.data.todos.at(-1).title).toBe('First');
 });
