@@ -231,7 +231,10 @@ describe('an HTML form on a route that queues', () => {
       tab.evaluate(
         () => void ((window.isOld = true), setTimeout(() => document.forms[0].submit())),
       );
-    const title = () => tab.evaluate(() => !window.isOld && document.title).catch(() => undefined);
+    const title = () =>
+      tab
+        .evaluate(() => !window.isOld && document.readyState === 'complete' && document.title)
+        .catch(() => undefined);
     return { site, tab, submit, title };
   }
 
