@@ -1,3 +1,5 @@
+import { consoleLine } from './hints.js';
+
 /** Stable across releases; messages are not. */
 export type ErrorCode =
   | 'bad-config'
@@ -13,5 +15,5 @@ export type LarderError = Error & { code: ErrorCode };
 
 /** An error that says what failed and how to mend it. */
 export function larderError(code: ErrorCode, message: string): LarderError {
-  return Object.assign(new Error(`[larder] ${message}`), { code });
+  return Object.assign(new Error(consoleLine(code, message)), { code });
 }

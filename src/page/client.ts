@@ -22,6 +22,7 @@ import type { Signer } from './api.js';
 import { createFollower } from './following.js';
 import { watcherOver } from './watching.js';
 import { pinsOver } from './pins.js';
+import { consoleLine } from '../core/hints.js';
 
 const READY_MS = 10_000;
 const CLAIM_MS = 1000;
@@ -180,9 +181,12 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
         outcome === LATE &&
         !hasAnswered &&
         console.warn(
-          registration
-            ? `[larder] The worker does not answer. Check that ${script.pathname} calls larder.start().`
-            : '[larder] The worker is still installing.',
+          consoleLine(
+            'no-worker',
+            registration
+              ? `The worker does not answer. Check that ${script.pathname} calls larder.start().`
+              : 'The worker is still installing.',
+          ),
         ),
     )
     .catch((error: Error) => removed || console.warn(error.message))

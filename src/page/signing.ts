@@ -2,6 +2,7 @@
 import type { SignatureWanted } from '../core/protocol.js';
 import type { Signer } from './api.js';
 import { answerOn } from './inbox.js';
+import { consoleLine } from '../core/hints.js';
 
 /** A failure gets no answer, since another tab may yet give one. */
 export async function sign(signer: Signer, { channel, request }: SignatureWanted): Promise<void> {
@@ -10,7 +11,10 @@ export async function sign(signer: Signer, { channel, request }: SignatureWanted
     answerOn(channel, [...new Headers(proof)]);
   } catch (error) {
     console.warn(
-      `[larder] The function given to signReplays failed, so the write waits: ${error as Error}`,
+      consoleLine(
+        'signer',
+        `The function given to signReplays failed, so the write waits: ${error as Error}`,
+      ),
     );
   }
 }

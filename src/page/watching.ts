@@ -4,6 +4,7 @@ import { larderError } from '../core/errors.js';
 import type { Larder } from './api.js';
 import type { Follower } from './following.js';
 import { describe } from './watch-fetch.js';
+import { consoleLine } from '../core/hints.js';
 
 /** Where the worker cannot watch, the listener gets one plain `fetch`. */
 export const watcherOver =
@@ -19,7 +20,7 @@ export const watcherOver =
     let stop: (() => void) | undefined;
 
     function fetchOnce(why?: string): void {
-      if (why) console.error(`[larder] watch: ${why}`);
+      if (why) console.error(consoleLine('unwatched', `watch: ${why}`));
       if (request.method === 'GET')
         void fetch(url, init).then((response) => isOn && listener(response), nothing);
     }

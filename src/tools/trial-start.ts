@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { createContext, Script } from 'node:vm';
 import { builtScript, ENTRY } from './drop-in-files.js';
+import { bareMessage } from '../core/hints.js';
 
 const ORIGIN = 'https://site.invalid';
 const RUN_MS = 5000;
@@ -81,12 +82,12 @@ export function tryStart(code: string): Trial {
   } catch (error) {
     const message = (error as Error | undefined)?.message;
     return message?.startsWith('[larder] ')
-      ? { fault: message.slice('[larder] '.length) }
+      ? { fault: bareMessage(message) }
       : { obstacle: `${error as Error}` };
   }
   // A function of the user's may have thrown for want of a browser.
   const said = errors.map(String).find((line) => /^\[larder\] (?!A function)/.test(line));
-  if (said) return { fault: said.slice('[larder] '.length) };
+  if (said) return { fault: bareMessage(said) };
   return isListening
     ? { config }
     : { fault: `${ENTRY} never calls start(), so Larder does nothing.` };

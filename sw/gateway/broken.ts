@@ -1,5 +1,6 @@
 /** A worker whose configuration is broken says so, and keeps what lets a user see and leave it. */
 import type { Handlers } from './messages.js';
+import { consoleLine } from '../../src/core/hints.js';
 
 /** The usual handlers, most of which now refuse. `greet` is what is left of a page's `hello`. */
 export function brokenHandlers(
@@ -30,5 +31,5 @@ export function messageFor(thrown: unknown): string {
   const message = thrown instanceof Error ? thrown.message : String(thrown);
   return message.startsWith('[larder]')
     ? message
-    : `[larder] A function in the configuration threw: ${message}`;
+    : consoleLine('bad-config', `A function in the configuration threw: ${message}`);
 }

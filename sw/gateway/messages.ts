@@ -5,6 +5,7 @@ import { isRow } from '../../src/core/json.js';
 import { once } from '../../src/core/once.js';
 import type { Calls, Result } from '../../src/core/protocol.js';
 import { anything, body, headers, json, list, request, short, url } from './message-checks.js';
+import { bareMessage, consoleLine } from '../../src/core/hints.js';
 
 export type Handlers = {
   [Name in keyof Calls]: (
@@ -104,13 +105,11 @@ function signatures(): Record<keyof Calls, Check[]> {
 
 /** To the page, a value that fails a check is its own argument, and what the browser throws is storage. */
 function failure(call: string, error: LarderError): Result {
-  const { code, message } = error;
-  if (typeof code === 'string')
-    return { error: message, code: code === 'bad-config' ? 'bad-argument' : code };
-  return {
-    error: `[larder] ${call}: ${message}`,
-    code: error instanceof TypeError ? 'bad-argument' : 'storage',
-  };
+  const isOwn = typeof error.code === 'string';
+  const given = isOwn ? error.code : error instanceof TypeError ? 'bad-argument' : 'storage';
+  const code = given === 'bad-config' ? 'bad-argument' : given;
+  const message = isOwn ? bareMessage(error.message) : `${call}: ${error.message}`;
+  return { error: consoleLine(code, message), code };
 }
 
 export function listenToCalls(

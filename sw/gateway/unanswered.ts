@@ -135,7 +135,7 @@ export function createUnanswered(
     const why = whyLeftAlone(request, url, rule);
     if (!reply && request.method === 'GET' && (why === 'other-origin' || why === 'uncached'))
       platform.hint(
-        why + url.origin,
+        `${why} ${url.origin}`,
         howToKeep(url, why === 'uncached' ? 'is asked for with no-store' : 'is on another origin'),
       );
     if (why && why !== 'write') return;

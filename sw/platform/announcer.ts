@@ -1,5 +1,6 @@
 import type { Broadcast, Events } from '../../src/core/protocol.js';
 import { once } from '../../src/core/once.js';
+import { consoleLine, type Hint } from '../../src/core/hints.js';
 
 const SOON_MS = 250;
 
@@ -16,7 +17,7 @@ export interface Announcer {
   broadcast(...messages: Broadcast[]): void;
   emit<T extends keyof Events>(type: T, detail: Events[T], options?: EmitOptions): void;
   /** Prints to the pages' consoles, once for each topic. */
-  hint(topic: string, message: string): void;
+  hint: Hint;
 }
 
 export function createAnnouncer(ownName: () => string): Announcer {
@@ -37,7 +38,7 @@ export function createAnnouncer(ownName: () => string): Announcer {
     hint(topic, message) {
       if (hinted.has(topic)) return;
       hinted.add(topic);
-      broadcast({ type: 'log', detail: `[larder] ${message}` });
+      broadcast({ type: 'log', detail: consoleLine(topic.split(' ')[0]!, message) });
     },
   };
 }

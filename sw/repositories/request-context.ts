@@ -3,6 +3,7 @@ import type { Why } from '../../src/core/protocol.js';
 import type { Calls } from '../../src/core/protocols/protocol.js';
 import type { Key } from '../storage/key.js';
 import type { Write } from '../storage/stored-write.js';
+import type { Hint } from '../../src/core/hints.js';
 
 /** A write's place among those that have arrived. */
 export interface Turn {
@@ -52,7 +53,7 @@ export interface Carried {
   calls?: Calls;
   /** Tells the inspector. */
   note(why: Why): void;
-  hint(topic: string, message: string): void;
+  hint: Hint;
 }
 
 export type RequestContext = Purpose & Carried;

@@ -92,7 +92,7 @@ export function createPriming(
     }
     if (gone.length)
       platform.hint(
-        `evicted ${gone[0]}`,
+        `prime evicted ${gone[0]}`,
         `${gone.length} primed replies did not fit within limits, such as ${gone.slice(0, NAMED).join(', ')}. Raise limits.maxBytes or maxEntries, or use larder.pins.add, which is never evicted.`,
       );
     return gone.length;
@@ -121,7 +121,7 @@ export function createPriming(
       if (typeof next !== 'string') return next ? [next, ...children] : children;
       if (resource ?? next.includes('maxPrimePages')) unfinished++;
       platform.hint(
-        `unfinished ${resource?.name ?? url.pathname}`,
+        `prime unfinished ${resource?.name ?? url.pathname}`,
         `${url.pathname} was primed only in part. ${next}.`,
       );
       return children;

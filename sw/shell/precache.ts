@@ -96,7 +96,7 @@ export function createPrecache(
       await cache.put(url, withoutRedirect(response));
     else
       platform.hint(
-        url.href,
+        `precache ${url.href}`,
         `${url.pathname} could not be precached: the server answered ${response.status} ${typeOf(response)}.`,
       );
   }

@@ -1,4 +1,4 @@
-/** The stored format. docs/architecture.md says how it may change. */
+/** The stored format. docs/contributing/architecture.md says how it may change. */
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
 import type { EntryInfo } from './store.js';
 import type { StoredWrite } from './stored-write.js';

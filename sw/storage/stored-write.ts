@@ -4,7 +4,7 @@ import type { CookieSource } from '../../src/core/users/csrf.js';
 import { parseAuthor } from './stored-credentials.js';
 import type { User } from './user.js';
 
-/** What is known of a write's way to the server. docs/architecture.md has the diagram. */
+/** What is known of a write's way to the server. docs/contributing/architecture.md has the diagram. */
 export type Delivery =
   | { is: 'waiting' }
   /** `wasLostOnline`: other requests got through, so no outage explains it. `wasMerged`: it had values of somebody else's. */

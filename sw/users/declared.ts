@@ -43,7 +43,7 @@ const withHint =
       return await identify(request);
     } catch (error) {
       hint(
-        'identify',
+        'threw identify',
         `user.identify threw, so such requests only use the network: ${error as Error}`,
       );
       throw error;

@@ -123,7 +123,7 @@ export function createTokenHistory(
       last.session === now.session
     )
       return;
-    if (standing && !user && !jwt.isApps) hint(`shared ${header}`, mayBeEveryones(header));
+    if (standing && !user && !jwt.isApps) hint(`shared-token ${header}`, mayBeEveryones(header));
     if (last && user && !isSame) compare(session, last, jwt, user);
     session.tokens[slotOf(request, jwt)] = isSame ? { ...last, ...now } : now;
     save();

@@ -100,7 +100,7 @@ if (values.write) {
     version: result.version,
     rows: rowsOf(result),
   }));
-  const page = 'docs/performance.md';
+  const page = 'docs/contributing/performance.md';
   const text = readFileSync(page, 'utf8').replace(
     /(?<=<!-- results -->)[^]*(?=<!-- end of results -->)/,
     () => `\n\n${report(results, rounds)}\n\n`,
@@ -108,7 +108,7 @@ if (values.write) {
   writeFileSync(page, await format(text, { ...(await resolveConfig(page)), filepath: page }));
   const charted = rowsOf(saved.chromium, growth).filter(({ target }) => target);
   writeFileSync(
-    'docs/performance.svg',
+    'docs/contributing/performance.svg',
     chart(charted, "Larder's time as a multiple of each comparison's, in Chromium"),
   );
 }

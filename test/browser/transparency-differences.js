@@ -21,7 +21,7 @@ const redirectedBodyStaysOpen = ({ item, field }) =>
   field === 'server heard abort' && item.delivery === 'aborted-late' && item.redirect;
 
 /**
- * The differences that docs/browsers.md lists. One is let pass only if the forwarding worker shows
+ * The differences that docs/reference/browsers.md lists. One is let pass only if the forwarding worker shows
  * it too, which is what makes it the browser's doing.
  */
 export const forcedDifferences = {

@@ -10,7 +10,7 @@ import { presign, startS3 } from './s3-server.js';
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
 
 function codeUnder(heading) {
-  const section = read('../../docs/files.md')
+  const section = read('../../docs/guides/files.md')
     .split(/^## /m)
     .find((text) => text.startsWith(heading));
   return [...section.matchAll(/^```js\n([^]*?)^```/gm)].map(([, code]) => code);

@@ -85,7 +85,9 @@ export async function startS3() {
   const env = { ...process.env, WEED_MASTER_VOLUME_GROWTH_COPY_1: '1' };
   const child = spawn(program, ['server', ...flags], { cwd: dir, env, stdio: 'ignore' });
   await once(child, 'spawn').catch((cause) => {
-    throw new Error('SeaweedFS is missing. docs/testing.md says how to install it.', { cause });
+    throw new Error('SeaweedFS is missing. docs/contributing/testing.md says how to install it.', {
+      cause,
+    });
   });
   const exited = once(child, 'exit');
   async function close() {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 
-const doc = ['patterns.md', 'reference/parts.md']
+const doc = ['guides/patterns.md', 'reference/parts.md']
   .map((page) => readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8'))
   .join('\n');
 

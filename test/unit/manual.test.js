@@ -10,7 +10,7 @@ const proseOf = (page) => readFileSync(page, 'utf8').replace(/^ *```[^]*?```/gm,
 
 const anchorsIn = (page) =>
   proseOf(page)
-    .match(/(?<=^#+ ).*/gm)
+    .match(/(?<=^#+ ).*|(?<=<a id=")[^"]+/gm)
     .map((heading) =>
       heading
         .toLowerCase()
@@ -35,4 +35,27 @@ test.for(['README.md', ...manual])('the links and pictures of %s are in the pack
 test('the README leads to every page', () => {
   const linked = linksIn('README.md').map(({ target }) => target);
   expect(manual.filter((page) => !linked.includes(page))).toEqual([]);
+});
+
+test.for(manual.filter((page) => /back-ends.(?!README)/.test(page)))(
+  '%s has the headings of every back end',
+  (page) =>
+    expect(proseOf(page).match(/(?<=^## ).*/gm)).toEqual([
+      'Set up',
+      'What works offline',
+      'Limits',
+      'How it is tested',
+    ]),
+);
+
+test('the pages that the source names exist', () => {
+  const named = ['src', 'sw'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((name) => name.endsWith('.ts'))
+      .flatMap(
+        (name) => readFileSync(join(folder, name), 'utf8').match(/docs\/[\w/-]+\.md/g) ?? [],
+      ),
+  );
+  expect(named).toContain('docs/reference/messages.md');
+  expect(named.filter((page) => !existsSync(page))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-/** PostgREST, and so Supabase. See docs/supabase.md. */
+/** PostgREST, and so Supabase. See docs/back-ends/supabase.md. */
 import { ifSure, orDoubt } from '../../model/doubt.js';
 import type { Engine } from '../engine.js';
 import { answer } from './answer.js';

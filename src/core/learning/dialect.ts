@@ -149,7 +149,7 @@ async function tested(
   const doubts: string[] = [];
   const failed = (why: string) => ({
     doubts: [
-      `It has no dialect, since ${why}. So a filter, sort or page works offline only once it has been fetched. To describe it by hand, see docs/other-back-ends.md.`,
+      `It has no dialect, since ${why}. So a filter, sort or page works offline only once it has been fetched. To describe it by hand, see docs/back-ends/rest.md.`,
     ],
   });
 

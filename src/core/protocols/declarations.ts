@@ -1,5 +1,6 @@
 /** Runs a route's `mutations`, and notes what each says beside its result. */
 import type { ListOptions, MutationTools, ProtocolOptions } from './options.js';
+import type { Hint } from '../hints.js';
 
 /** A record's way into a list, or out of it. */
 export interface DeclaredMove extends ListOptions {
@@ -35,7 +36,7 @@ export function declare(
   mutations: Mutations,
   name: string,
   input: unknown,
-  tools: { newId(): number; hint(topic: string, message: string): void },
+  tools: { newId(): number; hint: Hint },
 ): Declaration {
   const key = declaredName(mutations, name);
   const given = key === undefined ? undefined : mutations?.[key];
@@ -50,10 +51,7 @@ export function declare(
   try {
     return { result: given(input, own), ...said };
   } catch (error) {
-    tools.hint(
-      `mutation ${name}`,
-      `mutations.${key} threw, so its result is null: ${error as Error}`,
-    );
+    tools.hint(`threw ${name}`, `mutations.${key} threw, so its result is null: ${error as Error}`);
     return { result: null, ids: [], moves: [], deleted: [] };
   }
 }

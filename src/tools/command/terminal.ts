@@ -1,3 +1,4 @@
+import { bareMessage } from '../../core/hints.js';
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: 'permission denied. Change its permissions, or run the command as its owner.',
   EPERM: 'permission denied. Close any program that has it open, and check its permissions.',
@@ -10,7 +11,7 @@ const SYSTEM_ERRORS: Record<string, string> = {
 /** What to tell the user. Only a fault in the command itself gets a stack trace. */
 export function explain(error: unknown): string {
   const { message, stack, code, path } = error as NodeJS.ErrnoException;
-  if (message.startsWith('[larder]')) return message;
+  if (message.startsWith('[larder]')) return `[larder] ${bareMessage(message)}`;
   if (code && path) return `[larder] ${path}: ${SYSTEM_ERRORS[code] ?? message}`;
   return `[larder] ${stack}`;
 }

@@ -77,7 +77,7 @@ export async function draftCalls(
   idsInResults.push(...unselected);
   if (unselected.length)
     platform.hint(
-      `ids ${names}`,
+      `mutation ids ${names}`,
       `The mutation ${names.join(', ')} does not select the id of a record that it makes, so later writes to that record will fail. Select it.`,
     );
   return {

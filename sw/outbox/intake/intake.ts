@@ -22,6 +22,7 @@ import { hintAtResults } from './call-drafts.js';
 import { draft } from './draft.js';
 import { queuedReply } from './queued-reply.js';
 import { withRealIds } from './with-real-ids.js';
+import { bareMessage } from '../../../src/core/hints.js';
 
 /** A write does not wait longer than this for one that arrived before it to reach the disk. */
 const TURN_MS = 15_000;
@@ -96,9 +97,9 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       await enqueue([write]);
     } catch (error) {
       attempts.first.get(write.id)?.end();
-      const why = (error as Error).message.replace('[larder] ', '');
+      const why = bareMessage((error as Error).message);
       platform.hint(
-        `${error as Error}`,
+        `not-queued ${why}`,
         `${write.method} ${query.url.pathname} was refused. ${why}`,
       );
       throw error;
@@ -169,12 +170,12 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       return withRealIds(context, replayer, direct(), false)
         .write(query)
         .catch((error: unknown) => {
-          if (whyNotQueued) platform.hint(whyNotQueued, whyNotQueued);
+          if (whyNotQueued) platform.hint(`not-queued ${whyNotQueued}`, whyNotQueued);
           throw error;
         });
     }
     if (needsProof(query.request.headers) && !context.proofs.hasSigner()) {
-      platform.hint('unsigned', UNSIGNED);
+      platform.hint('signer missing', UNSIGNED);
       if (staging) throw larderError('bad-argument', UNSIGNED);
       return sendUnqueued(drafted.write, query, direct(), UNSIGNED);
     }

@@ -48,7 +48,7 @@ function underFields(
   const unplaced = names.filter((_, part) => !paths[part]);
   if (unplaced.length)
     platform.hint(
-      `files ${resource.name}`,
+      `upload ${resource.name}`,
       `A file that is uploaded to "${resource.name}" does not show until it is sent. Name the field that gets its URL: resources.${resource.name}.files: ${JSON.stringify(unplaced.map((name) => name || 'url'))}`,
     );
   return uploads.length ? { uploads, fields, reply: fields } : undefined;

@@ -54,7 +54,7 @@ export async function writeWithoutSession(
 ): Promise<Answer> {
   const session = sessions.current();
   const why = 'The session has ended, so writes are not queued until somebody signs in.';
-  platform.hint('lapsed', why);
+  platform.hint('not-queued session', why);
   if (stagingOf(query)) throw larderError('bad-argument', why);
   const answer = await inner.write(query);
   const { ok, redirected, status } = answer.response;
@@ -88,7 +88,7 @@ export async function hintAtWhoami(context: OutboxNeighbours, user: User): Promi
   const isUnnamed = isNameless(user) && !nameOf(user);
   if (!isUnnamed || naming.whoami || sessions.current()?.told) return;
   platform.hint(
-    'add-whoami',
+    'whoami missing',
     `If the user signs in again, or gets a new token, their queued writes will wait until Larder is shown that they are back. If your app has users, add user: { whoami: ${await ownWhoami(context, user)} } to larder.start, or call larder.setUser(id).`,
   );
 }

@@ -1,4 +1,4 @@
-/** All that can happen to a write while it is in the outbox. docs/architecture.md has the diagram. */
+/** All that can happen to a write while it is in the outbox. docs/contributing/architecture.md has the diagram. */
 import {
   deliveryOf,
   isStopped,

@@ -89,7 +89,7 @@ async function askResolver(
     return await resolver(plainJson({ ...conflict }) as Row & Conflict<Row>);
   } catch (error) {
     platform.hint(
-      'conflicts',
+      'threw conflicts',
       `A conflicts function threw, so its write is held: ${error as Error}`,
     );
     return 'hold';

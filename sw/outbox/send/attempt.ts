@@ -45,7 +45,7 @@ export async function attempt(
     const underWay = unexplainedWrites.underWay(write.user);
     if (underWay) return underWay.then(() => 'next');
     if (unexplainedWrites.mayHaveReplaced(write.user, write.time)) {
-      context.platform.hint('unexplained', AFTER_UNEXPLAINED);
+      context.platform.hint('set-user', AFTER_UNEXPLAINED);
       return waitForCredentials(context, write);
     }
   }

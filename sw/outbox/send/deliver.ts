@@ -143,7 +143,7 @@ async function findDiverted(
   const row = await create?.findRecord().catch(platform.tolerate('reread'));
   if (!row)
     platform.hint(
-      'diverted',
+      'redirected',
       `A queued POST to ${sender.url.pathname} was redirected to ${response.url}, which may have made a GET of it, so it is held. Have the app post to the final URL, or the server answer with 307 or 308.`,
     );
   return row;

@@ -65,7 +65,7 @@ export async function stop(
   if (!stopped || !order.presenceFor(write)) return 'next';
   platform.hint(
     'stopped',
-    `A queued ${write.method} to ${new URL(write.url).pathname} is ${why.is} (${why.reason}), and waits to be retried or discarded. Add data-status to the tag to show such writes to the user, or see larder.outbox.list().`,
+    `A queued ${write.method} to ${new URL(write.url).pathname} is ${why.is} (${why.reason}), and waits to be retried or discarded. larder.outbox.list() has it, and with data-status on the tag the user sees it.`,
   );
   if (why.is === 'failed') {
     const entry = entryOf(context, { ...stopped, body: write.body });

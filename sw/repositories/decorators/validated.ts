@@ -26,7 +26,7 @@ export function validated(inner: Repository, schema: StandardSchema): Repository
     if (rows) problem = (await Promise.all(rows.map(problemIn))).find(Boolean);
     if (problem)
       contextOf(query).hint(
-        `invalid ${query.url.pathname}`,
+        `invalid-reply ${query.url.pathname}`,
         `The reply from ${query.url.pathname} is invalid and was not stored: ${problem}`,
       );
     return !problem;

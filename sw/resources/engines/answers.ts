@@ -36,7 +36,7 @@ export function workedOut(
   holdings: Holdings<object>,
 ): Answer | undefined {
   const worked = engine.answer(callOf(engine, query.request), holdings);
-  if (worked.advice) platform.hint(worked.advice, worked.advice);
+  if (worked.advice) platform.hint(`postgrest ${worked.advice}`, worked.advice);
   if ('why' in worked) return void note(query, worked.why);
   const { result, isOwn, time, stale, pending, unapplied } = worked;
   if (pending) note(query, 'pending');
@@ -68,7 +68,7 @@ export async function localAnswer(parts: EngineParts, query: Query): Promise<Ans
   const answer = workedOut(parts, query, holdings);
   if (!answer && own && isWritten)
     parts.platform.hint(
-      `outdated ${query.url.pathname}`,
+      `postgrest ${query.url.pathname}`,
       `The stored reply to ${query.url.pathname}${query.url.search} is older than a write whose effect on it cannot be told, so it is not used. Reading the whole table, with all its columns, usually settles that.`,
     );
   if (!answer) return isWritten ? undefined : own;

@@ -57,7 +57,7 @@ export function engineWrites(parts: EngineParts): BackendWrites {
       stamps: (row) => stampsFor(parts, query, place, row),
     });
     const hint = (isDoubt(reply) && reply.advice) || advice;
-    if (hint) platform.hint(hint, hint);
+    if (hint) platform.hint(`postgrest ${hint}`, hint);
     return {
       edit: {
         ...statementEdit({ ...write, notes }, creates.map(String)),

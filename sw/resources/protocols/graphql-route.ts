@@ -63,7 +63,8 @@ export const makeProtocol: MakeProtocol = (parts, route, network) => {
   async function write(query: Query): Promise<Answer> {
     const sent = (route.writes ?? 'online') === 'online' && (await sentIn(query.request));
     return reads.write(query).catch((error: unknown) => {
-      if (sent && callsIn(sent)?.whyNotQueued) parts.platform.hint(UNKNOWN, UNKNOWN);
+      if (sent && callsIn(sent)?.whyNotQueued)
+        parts.platform.hint(`not-queued ${UNKNOWN}`, UNKNOWN);
       throw error;
     });
   }

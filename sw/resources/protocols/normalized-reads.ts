@@ -82,9 +82,9 @@ export function normalizedReads(
     const reading = operation?.isPlain
       ? contained(() => readQuery(overlay, operation.fields, said?.time))
       : UNKNOWN_QUERY;
-    if (overlay.graph.hasNamelessRecords) platform.hint(NAMELESS, NAMELESS);
+    if (overlay.graph.hasNamelessRecords) platform.hint('graphql', NAMELESS);
     for (const advice of isDoubt(reading) ? [said ? undefined : reading.advice] : reading.advice)
-      if (advice) platform.hint(advice, advice);
+      if (advice) platform.hint(`graphql ${advice}`, advice);
     if (isDoubt(reading)) {
       if (!said) return void note(query, reading.why);
       return { time: said.time, stale: !!said.stale, shown: [], doubted: overlay.changes };

@@ -80,7 +80,7 @@ async function shownByReply(
     const isInOtherEnvelope = !!path && !!usual && path !== usual;
     if (!before || isInOtherEnvelope) return undefined;
     const fact = isTheRecord(before, row, answer.response.status, place);
-    if ('guess' in fact) return void parts.platform.hint(fact.advice, fact.advice);
+    if ('guess' in fact) return void parts.platform.hint(`action ${fact.advice}`, fact.advice);
   }
   const isWhole = !!before && Object.keys(before).every((name) => name in row);
   return {

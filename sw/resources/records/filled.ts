@@ -71,7 +71,10 @@ export async function resultOf(
     if (result !== null && !isRow(result)) throw new Error('it gave no object of fields');
     return parseJson(printJson(result)) as Row | null | undefined;
   } catch (error) {
-    platform.hint(option, `${option} failed, so the write shows without it: ${error as Error}`);
+    platform.hint(
+      `threw ${option}`,
+      `${option} failed, so the write shows without it: ${error as Error}`,
+    );
     return undefined;
   }
 }

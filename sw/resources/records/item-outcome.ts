@@ -29,7 +29,7 @@ function enveloped(
   const envelope = copy ? observed(copy.path) : habits.itemEnvelope(place.resource);
   // A record that only a write has shown is given as the reply to that write was.
   if ('guess' in envelope && seenIn) {
-    platform.hint(envelope.advice, envelope.advice);
+    platform.hint(`envelope ${envelope.advice}`, envelope.advice);
     return 'miss';
   }
   const path = likeliest(envelope);
@@ -61,7 +61,7 @@ export function itemOutcome(parts: RecordParts, question: Question): Finding | W
   const list = !seenIn && !last && known.lists.findLast((one) => one.find(id));
   if (!list) return 'miss';
   const rows = rowsAreRecords(list, known, place.resource.name);
-  if ('guess' in rows) parts.platform.hint(rows.advice, rows.advice);
+  if ('guess' in rows) parts.platform.hint(`thin-rows ${rows.advice}`, rows.advice);
   return 'thin-rows';
 }
 

@@ -133,7 +133,7 @@ function hintAtMiss(
       place.resource.format.dialect?.reader.isStrict &&
       `Nothing says where a written record belongs in it. Put what the server fills in into resources.${name}.defaults, and declare database, collation, fields and sort.fields in its dialect.`);
   if (advice)
-    platform.hint(`${name} ${advice}`, `${url.pathname}${url.search} is a miss. ${advice}`);
+    platform.hint(`dialect ${name} ${advice}`, `${url.pathname}${url.search} is a miss. ${advice}`);
 }
 
 /** `stored` is the request's own reply, parsed. */

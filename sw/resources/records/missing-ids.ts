@@ -21,7 +21,7 @@ export function hintAtMissingIds(
   const key = keys.find((field) => USUAL_KEY.test(field)) ?? keys[0];
   const example = key === undefined ? '' : `, as in id: ${JSON.stringify(key)}`;
   hint(
-    `id ${name}`,
+    `no-key ${name}`,
     `No row of "${name}" has the field ${JSON.stringify(format.id ?? 'id')}, so its items and writes do not show offline. Set resources.${name}.id to the field that is in an item's URL${example}.`,
   );
 }

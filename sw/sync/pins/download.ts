@@ -86,7 +86,7 @@ export async function download(
     const isUnknown = (path: string) => !rows.some((row) => path.split('.')[0]! in row);
     if (rows.length && paths.length && paths.every(isUnknown))
       platform.hint(
-        `files ${name}`,
+        `pin-files ${name}`,
         `No row of "${name}" has a field that its files option names, so its pins have no files.`,
       );
     const mayHaveChanged = new Set(fileUrlsIn(changed, paths));

@@ -12,6 +12,8 @@ export async function startPython(name, ...args) {
   child.stderr.on('data', (text) => (errors = (errors + text).slice(-2000)));
   const [printed] = await Promise.race([once(child.stdout, 'data'), once(child, 'close')]);
   if (child.exitCode !== null)
-    throw new Error(`${name} did not start. See docs/testing.md for its packages.\n${errors}`);
+    throw new Error(
+      `${name} did not start. See docs/contributing/testing.md for its packages.\n${errors}`,
+    );
   return { origin: `http://127.0.0.1:${Number(`${printed}`)}`, close: () => child.kill() };
 }

@@ -1,4 +1,5 @@
-// A browser in Node, which runs the built page script and worker. docs/testing.md says what it lacks.
+// A browser in Node, which runs the built page script and worker.
+// docs/contributing/testing.md says what it lacks.
 import { Origin } from './origin.js';
 import { Page } from './page.js';
 

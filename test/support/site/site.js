@@ -14,7 +14,7 @@ export const built =
 
 const isNoMap = (path) => !path.endsWith('.map');
 
-/** Starts a new origin with an app, Larder and json-server. docs/testing.md lists the options. */
+/** Starts a new origin with an app, Larder and json-server. docs/contributing/testing.md lists the options. */
 export async function startSite({
   base = '/',
   config,

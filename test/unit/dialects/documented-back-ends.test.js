@@ -3,10 +3,13 @@ import { expect, test } from 'vitest';
 import { checkConfig } from '../../../src/core/config/check.js';
 import { checkDescription } from '../../../src/backends/dialects/described/index.js';
 
-test.each(['django', 'feathers', 'graphql', 'trpc'])(
-  'the configurations in docs/%s.md are valid',
+test.each(['django', 'feathers', 'graphql', 'supabase', 'trpc'])(
+  'the configurations in docs/back-ends/%s.md are valid',
   (name) => {
-    const page = readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8');
+    const page = readFileSync(
+      new URL(`../../../docs/back-ends/${name}.md`, import.meta.url),
+      'utf8',
+    );
     const configs = [];
     for (const code of page.match(/^larder\.start\([^]*?^}\);/gm))
       new Function('larder', 'self', code)({ start: (config) => configs.push(config) }, {});

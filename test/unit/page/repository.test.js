@@ -98,6 +98,6 @@ test('an error status rejects with the request and the status', async () => {
   await expect(todos.create({})).rejects.toMatchObject({
     code: 'request-failed',
     status: 422,
-    message: `[larder] POST ${API}/todos gave 422.`,
+    message: `[larder] POST ${API}/todos gave 422. See node_modules/larder-sw/docs/reference/messages.md#request-failed`,
   });
 });

@@ -66,7 +66,7 @@ test.each([
   [`routes: [{ match: '/a', repository: (inner) => larder.logged(inner) }],`, /^$/],
   [`routes: [{ match: '/a', strategy: 'fast' }],`, /larder-sw\.js.*"fast"/],
 ])('the manual’s command checks %s', async (options, output) => {
-  const [, args] = /^npx tsc (.*)$/m.exec(read(checkout, 'docs/typescript.md'));
+  const [, args] = /^npx tsc (.*)$/m.exec(read(checkout, 'docs/guides/setup.md'));
   const tsc = join(checkout, 'node_modules/typescript/bin/tsc');
   const cwd = await initialised(options);
   expect((await run(process.execPath, [tsc, ...args.split(' ')], { cwd })).stdout).toMatch(output);

@@ -39,7 +39,7 @@ const fieldType: Check = (value, path) =>
 
 const lookup = is(
   (value) => LOOKUP.test(value as string),
-  'a lookup that is answered. See docs/django.md',
+  'a lookup that is answered. See docs/back-ends/django.md',
 );
 
 const suffixes = is(
