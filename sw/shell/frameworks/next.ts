@@ -28,10 +28,13 @@ export const next: Router = {
     page.search = url.search.replace(/[?&]_rsc(=[^&]*)?$/, '');
     // A reply leaves out what the router's state says that it has, and so fits no other state.
     const picking = [...headers].filter(([name]) => /^next-(router-|url$)/.test(name));
+    const segment = headers.get('next-router-segment-prefetch') ?? undefined;
     return {
       page,
       variant: JSON.stringify(picking),
       isPrefetch: headers.has('next-router-prefetch'),
+      // The tree only lists the segments, and a click does without it.
+      segment: segment === '/_tree' ? undefined : segment,
     };
   },
   payloadType: /^text\/x-component/,
@@ -42,7 +45,6 @@ export const next: Router = {
     const headers = { 'content-type': 'text/x-component', [SOURCE]: 'derived' };
     return rows ? new Response(rows, { headers }) : undefined;
   },
-  fallsBackToPage: true,
   isAction: ({ headers }) => headers.has('next-action'),
   redirectIn: (headers, body) =>
     headers.get('x-action-redirect')?.replace(/;\w+$/, '') ??

@@ -6,7 +6,8 @@ import { isSameUser, type User } from '../../storage/user.js';
 import type { ShellParts } from '../parts.js';
 import type { Precache } from '../precache.js';
 import { siteProbe } from '../serving.js';
-import { nameOf, type PayloadStore } from './payload-store.js';
+import { createMisses, isAwaited } from './misses.js';
+import type { PayloadStore } from './payload-store.js';
 import type { Payload, Router } from './router.js';
 import type { Refusals } from './refusals.js';
 
@@ -15,7 +16,7 @@ const SUSPECT_MS = 100;
 
 export interface Payloads {
   respond(event: FetchEvent, url: URL, payload: Payload): Promise<Response>;
-  /** Whether the last request to end for this page's payload found nothing to answer it. Says so once. */
+  /** Whether the router lacks a payload for this page, since nothing could answer it. Says so once. */
   wasMissed(page: URL): boolean;
 }
 
@@ -37,7 +38,7 @@ export function createPayloads(
   { router, store, precache, refusals }: Neighbours,
 ): Payloads {
   const { keepAlive, tolerate } = platform;
-  const missed = new Set<string>();
+  const misses = createMisses();
 
   async function keep(payload: Payload, reply: Response, user: User | undefined): Promise<void> {
     const isPayload = reply.status === 200 && router.payloadType.test(typeOf(reply));
@@ -64,14 +65,14 @@ export function createPayloads(
     return kept && !isHtmlType(typeOf(kept)) ? kept : fromPage(payload);
   }
 
-  /** A miss stands until then, since the router may preload the page again as it opens it. */
-  function found({ page }: Payload, reply: Response): Response {
-    missed.delete(nameOf(page));
+  function found(payload: Payload, reply: Response): Response {
+    misses.found(payload);
     return reply;
   }
 
   async function respond(event: FetchEvent, url: URL, payload: Payload): Promise<Response> {
     const started = Date.now();
+    misses.asked(payload);
     const asker = sessions.isAtHand().then(() => sessions.current()?.user);
     const network = Promise.all([fetch(event.request), asker]).then(([reply, user]) => {
       if (isGatewayError(reply.status)) return reply;
@@ -83,8 +84,8 @@ export function createPayloads(
     keepAlive(event, ended(network));
 
     const wait = health.isSuspect(url.origin) ? SUSPECT_MS : SILENCE_MS;
-    // Nobody waits for a prefetch, so its silence is no reason to probe.
-    const outcome = payload.isPrefetch ? network : health.unlessDown(network, siteProbe(), wait);
+    // Silence is no reason to probe while nobody waits.
+    const outcome = isAwaited(payload) ? health.unlessDown(network, siteProbe(), wait) : network;
     const reply = await outcome.catch(() => void health.setOnline(false));
     const answered = reply === LATE ? undefined : reply;
     if (answered && !isGatewayError(answered.status)) return found(payload, answered);
@@ -94,9 +95,9 @@ export function createPayloads(
       tolerate('file-unread'),
     );
     if (copy) return found(payload, copy);
-    if (!router.fallsBackToPage) missed.add(nameOf(payload.page));
+    misses.missed(payload);
     return answered ?? Response.error();
   }
 
-  return { respond, wasMissed: (page) => missed.delete(nameOf(page)) };
+  return { respond, wasMissed: misses.take };
 }

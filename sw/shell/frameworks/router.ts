@@ -7,6 +7,8 @@ export interface Payload {
   variant: string;
   /** It is a part of a page that the user may open later, and has siblings. */
   isPrefetch: boolean;
+  /** Names a prefetched part that a click waits for if it is on its way, and does not ask for again. */
+  segment?: string;
 }
 
 export interface Router {
@@ -16,8 +18,6 @@ export interface Router {
   covers(stored: string, wanted: string): boolean;
   /** The payload that a page's HTML starts with, if that answers a request from any other page. */
   payloadIn?(html: string): Response | undefined;
-  /** Whether it loads the page by itself when a payload fails. */
-  fallsBackToPage: boolean;
   /** A form or function that runs on the server, sent by `fetch` to the URL of its page. */
   isAction(request: Request): boolean;
   /** Where the reply to a payload or an action sends the router. */

@@ -19,7 +19,6 @@ export const sveltekit: Router = {
   covers: (stored, wanted) =>
     stored.length === wanted.length &&
     [...wanted].every((digit, node) => digit === '0' || stored[node] === '1'),
-  fallsBackToPage: false,
   // A form with files may go by XHR, whose progress events would end if the worker answered.
   isAction: (request) => request.headers.has('x-sveltekit-action') && isFormType(typeOf(request)),
   redirectIn(headers, body) {

@@ -27,8 +27,31 @@ describe('a production build', () => {
 
   testRenderedPages(ports);
 
+  test.for([
+    ['fails', (site, prefetch) => (site.down(), prefetch.release())],
+    ['hangs', (site) => site.hang()],
+  ])(
+    'a click opens its page though the prefetch that it waits for %s',
+    async ([, cut], { open }) => {
+      const site = await siteBefore(ports.one);
+      const isSegment = ({ headers }) =>
+        headers['next-router-segment-prefetch'] === '/terms/__PAGE__';
+      // The Pages Router prefetches no segment, so each that follows is one that the worker sees.
+      const tab = await open(site, '/archive/2020');
+      const prefetch = site.hang(isSegment);
+      await tab.goto(site.url('/about'));
+      await prefetch.reached();
+      await hydrated(tab);
+      await tab.page.click('a[href="/terms"]');
+      cut(site, prefetch);
+      await shows(tab, 'Terms, release one');
+    },
+  );
+
   test('a page that refreshes itself stays open offline, and so do its links', async ({ open }) => {
     const site = await siteBefore(ports.one);
+    // One that ended late would be stored after the payloads have been deleted.
+    site.refuse(({ headers }) => headers['next-router-prefetch']);
     const tab = await open(site, '/about');
     await click(tab, '/live', 'Live');
     await stored(tab, '/live');
