@@ -188,6 +188,10 @@ const libraries = [
   ...['cli', 'vite'].map((name) =>
     bundle({ input: `./src/tools/${name}.ts`, external, platform: 'node' }, { dir: 'dist' }),
   ),
+  bundle(
+    { input: { testing: './src/testing/index.ts' }, external, platform: 'node' },
+    { dir: 'dist' },
+  ),
 ];
 
 /** Written under another name first, since a server or a test may be reading the old file. */
@@ -214,5 +218,7 @@ for (const name of await readdir(DROP_IN))
 
 if (!process.argv.includes('--no-types')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '-b', 'sw', 'src/page', 'src/tools'], { stdio: 'inherit' });
+  execFileSync(process.execPath, [tsc, '-b', 'sw', 'src/page', 'src/tools', 'src/testing'], {
+    stdio: 'inherit',
+  });
 }

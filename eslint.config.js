@@ -120,6 +120,7 @@ export default defineConfig(
   },
   mayNotImport(['src/page/**'], '**/sw/*', '**/tools/*'),
   mayNotImport(['src/tools/**'], '**/sw/*', '**/page/*'),
+  mayNotImport(['src/testing/**'], '**/sw/*', '**/tools/*', '@playwright/*', 'playwright*'),
   mayNotImport(['src/core/**', 'src/backends/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),
   // The model knows no back end.
   mayNotImport(

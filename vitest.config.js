@@ -23,6 +23,7 @@ const longBrowserFiles = [
   'test/browser/chromium/demo.test.js',
   'test/browser/chromium/inspections.test.js',
   'test/browser/chromium/package.test.js',
+  'test/browser/chromium/playwright.test.js',
   'test/browser/chromium/query-libraries-*.test.js',
   'test/browser/chromium/react-admin.test.js',
   'test/browser/chromium/vite*.test.js',
@@ -38,6 +39,8 @@ const longBrowserFiles = [
   'test/browser/{shell-precached,transparency-slow}.test.js',
   'test/browser/outbox-obstacles.test.js',
   'test/browser/chromium/outbox-device.test.js',
+  // Starts a browser of its own.
+  'test/browser/testing-network.test.js',
   // Needs the full browser, and the one that is fetched is a headless shell.
   'test/browser/chromium/outbox-background-sync.test.js',
 ];

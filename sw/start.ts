@@ -394,7 +394,8 @@ export function assemble(
     ? createKillSwitch(platform, { storage, shell, outbox }, uninstall)
     : undefined;
   const afterPageLoad = retire ?? followUps.afterPageLoad;
-  const forPage = pageCalls(platform, shell, { unanswered, aborts, tabs, afterPageLoad });
+  const { isBusy } = followUps;
+  const forPage = pageCalls(platform, shell, { unanswered, aborts, tabs, afterPageLoad, isBusy });
   const forUser = userCalls(platform, users, outbox, catalog);
   const forData = dataCalls(storage, catalog, records, {
     files,

@@ -1,11 +1,11 @@
+import { type Condition, SLOW_DELAY } from '../../src/testing/conditions.js';
 import { byId } from '../ui/html.js';
 import { segments } from '../ui/segments.js';
-import { type Network, SLOW_DELAY } from './contract.js';
 import { askServer } from './demo-server.js';
 
 const RECONNECT_AFTER = 2000;
 const LABELS = { online: 'Online', slow: 'Slow', flaky: 'Flaky', down: 'Down' };
-const NOTES: Record<Network | 'stopped', string> = {
+const NOTES: Record<Condition | 'stopped', string> = {
   online: 'Every request reaches the server.',
   slow: `The server takes ${SLOW_DELAY / 1000} seconds over each request.`,
   flaky: '3 requests in 7 are cut, get a 503 or lose their reply.',
@@ -14,16 +14,16 @@ const NOTES: Record<Network | 'stopped', string> = {
 };
 
 export function showNetworkSwitch(changed: () => void): void {
-  let known: Network | 'stopped' | undefined;
+  let known: Condition | 'stopped' | undefined;
   let asking: Promise<unknown> = Promise.resolve();
 
-  const control = segments<Network>('network', LABELS, (network) => {
+  const control = segments<Condition>('network', LABELS, (network) => {
     // One at a time, so that the last choice made is the one that the server ends up with.
     asking = asking.then(() => askServer('PUT', '/network', { network })).catch(console.error);
   });
   byId('network').append(control.node);
 
-  function show(state: Network | 'stopped') {
+  function show(state: Condition | 'stopped') {
     control.show(state === 'stopped' ? undefined : state);
     if (state === known) return;
     byId('network-note').textContent = NOTES[state];

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { networkSwitch, type NetworkSwitch } from '../../src/testing/network-switch.js';
 import { startBlog } from '../blog/server/main.js';
 import { startInspections } from '../inspections/server/main.js';
 import { openAccounts } from './accounts.js';
 import { controlApi } from './control-api.js';
 import { networkApi } from './network-api.js';
-import { networkSwitch, type NetworkSwitch } from './network.js';
 import { refuse } from './reply.js';
 import { buildSite, serveSite } from './site.js';
 

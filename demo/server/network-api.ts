@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { NETWORKS } from '../controls/contract.js';
-import type { NetworkSwitch } from './network.js';
+import { CONDITIONS } from '../../src/testing/conditions.js';
+import type { NetworkSwitch } from '../../src/testing/network-switch.js';
 import { refuse, reply } from './reply.js';
 
 /** Answers the calls that read and move the network switch, and leaves the rest to `next`. */
@@ -11,13 +11,14 @@ export function networkApi(network: NetworkSwitch, next: RequestListener): Reque
     if (route === 'GET /demo/network') return reply(response, 200, { network: network.get() });
     if (route === 'GET /demo/network/changes') {
       response.writeHead(200, { 'Content-Type': 'text/event-stream' });
-      const stop = network.watch((name) => response.write(`data: ${name}\n\n`));
-      return void response.on('close', stop);
+      const tell = (name: string) => response.write(`data: ${name}\n\n`);
+      tell(network.get());
+      return void response.on('close', network.onChange(tell));
     }
     if (route === 'PUT /demo/network') {
       const body = (await json(request).catch(() => null)) as { network?: unknown } | null;
-      const wanted = NETWORKS.find((name) => name === body?.network);
-      if (!wanted) return refuse(response, 400, `"network" is one of ${NETWORKS.join(', ')}.`);
+      const wanted = CONDITIONS.find((name) => name === body?.network);
+      if (!wanted) return refuse(response, 400, `"network" is one of ${CONDITIONS.join(', ')}.`);
       network.set(wanted);
       return reply(response, 200, { network: wanted });
     }

@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'outbox-full'
   | 'outbox-not-empty'
   | 'invalid'
+  | 'timeout'
   | 'request-failed';
 
 export type LarderError = Error & { code: ErrorCode };

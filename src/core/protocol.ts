@@ -412,6 +412,18 @@ export interface Calls {
   export(): string;
   uninstall(discard: boolean): void;
   inspect(): Inspection;
+  /** Whether the worker is still at what a page load or a request has set off, such as priming. */
+  isBusy(): boolean;
+}
+
+/** Names the window's symbol for a `TestHook`, and its event for a watch that has no answer. */
+export const TEST_HOOK = 'larder-sw';
+
+/** How `larder-sw/testing` reaches the worker, also where the app keeps the page API to itself. */
+export interface TestHook {
+  ready(): Promise<unknown>;
+  /** Made once the worker has heard of all that the page has done. */
+  call<Name extends keyof Calls>(name: Name, ...args: Parameters<Calls[Name]>): Promise<unknown>;
 }
 
 /** Posted to the worker with a port for the `Result`. */

@@ -1,7 +1,7 @@
 /** The page API. */
 import { LATE, nothing, within } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import { storageName, type Status } from '../core/protocol.js';
+import { storageName, TEST_HOOK, type Status, type TestHook } from '../core/protocol.js';
 import { stayOnline } from './always-online.js';
 import type { ConnectOptions, Larder, Transaction } from './api.js';
 import { callerOf, type Caller } from './calls.js';
@@ -277,6 +277,8 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     void ready.then(listener);
     listen('pin-owners', listener);
   }
+  const hook: TestHook = { ready: () => larder.ready, call: callInOrder };
+  Reflect.set(window, Symbol.for(TEST_HOOK), hook);
   if (options.status) void extras.status().then(({ showStatus }) => showStatus(larder, onUser));
   if (options.inspector) void larder.inspect();
   return larder;

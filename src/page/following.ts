@@ -2,7 +2,14 @@
 import { nothing } from '../core/clock.js';
 import { byteText } from '../core/hashes.js';
 import { hasNoBody } from '../core/http.js';
-import type { Following, RememberedRead, SentRequest, Watch, Watched } from '../core/protocol.js';
+import {
+  TEST_HOOK,
+  type Following,
+  type RememberedRead,
+  type SentRequest,
+  type Watch,
+  type Watched,
+} from '../core/protocol.js';
 
 const MAX_REMEMBERED = 200;
 
@@ -83,6 +90,7 @@ export function createFollower(
       if (error && watches.delete(id)) found!.onRefusal(error);
       if (!found || error || found.watch.print === print) return;
       found.watch.print = print;
+      if (!reply) dispatchEvent(new CustomEvent(TEST_HOOK, { detail: found.watch.request.url }));
       const response = reply
         ? new Response(hasNoBody(reply.status) ? null : reply.body, reply)
         : Response.error();

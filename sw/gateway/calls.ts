@@ -20,6 +20,7 @@ import type { Presence } from '../users/presence.js';
 import type { Tabs } from '../users/tabs.js';
 import type { Users } from '../users/users.js';
 import type { Aborts } from './aborts.js';
+import type { FollowUps } from './follow-ups.js';
 import { claim } from './lifecycle.js';
 import { tabOf, type Handlers } from './messages.js';
 import type { RequestLog } from './request-log.js';
@@ -45,8 +46,12 @@ export const pageCalls =
       aborts,
       tabs,
       afterPageLoad,
-    }: { unanswered: Unanswered; tabs: Tabs; aborts: Aborts; afterPageLoad(): Promise<unknown> },
-  ): Group<'hello' | 'opened' | 'version' | 'seen' | 'abandon' | 'shell'> =>
+      isBusy,
+    }: { unanswered: Unanswered; tabs: Tabs; aborts: Aborts } & Pick<
+      FollowUps,
+      'afterPageLoad' | 'isBusy'
+    >,
+  ): Group<'hello' | 'opened' | 'version' | 'seen' | 'abandon' | 'shell' | 'isBusy'> =>
   (event) => ({
     async hello() {
       await claim(platform);
@@ -59,6 +64,7 @@ export const pageCalls =
     seen: (...report) => unanswered.reported(event, ...report),
     abandon: (...args) => aborts.abandon(tabOf(event), ...args),
     shell: shell.store,
+    isBusy,
   });
 
 export function userCalls(

@@ -22,6 +22,8 @@ export interface FollowUps {
   afterSigning(): Promise<void>;
   afterNewCredentials(): Promise<void>;
   afterLeaving(departure: Departure): Promise<unknown>;
+  /** Whether what followed a page load, a request or a sign-in is still under way. */
+  isBusy(): boolean;
 }
 
 interface Workers {
@@ -34,56 +36,69 @@ interface Workers {
   pins: PinsOnDemand;
 }
 
-export const createFollowUps = (
+export function createFollowUps(
   { tolerate, stamp }: Platform,
   state: State,
   { sessions, naming }: Pick<Users, 'sessions' | 'naming'>,
   { outbox, shell, priming, cookieMarker, aborts, pins }: Workers,
-): FollowUps => ({
-  async afterPageLoad() {
-    const loadedAt = stamp();
-    priming?.renew();
-    await Promise.all([sessions.isAtHand(), cookieMarker.set()]);
-    const sent = outbox.replay('credentials');
-    await sleep(FIRST_REQUEST_MS);
-    await naming.learnName(true);
-    return Promise.all([
-      sent,
-      aborts.abandonOrphans(),
-      priming?.primeEverywhere(),
-      pins.renew(loadedAt),
-      shell.tidy().catch(tolerate('precache')),
-    ]);
-  },
+): FollowUps {
+  let running = 0;
+  const counted =
+    <Args extends unknown[], Result>(work: (...args: Args) => Promise<Result>) =>
+    (...args: Args) => {
+      running++;
+      return work(...args).finally(() => running--);
+    };
 
-  afterAppRequest: (user, origin) =>
-    Promise.all([
-      naming.learnName(),
-      outbox.replay(user.kind === 'cookie' ? 'credentials' : 'now'),
-      priming?.primeAt(origin),
-    ]),
+  return {
+    isBusy: () => running > 0,
 
-  async afterSigning() {
-    await naming.learnName();
-    await outbox.replay('credentials');
-  },
+    afterPageLoad: counted(async () => {
+      const loadedAt = stamp();
+      priming?.renew();
+      await Promise.all([sessions.isAtHand(), cookieMarker.set()]);
+      const sent = outbox.replay('credentials');
+      await sleep(FIRST_REQUEST_MS);
+      await naming.learnName(true);
+      return Promise.all([
+        sent,
+        aborts.abandonOrphans(),
+        priming?.primeEverywhere(),
+        pins.renew(loadedAt),
+        shell.tidy().catch(tolerate('precache')),
+      ]);
+    }),
 
-  afterNewCredentials: () =>
-    outbox
-      .open()
-      .then((opened) => opened?.tryCredentials())
-      .catch(tolerate('outbox-unsaved')),
+    afterAppRequest: counted(async (user: User, origin: string) =>
+      Promise.all([
+        naming.learnName(),
+        outbox.replay(user.kind === 'cookie' ? 'credentials' : 'now'),
+        priming?.primeAt(origin),
+      ]),
+    ),
 
-  afterLeaving(departure) {
-    priming?.renew();
-    const usersWithWrites = async () =>
-      (outbox.current() ?? (await outbox.open()))?.afterLeaving() ?? [];
-    const purges = [
-      state.deleteCredentials(),
-      // A past identity's name is needed only while it has writes waiting.
-      sessions.forgetNames(usersWithWrites()),
-      shell.purgeUser(departure),
-    ];
-    return Promise.all(purges.map((work) => work.catch(tolerate('purge'))));
-  },
-});
+    afterSigning: counted(async () => {
+      await naming.learnName();
+      await outbox.replay('credentials');
+    }),
+
+    afterNewCredentials: () =>
+      outbox
+        .open()
+        .then((opened) => opened?.tryCredentials())
+        .catch(tolerate('outbox-unsaved')),
+
+    afterLeaving(departure) {
+      priming?.renew();
+      const usersWithWrites = async () =>
+        (outbox.current() ?? (await outbox.open()))?.afterLeaving() ?? [];
+      const purges = [
+        state.deleteCredentials(),
+        // A past identity's name is needed only while it has writes waiting.
+        sessions.forgetNames(usersWithWrites()),
+        shell.purgeUser(departure),
+      ];
+      return Promise.all(purges.map((work) => work.catch(tolerate('purge'))));
+    },
+  };
+}

@@ -100,6 +100,7 @@ function signatures(): Record<keyof Calls, Check[]> {
     export: [],
     uninstall: [flag],
     inspect: [],
+    isBusy: [],
   };
 }
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { startInspections } from '../../../demo/inspections/server/main.js';
-import { networkSwitch } from '../../../demo/server/network.js';
+import { networkSwitch } from '../../../src/testing/network-switch.js';
 import { expect, test } from '../../support/fixtures.js';
 
 const source = fileURLToPath(new URL('../../../demo', import.meta.url));

@@ -102,15 +102,17 @@ describe.each([
     expect(await tab.waitFor(() => window.todos)).toEqual(site.data.todos);
   });
 
-  test('every entry imports in Node, without Vite', async () => {
+  test('every entry imports in Node, without Vite or Playwright', async () => {
     const script = `
       const { connect } = await import('larder-sw');
       const { start, LarderStrategy } = await import('larder-sw/worker');
       const { larder } = await import('larder-sw/vite');
+      console.log(Object.keys(await import('larder-sw/testing')).join());
       console.log(typeof connect, typeof start, typeof LarderStrategy, larder().name);`;
     expect(readdirSync(join(app, 'node_modules'))).not.toContain('vite');
+    expect(readdirSync(join(app, 'node_modules')).join()).not.toContain('playwright');
     expect(await sh(app, process.execPath, '--input-type=module', '-e', script)).toContain(
-      'function function function larder-sw',
+      'readOutbox,startNetwork,waitForLarder,waitForSync,watchReads\nfunction function function larder-sw',
     );
   });
 

@@ -25,7 +25,22 @@ export const flags = [
   ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ];
 
-export async function launchChromium({ profile, args = [], traceNetwork = false, full = false }) {
+/** Only loopback goes through the proxy, which would otherwise lead out of the machine. */
+export const ALL_BUT_LOOPBACK = '*,<-loopback>';
+
+const flagsWith = (proxy) => [
+  ...flags.filter((flag) => flag !== '--no-proxy-server'),
+  `--proxy-server=${proxy}`,
+  `--proxy-bypass-list=${ALL_BUT_LOOPBACK}`,
+];
+
+export async function launchChromium({
+  profile,
+  proxy,
+  args = [],
+  traceNetwork = false,
+  full = false,
+}) {
   const { executablePath, env } = await findChromium({ full });
   const userDataDir = profile ?? (await mkdtemp(join(tmpdir(), 'larder-chromium-')));
   await turnOffPreconnect(userDataDir);
@@ -34,7 +49,7 @@ export async function launchChromium({ profile, args = [], traceNetwork = false,
     env,
     headless: /headless.shell/.test(executablePath) ? 'shell' : true,
     userDataDir,
-    args: [...flags, ...args],
+    args: [...(proxy ? flagsWith(proxy) : flags), ...args],
     defaultViewport: viewport,
     networkEnabled: traceNetwork,
     // Over a pipe, the browser ends when this process does.

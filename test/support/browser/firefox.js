@@ -16,11 +16,23 @@ const preferences = {
   'dom.ipc.processPrelaunch.enabled': false,
 };
 
-export async function launchFirefox({ traceNetwork = false, preferences: own }) {
+/** Only loopback goes through the proxy, which would otherwise lead out of the machine. */
+function preferencesFor(proxy) {
+  const script = `function FindProxyForURL(url, host) {
+    return host === '127.0.0.1' ? 'PROXY ${new URL(proxy).host}' : 'DIRECT';
+  }`;
+  return {
+    'network.proxy.type': 2,
+    'network.proxy.autoconfig_url': `data:text/javascript,${encodeURIComponent(script)}`,
+    'network.proxy.allow_hijacking_localhost': true,
+  };
+}
+
+export async function launchFirefox({ traceNetwork = false, proxy, preferences: own }) {
   const browser = await puppeteer.launch({
     browser: 'firefox',
     executablePath: findExecutable('firefox'),
-    extraPrefsFirefox: { ...preferences, ...own },
+    extraPrefsFirefox: { ...preferences, ...(proxy && preferencesFor(proxy)), ...own },
     defaultViewport: viewport,
     networkEnabled: traceNetwork,
     timeout: 90_000,

@@ -11,7 +11,10 @@ const launchers = {
   simulated: launchSimulated,
 };
 
-/** Starts a browser. `options.profile` is a directory that Chromium keeps its data in. */
+/**
+ * Starts a browser. `options.profile` is a directory that Chromium keeps its data in, and
+ * `options.proxy` is the URL of a proxy for its requests to loopback.
+ */
 export async function launch(engine, options = {}) {
   const { newPage, ...driver } = await launchers[engine](options);
   /** Each open tab, and the engine's page behind it. */

@@ -14,9 +14,11 @@ const collect = `
   window.__runs[id].then((text) => done({ text }));
   setTimeout(() => done({ waiting: true }), 100);`;
 
-export async function launchWebKit() {
+export async function launchWebKit({ proxy } = {}) {
   const driver = await startWebKitDriver();
   const capabilities = { alwaysMatch: { timeouts: { pageLoad: 30_000, script: 180_000 } } };
+  if (proxy)
+    capabilities.alwaysMatch.proxy = { proxyType: 'manual', httpProxy: new URL(proxy).host };
   const { sessionId } = await driver.send('POST', '/session', { capabilities }).catch(async (e) => {
     await driver.stop();
     throw e;

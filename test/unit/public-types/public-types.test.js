@@ -8,6 +8,7 @@ const OPTIONS = '--ignoreConfig --noEmit --strict --noUncheckedIndexedAccess --m
 test.each([
   ['page', 'dom,dom.iterable', ['--skipLibCheck', 'page.ts']],
   ['worker', 'webworker', ['--skipLibCheck', 'worker.ts']],
+  ['testing entry', 'dom,esnext.disposable', ['--skipLibCheck', '--types', 'node', 'testing.ts']],
   ['published worker, checked whole,', 'webworker', ['published.ts']],
 ])(
   'the types of the %s accept right uses and refuse wrong ones',
