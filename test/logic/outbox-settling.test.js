@@ -272,3 +272,18 @@ test('a retried edit passes the lock that the user’s own online edit has raise
   await settle(app);
   expect(site.data.todos[0]).toEqual({ id: 1, title: 'Online', done: true, version: 3 });
 });
+
+test('an edit that has only its declared lock left is not sent', async ({ startOffline }) => {
+  const { site, tab, app, reconnect } = await startOffline({
+    resources: { todos: { ...todos, conflicts: 'hold', lock: 'turn' } },
+    data: { todos: [{ id: 1, title: 'Old', turn: 1 }] },
+  });
+  await app.patch('/api/todos/1', { title: 'Mine', turn: 1 });
+  Object.assign(site.data.todos[0], { title: 'Theirs', turn: 2 });
+  await reconnect();
+  await settle(app, ['held: conflict']);
+  await call(tab, 'resolve', await firstId(app), 'theirs');
+  await settle(app);
+  expect(delivered(site)).toEqual([]);
+  expect(site.data.todos).toEqual([{ id: 1, title: 'Theirs', turn: 2 }]);
+});

@@ -91,7 +91,10 @@ export async function yielding(
   const isIntent = (leaf: Leaf) =>
     !kept.some(isAt(leaf)) &&
     leaf.path.join() !== keyField &&
-    !((isWhole || mayBeLock({}, leaf)) && sameJson(leaf.value, at(change?.before, leaf.path)));
+    !(
+      (isWhole || mayBeLock({ lock: place?.resource.config.lock }, leaf)) &&
+      sameJson(leaf.value, at(change?.before, leaf.path))
+    );
   if (!leavesOf(sent).some(isIntent)) return 'spent';
   const left = kept.reduce((row, { path, value }) => {
     if (!isWhole && path.length === 1) return without(row, path);

@@ -27,7 +27,9 @@ function valuesGivenBy({ resolve }: QueueContext, write: Write): Leaf[] {
   const repeatsAll =
     write.method === 'PUT' || leavesOf(change?.before ?? {}).every((leaf) => covers(row, leaf));
   return leavesOf(row).filter((leaf) =>
-    repeatsAll || mayBeLock({}, leaf) ? !isRepeated(leaf) : leaf.path.join() !== keyField,
+    repeatsAll || mayBeLock({ lock: place?.resource.config.lock }, leaf)
+      ? !isRepeated(leaf)
+      : leaf.path.join() !== keyField,
   );
 }
 
