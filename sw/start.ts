@@ -191,22 +191,16 @@ function assembleCatalog(
   );
 }
 
-/** `records` and the outbox are made, and their script run, when they are first used. */
-export function assemble(
-  foundation: Foundation,
-  scripts: Scripts,
-  config: Config,
-  build: BuildInfo,
-): Worker {
-  const { bypass = [], batch, shell: shellConfig = true, skipWaiting = true } = config;
-  const { caching, facts, responder } = foundation;
+/** What answers a request for data or a file. `records` and the outbox are made, and their script run, when they are first used. */
+function assembleData(foundation: Foundation, scripts: Scripts, config: Config, build: BuildInfo) {
+  const { bypass = [], batch, shell: shellConfig = true } = config;
+  const { caching } = foundation;
   const { platform, settings, storage, bodies, sharing, health, writeTimes } = caching;
 
   // Users
   const users = assembleUsers(foundation, scripts);
-  const { sessions, identity, signings, expiry, presence, tabs, naming } = users;
+  const { sessions, identity, signings, presence, tabs } = users;
   const tokenClock = createTokenClock(presence);
-  const cookieMarker = createCookieMarker(platform, storage.isErased, signings);
   const requestLog = createRequestLog(platform, storage, users);
 
   // Resources, and the outbox
@@ -278,7 +272,41 @@ export function assemble(
   const fileRules = createFileRules(classifier, ruleFor, hasShell);
   const files: UserFiles = createFiles({ ...caching, limits: settings.limits }, users, fileRules);
 
-  // Priming, and live reads
+  return {
+    users,
+    tokenClock,
+    requestLog,
+    catalog,
+    classifier,
+    invalidation,
+    records,
+    writeThrough,
+    outbox,
+    hasRules: configured.length > 0,
+    queuesAnywhere,
+    ruleFor,
+    hasShell,
+    fileRules,
+    files,
+  };
+}
+
+type DataParts = ReturnType<typeof assembleData>;
+
+/** What loads ahead of need, or keeps up to date: priming, live reads, the shell and pins. */
+function assembleLoaders(
+  foundation: Foundation,
+  data: DataParts,
+  scripts: Scripts,
+  { shell: shellConfig }: Config,
+  build: BuildInfo,
+) {
+  const { caching, facts, responder } = foundation;
+  const { platform, settings, storage, bodies, health } = caching;
+  const { users, tokenClock, catalog, classifier, records, outbox } = data;
+  const { hasRules, ruleFor, hasShell, fileRules, files } = data;
+  const { sessions, identity, signings, expiry, presence } = users;
+
   const loading = createLoading(
     { platform, bodies, identity, presence, responder, files },
     ruleFor,
@@ -288,7 +316,7 @@ export function assemble(
     { platform, settings, health, identity, presence, sessions },
     { catalog, loading, tokenClock },
   );
-  const priming = configured.length
+  const priming = hasRules
     ? scripts
         .rules()
         .createResourcePriming({ platform, settings, health, presence, sessions }, catalog, prime)
@@ -302,7 +330,6 @@ export function assemble(
     mayFetch: classifier.mayFetch,
   });
 
-  // Pages and files
   const shell = createShell(
     {
       platform,
@@ -319,11 +346,10 @@ export function assemble(
       territory: classifier,
       isInstant: settings.isInstant,
     },
-    hasShell ? (shellConfig === true ? {} : shellConfig) : undefined,
+    hasShell ? (typeof shellConfig === 'object' ? shellConfig : {}) : undefined,
     build.precache,
     scripts,
   );
-  const { precache } = shell;
 
   const forPins = {
     ...caching,
@@ -339,10 +365,37 @@ export function assemble(
   const pins = pinsOnDemand(
     caching,
     { ...users, facts, outbox },
-    configured.length ? () => scripts.pins().createPins(forPins) : undefined,
+    hasRules ? () => scripts.pins().createPins(forPins) : undefined,
   );
 
-  // The gateway
+  return { prime, priming, liveReads, shell, pins };
+}
+
+/** Puts the gateway before those parts: the routes for requests, and the handlers of the page's calls. */
+export function assemble(
+  foundation: Foundation,
+  scripts: Scripts,
+  config: Config,
+  build: BuildInfo,
+): Worker {
+  const { bypass = [], skipWaiting = true } = config;
+  const { caching, responder } = foundation;
+  const { platform, settings, storage, bodies, sharing, health, writeTimes } = caching;
+  const data = assembleData(foundation, scripts, config, build);
+  const { users, tokenClock, requestLog, catalog, classifier, invalidation, records } = data;
+  const { writeThrough, outbox, queuesAnywhere, ruleFor, fileRules, files } = data;
+  const { sessions, identity, signings, presence, tabs, naming } = users;
+  const { prime, priming, liveReads, shell, pins } = assembleLoaders(
+    foundation,
+    data,
+    scripts,
+    config,
+    build,
+  );
+  const { precache } = shell;
+
+  // Requests
+  const cookieMarker = createCookieMarker(platform, storage.isErased, signings);
   const aborts = createAborts(platform, bodies);
   const detours = createDetours();
   const followUps = createFollowUps(

@@ -1,5 +1,5 @@
 /** The files on the shelves: their bytes and their facts, which change together. */
-import { ended } from '../../src/core/clock.js';
+import { SerialByKey } from '../../src/core/serial.js';
 import { ANY_VARIANT, type FileCache } from '../storage/file-caches.js';
 import type { FileFacts } from '../storage/file-ledger.js';
 import type { Storage } from '../storage/storage.js';
@@ -38,7 +38,7 @@ export function createFileStore(
   { files, fileLedger }: Pick<Storage, 'files' | 'fileLedger'>,
   shelves: Shelves,
 ): FileStore {
-  const busy = new Map<string, Promise<unknown>>();
+  const turns = new SerialByKey();
 
   const handles = new WeakMap<Shelf, FileCache>();
 
@@ -53,15 +53,8 @@ export function createFileStore(
     shelves.exists(shelf) ? (await opened(shelf)).match(url, ANY_VARIANT) : undefined;
 
   /** Trimming must not take a file between its arrival and its pin. */
-  function inTurn<T>({ id }: Shelf, url: string, work: () => Promise<T>): Promise<T> {
-    const name = `${id} ${url}`;
-    const result = Promise.resolve(busy.get(name)).then(work);
-    const done: Promise<unknown> = ended(result).then(
-      () => busy.get(name) === done && busy.delete(name),
-    );
-    busy.set(name, done);
-    return result;
-  }
+  const inTurn = <T>({ id }: Shelf, url: string, work: () => Promise<T>) =>
+    turns.run(`${id} ${url}`, work);
 
   async function on(shelf: Shelf, url: string): Promise<StoredFile | undefined> {
     const response = await match(shelf, url);
@@ -118,7 +111,7 @@ export function createFileStore(
     }
     // What has arrived meanwhile waits for the next time.
     const hasMore = (await fileLedger.list(from.id)).length > 0;
-    const isBusy = [...busy.keys()].some((name) => name.startsWith(from.id));
+    const isBusy = turns.busyKeys().some((name) => name.startsWith(from.id));
     if (!hasMore && !isBusy) await shelves.remove([from]);
   }
 

@@ -1,8 +1,9 @@
 /** Takes away the pages and images of a user who has left, and gives pages back to one who returns. */
+import { serial } from '../../src/core/serial.js';
+import type { CacheName } from '../storage/file-caches.js';
 import { parseUser, type User } from '../storage/user.js';
 import type { Departure } from '../users/sessions.js';
 import { storeAsset, type AssetParts } from './assets.js';
-import type { CacheName } from '../storage/file-caches.js';
 import type { Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
 
@@ -20,11 +21,10 @@ export function createPurge(
 ): Purge {
   const { platform, signings, files } = parts;
   let images: string[] = [];
-  let last = Promise.resolve();
+  const oneAtATime = serial();
 
   /** A user may be named before the last one's pages have gone. */
-  const inTurn = (work: () => Promise<void>) =>
-    (last = last.then(work).catch(platform.tolerate('purge')));
+  const inTurn = (work: () => Promise<void>) => oneAtATime(work).catch(platform.tolerate('purge'));
 
   /** What `to` has already is newer. */
   async function move(from: CacheName, to: CacheName): Promise<void> {

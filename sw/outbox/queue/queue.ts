@@ -1,6 +1,6 @@
 /** The queued writes on disk, and their mirror in memory. Memory changes only after a commit, or a full disk's refusal of one. */
-import { ended } from '../../../src/core/clock.js';
 import { larderError } from '../../../src/core/errors.js';
+import { serial } from '../../../src/core/serial.js';
 import { isQuotaError } from '../../storage/limits.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
 import type { Lineage } from '../../storage/stored-lineage.js';
@@ -55,7 +55,6 @@ export function createQueue(
   const { writes } = held;
   let revision = 0;
   let loading: Promise<void> | undefined;
-  let turn: Promise<unknown> = Promise.resolve();
   /** What the disk was last seen to hold. */
   let seen: {
     mark?: unknown;
@@ -84,11 +83,7 @@ export function createQueue(
     onChange.fire();
   }
 
-  function inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = turn.then(work);
-    turn = ended(result);
-    return result;
-  }
+  const inTurn = serial();
 
   async function read(): Promise<void> {
     const [stored, since] = await Promise.all([

@@ -4,6 +4,7 @@ import { Graph, type Origin } from '../../../src/backends/graphql/graph.js';
 import { Overlay, type Write } from '../../../src/backends/graphql/overlay.js';
 import { field, parseJson } from '../../../src/core/json.js';
 import type { NormalizeOptions } from '../../../src/core/protocols/options.js';
+import { serial } from '../../../src/core/serial.js';
 import type { Cache } from '../../storage/cache.js';
 import { prefixesOf } from '../../storage/key.js';
 import type { Limits } from '../../storage/limits.js';
@@ -52,7 +53,7 @@ export class Endpoint {
   readonly #infos = new Map<string, EntryInfo>();
   /** The keys of the entries that have changed since `#infos` was right; `undefined` for all. */
   #touched?: Set<string>;
-  #work: Promise<unknown> = Promise.resolve();
+  readonly #inTurn = serial();
   #graph: Graph;
   /** The entries in the graph. */
   #origins = new Map<string, Origin>();
@@ -77,12 +78,6 @@ export class Endpoint {
 
   touch(key: string): void {
     this.#touched?.add(key);
-  }
-
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#work.then(work, work);
-    this.#work = Promise.allSettled([result]);
-    return result;
   }
 
   async #list(): Promise<void> {

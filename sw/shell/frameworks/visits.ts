@@ -2,10 +2,10 @@
  * Stores the pages that the router opens. It loads only their payloads, and a reload needs their
  * HTML, so the worker asks for that as the user.
  */
-import { ended } from '../../../src/core/clock.js';
+import { SerialByKey } from '../../../src/core/serial.js';
+import { ANY_VARIANT } from '../../storage/file-caches.js';
 import { isSameUser, type User } from '../../storage/user.js';
 import { storeAsset, type AssetParts } from '../assets.js';
-import { ANY_VARIANT } from '../../storage/file-caches.js';
 import { markupOf } from '../html.js';
 import { AS_PAGE, type Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
@@ -42,7 +42,7 @@ export function withVisits(
   const { files, sessions, signings, territory } = parts;
   const storedText = async (url: URL) => (await files.match('pages', url))?.text();
   /** By page, the work on it that came last. */
-  const turns = new Map<string, Promise<unknown>>();
+  const turns = new SerialByKey();
 
   /** A tab that has outlived a deploy has not loaded the new one's scripts. */
   async function storeLinked(reply: Response, page: URL): Promise<void> {
@@ -90,12 +90,7 @@ export function withVisits(
   /** So that an earlier copy of a page is never put over a later one. */
   function inTurn(given: URL, work: (page: URL) => Promise<void>): Promise<void> {
     const href = given.href.split('#')[0]!;
-    const done = Promise.resolve(turns.get(href)).then(() => work(new URL(href)));
-    const turn: Promise<unknown> = ended(done).then(
-      () => turns.get(href) === turn && turns.delete(href),
-    );
-    turns.set(href, turn);
-    return done;
+    return turns.run(href, () => work(new URL(href)));
   }
 
   return {

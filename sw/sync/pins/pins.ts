@@ -2,17 +2,15 @@
 import { backoff, LATE, within } from '../../../src/core/clock.js';
 import { firstJob } from '../../../src/core/crawl.js';
 import { larderError } from '../../../src/core/errors.js';
-import type { MissReason, Pin, PinProgress } from '../../../src/core/protocol.js';
-import { parseKey } from '../../storage/key.js';
+import type { Pin, PinProgress } from '../../../src/core/protocol.js';
+import { serial } from '../../../src/core/serial.js';
 import type { EntryInfo } from '../../storage/store.js';
 import { credentialsOf } from '../../users/acting.js';
 import { requestWith } from '../../users/presence.js';
-import { download, type Downloaded } from './download.js';
-import { PAGE_PART } from './lists.js';
+import { download } from './download.js';
 import type { PinParts } from './parts.js';
+import { createSettling } from './settling.js';
 import { createPinStore, type OwnedPin, type StoredPin } from './stored-pin.js';
-import { ROWS_PART } from './tables.js';
-import { TABLE } from '../../../src/backends/rest/copies.js';
 
 /** A call is answered within this, since a browser stops a worker whose event lasts for minutes. */
 const ANSWER_MS = 3000;
@@ -33,13 +31,6 @@ interface Run {
   done: Promise<unknown>;
 }
 
-/** Another try would end the same. */
-const LASTING: MissReason[] = ['refused', 'no-route', 'cors'];
-
-/** These may pass by themselves. */
-const isInterrupted = ({ missing }: Downloaded) =>
-  missing.some(({ reason }) => reason === 'offline' || reason === 'signed-out');
-
 export function createPins(parts: PinParts): Pins {
   const { platform, settings, storage, sessions, identity, presence, tabs, catalog, files, facts } =
     parts;
@@ -50,16 +41,11 @@ export function createPins(parts: PinParts): Pins {
   const failures = new Map<string, number>();
   /** By tab and name. */
   const askedFor = new Map<string, OwnedPin>();
-  let turn: Promise<unknown> = Promise.resolve();
-
   /** Two tabs may add one name at once. */
-  function inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = turn.then(work);
-    turn = result.catch(platform.tolerate('pin'));
-    return result;
-  }
+  const inTurn = serial();
 
   const isPresent = ({ user, pin }: OwnedPin) => !!credentialsOf(parts, user, pin.origin);
+  const { finish, release } = createSettling(parts, store, isPresent);
 
   async function pinsOf(tab: string): ReturnType<typeof store.readAll> {
     await sessions.load();
@@ -114,62 +100,6 @@ export function createPins(parts: PinParts): Pins {
     totalRows: rows,
     totalFiles: files,
   });
-
-  /** What an earlier download stored still opens, unless the server has said that it is gone. */
-  function withEarlier(pin: StoredPin, { gone, ...result }: Downloaded): Partial<StoredPin> {
-    const had = new Set(
-      [...Object.keys(pin.lists), ...pin.fileUrls].filter((url) => !gone.includes(url)),
-    );
-    const failed = result.missing
-      .filter(({ url, reason }) => had.has(url) || !LASTING.includes(reason))
-      .map(({ url }) => url);
-    if (!failed.length) return { ...result, refreshedAt: Math.floor(pin.run!.startedAt) };
-    const isWhole = pin.refreshedAt !== undefined && failed.every((url) => had.has(url));
-    return {
-      ...result,
-      ...(isWhole && { rows: pin.rows, files: pin.files, bytes: pin.bytes }),
-      lists: {
-        ...Object.fromEntries(Object.entries(pin.lists).filter(([url]) => had.has(url))),
-        ...result.lists,
-      },
-      fileUrls: [...new Set([...pin.fileUrls.filter((url) => had.has(url)), ...result.fileUrls])],
-      // The files of a list that was not reached are missing as they were.
-      missing: [
-        ...new Map([...pin.missing, ...result.missing].map((miss) => [miss.url, miss])).values(),
-      ].filter(({ url }) => !had.has(url) && !result.lists[url] && !result.fileUrls.includes(url)),
-    };
-  }
-
-  async function release(
-    owned: OwnedPin,
-    { lists, fileUrls }: Pick<StoredPin, 'lists' | 'fileUrls'>,
-  ): Promise<void> {
-    const { user, pin } = owned;
-    // Replies that it no longer needs may be evicted. A table, what a table has replaced, and all of a removed pin go at once.
-    await store.release(
-      pin,
-      Object.values(lists),
-      ({ key, url }) => parseKey(key).extra === TABLE || !Object.keys(lists).length || !!lists[url],
-    );
-    await files.release(sessions.ownerOf(user), pin.id, fileUrls);
-  }
-
-  async function finish(owned: OwnedPin, result: Downloaded): Promise<void> {
-    const { pin } = owned;
-    const isOver = !isInterrupted(result);
-    Object.assign(pin, withEarlier(pin, result));
-    if (isOver) pin.run = undefined;
-    // A user who has signed out meanwhile has had it erased.
-    if (!isPresent(owned)) return;
-    await store.dropParts(owned, (name) => {
-      const list = name.split(' ')[1]!;
-      return name.startsWith(PAGE_PART)
-        ? isOver || list in result.lists
-        : isOver && name.startsWith(ROWS_PART) && !pin.lists[list];
-    });
-    await store.save(owned);
-    if (isOver) await release(owned, pin);
-  }
 
   function tryAgainLater({ pin: { id, run } }: OwnedPin): void {
     const count = run ? (failures.get(id) ?? 0) + 1 : 0;
