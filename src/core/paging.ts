@@ -17,6 +17,13 @@ export function nextPage({ body, headers }: ListReply, url: URL): URL | undefine
   if (typeof link === 'string') {
     // Behind a proxy, links often name the wrong host; and credentials must stay on this one.
     next.search = link.includes('?') ? link.slice(link.indexOf('?')) : '';
+    // Laravel's links drop the query unless the app asks, and a page's number cannot stand for a filter.
+    const [[name, value] = [], other] = next.searchParams;
+    const isBare = name === 'cursor' ? first('path', 'meta.path') : name === 'page' && +value! > 0;
+    if (isBare && !other) {
+      next.search = url.search;
+      next.searchParams.set(name!, value!);
+    }
     return next.search ? next : undefined;
   }
   const page = first('page.number', 'page', 'number', 'meta.pagination.page');

@@ -87,8 +87,10 @@ export async function walk(
 }
 
 /** How many rows come before this page. Unless a dialect says, one with a query may be any. */
-export function offsetOf({ url }: ListPage, place?: Place): number {
-  const plan = place?.resource.format.dialect?.plan(url);
-  if (plan) return plan.window?.start ?? 0;
+export function offsetOf(page: ListPage, place?: Place): number {
+  const { url } = page;
+  const seen = [{ ...page, params: [...url.searchParams], time: 0 }];
+  const plan = place?.resource.format.dialect?.plan(url, seen);
+  if (plan) return plan.cursor?.own ? Infinity : (plan.window?.start ?? 0);
   return /page|offset|skip|start|cursor/i.test(url.search) ? Infinity : 0;
 }

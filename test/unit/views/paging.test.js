@@ -26,9 +26,11 @@ const url = new URL('https://app.test/posts?tag=a');
 const after = (body, headers = {}) => nextPage({ body, headers }, url)?.search;
 
 test.each([
-  ['Django REST', { next: 'https://app.test/posts?page=2' }, '?page=2'],
+  ['Django REST', { next: 'https://app.test/posts?page=2&tag=a' }, '?page=2&tag=a'],
   ['JSON:API', { links: { next: { href: '/posts?cursor=x' } } }, '?cursor=x'],
-  ['Laravel', { links: { next: '/posts?page=2' } }, '?page=2'],
+  ['Laravel', { links: { next: '/posts?page=2' } }, '?tag=a&page=2'],
+  ['a cursor of Laravel', { path: '/posts', next_page_url: '/posts?cursor=x' }, '?tag=a&cursor=x'],
+  ['a token that may hold the query', { next: '/posts?page=c2Vj' }, '?page=c2Vj'],
   ['Spring', { number: 0, totalPages: 2 }, '?tag=a&page=1'],
   ['the PagedModel of Spring', { page: { number: 0, totalPages: 2 } }, '?tag=a&page=1'],
   ['PocketBase', { page: 1, totalPages: 2 }, '?tag=a&page=2'],
@@ -44,5 +46,7 @@ test.each([[{ next: null }], [{ number: 1, totalPages: 2 }], [{ page: 2, totalPa
 
 test('a Link header gives its next page, on the host that was asked', () => {
   const link = '<http://inner/p?page=1>; rel="prev", <http://inner/p?page=3>; rel="next"';
-  expect(nextPage({ body: [], headers: { link } }, url).href).toBe('https://app.test/posts?page=3');
+  expect(nextPage({ body: [], headers: { link } }, url).href).toBe(
+    'https://app.test/posts?tag=a&page=3',
+  );
 });
