@@ -480,7 +480,14 @@ export function assemble(
     });
 
   function listen(): void {
-    listenToFetches(platform, rows, ruleFor, { storage, presence, sharing, signingRequests });
+    const { landing } = users.signings;
+    listenToFetches(platform, rows, ruleFor, {
+      storage,
+      presence,
+      landing,
+      sharing,
+      signingRequests,
+    });
     listenToCalls(platform.scope, handlersFor);
     listenToSync(platform, outbox);
     listenToInstall();

@@ -8,6 +8,7 @@ import type { Platform } from '../platform/platform.js';
 import type { Sharing } from '../repositories/sharing.js';
 import type { RuleFor, Rule } from '../resources/rule.js';
 import type { Storage } from '../storage/storage.js';
+import type { Landing } from '../users/landing.js';
 import type { Presence } from '../users/presence.js';
 import type { SigningRequests } from './signing-requests.js';
 
@@ -76,6 +77,7 @@ function routerOver(rows: Row[], ruleFor: RuleFor): Router {
 interface Neighbours {
   storage: Storage;
   presence: Presence;
+  landing: Landing;
   sharing: Sharing;
   signingRequests: SigningRequests;
 }
@@ -84,14 +86,16 @@ export function listenToFetches(
   { scope }: Platform,
   rows: Row[],
   ruleFor: RuleFor,
-  { storage, presence, sharing, signingRequests }: Neighbours,
+  { storage, presence, landing, sharing, signingRequests }: Neighbours,
 ): void {
   const router = routerOver(rows, ruleFor);
   scope.addEventListener('fetch', (event) => {
     const { request } = event;
     if (storage.isErased()) return;
-    if (request.destination === 'document') presence.pageLoads();
+    const isPage = request.destination === 'document';
+    if (isPage) presence.pageLoads();
     const response = router.handleRequest({ event, request });
+    if (isPage) landing.pageLoads(response);
     if (response) return event.respondWith(response);
     if (isRead(request.method)) return;
     sharing.stop();

@@ -16,6 +16,7 @@ import type { Platform } from '../platform/platform.js';
 import type { Ending } from '../storage/stored-session.js';
 import type { UserSettings } from './declared.js';
 import type { Identity } from './identity.js';
+import { createLanding, type Landing } from './landing.js';
 import type { Moments, Sessions } from './sessions.js';
 import type { TokenHistory } from './token-history.js';
 import { createSignal, type Signal } from '../platform/signal.js';
@@ -71,6 +72,7 @@ export interface Signings {
   isUnderWay(): boolean;
   /** One is about to be sent. A late reply to a request of Larder's own must not set the last user's cookie again. */
   onStart: Signal;
+  landing: Landing;
 }
 
 export const clearsSiteData = (response: Response): boolean =>
@@ -112,6 +114,7 @@ export function createSignings(
   tabs: Tabs,
 ): Signings {
   const onStart = createSignal();
+  const landing = createLanding();
   let underWay = 0;
 
   function kindOf(request: Request, url: URL, trust: () => Trust): Signing | undefined {
@@ -196,7 +199,10 @@ export function createSignings(
       if (kind === 'out') leavers = await leaversOf(request, tab);
       // Before the request too, in case the worker does not live to see its end.
       await end(kind, request, undefined, { tab, leavers });
-      return (outcome = await send());
+      outcome = await send();
+      if (request.destination === 'document' && outcome?.type === 'opaqueredirect')
+        landing.expect();
+      return outcome;
     } finally {
       const [content] = await Promise.all([reading, sessions.isAtHand()]);
       // The next session begins at once, so no replay can come between these two.
@@ -220,6 +226,7 @@ export function createSignings(
     },
     leaveNow,
     onStart,
+    landing,
     isUnderWay: () => underWay > 0,
   };
 }

@@ -168,6 +168,7 @@ export function createWhoami(
     known = presence.credentialsAt(url.origin),
     unsureSince = confirmedAt,
   ): Promise<boolean> {
+    await signings.landing.over();
     const asked = await sessions.load();
     if (signings.isUnderWay()) return false;
     const startedAt = stamp();
