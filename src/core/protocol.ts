@@ -391,6 +391,8 @@ export interface Calls {
   clear(): void;
   setUser(id: string | null): void;
   setHeaders(headers: HeaderList, origin?: string): void;
+  /** The CSRF token in this page's meta tag. */
+  pageToken(token: string): void;
   /** This page can sign replays. */
   signs(): void;
   /** The page is navigating to another origin, which no worker sees. */

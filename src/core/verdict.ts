@@ -49,6 +49,13 @@ const blamesCsrf = (text: string): boolean =>
     text.slice(0, 20_000).replace(/<script[^]*?(<\/script>|$)|<[^<>]*>/gi, ''),
   );
 
+/**
+ * In production, Rails refuses a CSRF token with a 422 that gives no reason: the status again in JSON, or
+ * the site's page for that status. But so it does a record that `save!` finds invalid.
+ */
+export const mayBlameCsrf = (status: number, text: string): boolean =>
+  status === 422 && /^\s*(<|$|\{"status":422,"error":"[\w ]+"\}$)/.test(text);
+
 export function verdictOf(
   request: Request,
   response: Response,

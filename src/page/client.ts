@@ -5,6 +5,7 @@ import { storageName, TEST_HOOK, type Status, type TestHook } from '../core/prot
 import { stayOnline } from './always-online.js';
 import type { ConnectOptions, Larder, Transaction } from './api.js';
 import { callerOf, type Caller } from './calls.js';
+import { reportCsrfTag } from './csrf-tag.js';
 import { handOver, type Handover } from './handover.js';
 import { keepWorkerRunning } from './heartbeat.js';
 import { keepDatabaseOpen } from './open-database.js';
@@ -129,14 +130,21 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     void announceNow();
   }
 
+  const reportToken = () => reportCsrfTag((token) => call('pageToken', token).catch(nothing));
+  function remind(): void {
+    follower.remind();
+    reportToken();
+  }
+
   if (container) {
+    reportToken();
     inbox = openInbox(storageName(scope.href), ({ type, detail }) => {
       if (type === 'log') console.warn(detail);
       else if (type === 'cookies') answerOn(detail, document.cookie);
       else if (type === 'sign') void (signer && sign(signer, detail));
       else if (type === 'remembered') follower.remember(detail);
       else if (type === 'watched') follower.deliver(detail);
-      else if (type === 'restarted') follower.remind();
+      else if (type === 'restarted') remind();
       else if (type === 'user') handover!.forgetUser();
       else if (type === 'status') void announce(detail);
       else emit(type, detail);
@@ -153,7 +161,7 @@ export function createClient(options: ConnectOptions, extras: Extras, removed = 
     // A new version may have a new configuration, and with it a new error.
     let controller = container.controller;
     container.addEventListener('controllerchange', () => {
-      if (controller) greet().then(follower.remind, nothing);
+      if (controller) greet().then(remind, nothing);
       controller = container.controller;
     });
     for (const type of ['online', 'offline']) {

@@ -72,7 +72,7 @@ export function userCalls(
   { sessions, identity, presence, naming, proofs, signings }: Users,
   outbox: OutboxOnDemand,
   { origins }: Catalog,
-): Group<'remind' | 'setUser' | 'setHeaders' | 'signs' | 'leaving'> {
+): Group<'remind' | 'setUser' | 'setHeaders' | 'pageToken' | 'signs' | 'leaving'> {
   const givenHeaders = createGivenHeaders(sessions, identity, presence);
 
   async function setHeaders(tab: string, headers: HeaderList, target?: string): Promise<void> {
@@ -93,6 +93,7 @@ export function userCalls(
       },
       setUser: (id) => thenReplay(naming.setUser(id)),
       setHeaders: (headers, origin) => thenReplay(setHeaders(tabOf(event), headers, origin)),
+      pageToken: (token) => presence.seePageToken(token),
       signs: () => thenReplay(proofs.noteSigner()),
       leaving: (url) => signings.leftFor(new URL(url), tabOf(event)),
     };

@@ -85,6 +85,7 @@ function signatures(): Record<keyof Calls, Check[]> {
         value === null || is((v) => v !== '', 'a user id')(value, path) || short(value, path),
     ],
     setHeaders: [headers, optional(url)],
+    pageToken: [short],
     signs: [],
     leaving: [url],
     address: [short, crudCall],

@@ -19,6 +19,7 @@ import { withBody, withFields, withFiles } from './queue/files.js';
 import { after, type WriteEvent } from './queue/transitions.js';
 import { afterUndoing } from './rebase/after-commit.js';
 import { withText, yielding } from './rebase/rewriting.js';
+import { hasOtherPageToken } from './send/csrf.js';
 import { credentialsMark } from './send/outcomes.js';
 
 export type Counts = Pick<Status, 'pending' | 'held' | 'failed' | 'others'>;
@@ -181,8 +182,9 @@ export async function reviveRefused(context: OutboxContext): Promise<void> {
   for (const write of context.queue.writes.values()) {
     const known =
       write.state.is === 'failed' && write.tries.refusedToken && context.order.presenceFor(write);
-    if (known && credentialsMark(context, write) !== write.tries.refusedToken)
-      await retry(context, write.id);
+    if (!known) continue;
+    const hasChanged = credentialsMark(context, write) !== write.tries.refusedToken;
+    if (hasChanged || hasOtherPageToken(context, write)) await retry(context, write.id);
   }
 }
 

@@ -31,6 +31,9 @@ export interface Presence {
   turnTo(tab: string): void;
   /** A page is loading, which may have forgotten the last one's credentials. */
   pageLoads(): void;
+  /** The CSRF token in the meta tag of the page that told of one last. */
+  pageToken(): string | undefined;
+  seePageToken(token: string): void;
   /** A page that is still open has used these. */
   reaffirm(carrier: Carrier, origin: string): void;
   /** What the app last used at this origin, unless it has stopped using it. */
@@ -67,6 +70,8 @@ export function createPresence(
   const dropped = new WeakSet<Credentials>();
   /** By origin, the tokens that a newer one of another user's has replaced. They count while a tab has them. */
   const displaced = new Map<string, Credentials[]>();
+
+  let pageToken: string | undefined;
 
   const origins = () => [...new Set([...newest.token.keys(), ...displaced.keys()])];
 
@@ -198,6 +203,11 @@ export function createPresence(
       return known && !dropped.has(known) && tabs.maySee(tab, known.user)
         ? known
         : newest.cookie.get(origin);
+    },
+    pageToken: () => pageToken,
+    seePageToken(token) {
+      pageToken = token;
+      onChange.fire();
     },
     pageLoads: () => void (inUse = new WeakSet()),
     reaffirm: (carrier, origin) => void inUse.add(newest[carrier].get(origin)!),

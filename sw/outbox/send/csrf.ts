@@ -11,6 +11,9 @@ import type { SendContext } from './context.js';
 /** A tab may be frozen, or on its way to another page. */
 const ANSWER_MS = 300;
 
+/** The header into which apps copy a page's `csrf-token` meta tag. */
+const TAG_HEADER = 'x-csrf-token';
+
 async function askPages(platform: Platform): Promise<Cookies> {
   const answer = await askTabs(platform, (detail) => ({ type: 'cookies', detail }), ANSWER_MS);
   return parseCookies(typeof answer === 'string' ? answer : '');
@@ -35,11 +38,35 @@ export async function csrfOf(
   return headers.map(([header, value]) => ({ header, value, source: sourceOf(value, cookies) }));
 }
 
+/** The token of the newest page, for a write to that page's server whose own came from no cookie. */
+function pageTokenFor({ presence }: SendContext, { url, needs, csrf }: Write): string | undefined {
+  const isFromCookie = csrf?.some(({ header, source }) => header === TAG_HEADER && source);
+  const isOwnServer = new URL(url).origin === location.origin;
+  return needs.includes(TAG_HEADER) && isOwnServer && !isFromCookie
+    ? presence.pageToken()
+    : undefined;
+}
+
+/** Whether the page has another token than the write was refused with. A 401 or a 403 may be about its user. */
+export function hasOtherPageToken(context: SendContext, write: Write): boolean {
+  const token = [419, 422].includes(write.tries.reply?.status ?? 0) && pageTokenFor(context, write);
+  return !!token && token !== context.order.presenceFor(write)?.headers[TAG_HEADER];
+}
+
+/**
+ * Has the user's writes go with the page's token, unless that is the one that `refused` had. It waits for a
+ * refusal since a stored page may be older than the token that the app last sent.
+ */
+export function turnToPageToken(context: SendContext, write: Write, refused: Request): boolean {
+  const [token, present] = [pageTokenFor(context, write), context.order.presenceFor(write)];
+  if (!token || !present || token === refused.headers.get(TAG_HEADER)) return false;
+  present.headers[TAG_HEADER] = token;
+  return true;
+}
+
 /** Brings the CSRF headers of the write's user up to date. */
-export async function renewCsrf(
-  { platform, presence, order }: SendContext,
-  write: Write,
-): Promise<void> {
+export async function renewCsrf(context: SendContext, write: Write): Promise<void> {
+  const { platform, presence, order } = context;
   const needed = write.needs.filter(isCsrfName);
   if (!needed.length) return;
   const cookies = await readCookies(platform);
@@ -47,7 +74,8 @@ export async function renewCsrf(
   if (!present) return;
   for (const header of needed) {
     const { value, source } = write.csrf?.find((token) => token.header === header) ?? {};
-    const token = tokenFrom(cookies, header, source, present.headers[header]) ?? value;
+    const fromPage = header === TAG_HEADER ? pageTokenFor(context, write) : undefined;
+    const token = tokenFrom(cookies, header, source, present.headers[header]) ?? fromPage ?? value;
     if (token) present.headers[header] = token;
   }
   // The user of a cookie session is present before any request of theirs has been seen.

@@ -7,7 +7,7 @@ import {
   isServerTrouble,
   retryAfterMs,
 } from '../../../src/core/http.js';
-import type { Verdict } from '../../../src/core/verdict.js';
+import { mayBlameCsrf, type Verdict } from '../../../src/core/verdict.js';
 import type { Stop, Wait, Write } from '../../storage/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
 import { announce, announceUpdate, entryOf } from '../queue/entries.js';
@@ -16,7 +16,7 @@ import { waitOf } from '../queue/waits.js';
 import { afterUndoing } from '../rebase/after-commit.js';
 import type { Reply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
-import { cannotRenewToken } from './csrf.js';
+import { cannotRenewToken, turnToPageToken } from './csrf.js';
 import { othersGetThrough } from './probe.js';
 import type { Sender } from './sender.js';
 import { faultOf } from './turned-away.js';
@@ -219,6 +219,15 @@ export async function notTaken(
     ]);
   }
   if (fault) return waitForCredentials(context, write, events);
+  const isUnexplained = mayBlameCsrf(status, reply.text) && !cannotRenewToken(write);
+  const mayBeToken = isUnexplained || (verdict === 'credentials' && status !== 401);
+  if (mayBeToken && !cannotRenewToken(write) && turnToPageToken(context, write, reply.request))
+    return useTry(context, write, [...events, { type: 'renewed' }], { atOnce: true });
+  // A page that is loading may bring a new token, so only a second such refusal is final.
+  if (isUnexplained && verdict === 'refused')
+    return write.tries.reply?.status === status
+      ? afterRefusal(context, sender, 'credentials', events)
+      : waitForCredentials(context, write, events);
   switch (verdict) {
     case 'portal':
       return waitOutPortal(context, sender, events);

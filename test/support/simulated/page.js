@@ -50,7 +50,11 @@ export class Page extends Realm {
   #document() {
     const { cookies, href } = this.origin;
     const currentScript = { src: `${href}/larder/page.js`, dataset: {} };
-    const document = Object.assign(new EventTarget(), { currentScript, baseURI: this.client.url });
+    const document = Object.assign(new EventTarget(), {
+      currentScript,
+      baseURI: this.client.url,
+      querySelector: () => null,
+    });
     return Object.defineProperty(document, 'cookie', {
       get: () => cookies.text({ forScript: true }),
       set: (line) => {
