@@ -7,7 +7,15 @@ import { dirname, join, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const DROP_IN = 'dist/larder';
-const DIALECTS = ['django', 'feathers', 'json-api', 'json-server', 'json-server-1'];
+const DIALECTS = [
+  'django',
+  'feathers',
+  'json-api',
+  'json-server',
+  'json-server-1',
+  'laravel',
+  'rails',
+];
 
 /** What worker.js imports when a site needs it, by the names in sw/scripts/imported.ts. */
 const SCRIPTS = {

@@ -5,6 +5,8 @@ export const DIALECT_NAMES = [
   'json-api',
   'django',
   'feathers',
+  'laravel',
+  'rails',
 ] as const;
 
 /** Those whose folder has an `engine.ts`. */

@@ -10,6 +10,8 @@ export interface Target {
   /** The envelope that write bodies go in. */
   wrapper?: string | null;
   jsonApi?: boolean;
+  /** What follows a record's key, such as `.json`. */
+  ending?: string;
   /** The credentials that the app last used. */
   headers: HeaderList;
 }
@@ -29,7 +31,10 @@ export function crudRequest(
   const url = new URL(target.url);
   url.pathname = url.pathname
     .replace(/\/:(\w+)/g, (_, name: string) => segment(params[name], `params.${name}`))
-    .replace(/\/?$/, (slash) => (query ? '' : segment(id, 'The id')) + slash);
+    .replace(
+      /\/?$/,
+      (slash) => (query ? '' : segment(id, 'The id') + (target.ending ?? '')) + slash,
+    );
   for (const [name, values] of Object.entries(query ?? {})) {
     for (const value of [values ?? []].flat()) url.searchParams.append(name, `${value as string}`);
   }

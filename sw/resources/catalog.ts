@@ -31,8 +31,8 @@ export interface Catalog {
   targetOf(url: URL): Place | undefined;
   /** Whether the URL names a record, or something beneath one. */
   isBeneathCollection?(url: URL): boolean;
-  /** The origin and path of the collection that is at this URL, or one or two steps above it. */
-  collectionAround(url: URL): string | undefined;
+  /** The collection that is, or whose records are, at this URL or one or two steps above it. */
+  collectionAround(url: URL): Place | undefined;
   /** For a resource's name, all its URLs. For a URL in a collection, the lists that could answer it. */
   heldBy(target: Pattern): Matcher | undefined;
 }
@@ -68,7 +68,7 @@ export const recordPlace = (items: string, id: string): string =>
 
 /** A record's own URL, likewise. */
 export const itemUrl = ({ resource, items }: Place, id: string): string =>
-  recordPlace(items, id) + (resource.items.url.pathname.endsWith('/') ? '/' : '');
+  recordPlace(items, id) + resource.ending + (resource.items.url.pathname.endsWith('/') ? '/' : '');
 
 /** Whether this is a create, an update or a delete of one record, or of an engine's rows. */
 export function isRecordWrite(method: string, { resource, id, aside, action }: Place): boolean {

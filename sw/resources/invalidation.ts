@@ -58,10 +58,11 @@ export function createInvalidation(
     matcherFor,
     invalidate,
     async around(url, user) {
-      const beneath = collectionAround(url);
-      await (beneath
-        ? markStale(parts, { user, beneath }).catch(tolerate('not-invalidated'))
-        : afterWrite(parts, url, user));
+      const place = collectionAround(url);
+      if (!place) return void (await afterWrite(parts, url, user));
+      const mark = (beneath: string) =>
+        markStale(parts, { user, beneath }).catch(tolerate('not-invalidated'));
+      await Promise.all([...new Set([place.collection, place.items])].map(mark));
     },
   };
 }

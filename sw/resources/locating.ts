@@ -36,6 +36,13 @@ function paramsInQuery({ searchParams }: URL, pattern: URL): Place['params'] | u
   return Object.fromEntries(params);
 }
 
+const withoutEnding = (path: string, { ending }: Resource): string =>
+  path.endsWith(ending) ? path.slice(0, path.length - ending.length) : path;
+
+/** A path that lacks its resource's ending is a web page's. */
+const ifEnded = (url: URL, place: Place | undefined): Place | undefined =>
+  place && (place.aside || placeOf(url).endsWith(place.resource.ending)) ? place : undefined;
+
 const coversMany = ({ url }: Resource) => /\/:\w+\/?$/.test(url.pathname);
 
 export function createCatalog(resources: Resource[]): Catalog {
@@ -47,9 +54,10 @@ export function createCatalog(resources: Resource[]): Catalog {
     for (const resource of bySpecificity) {
       const params = paramsIn(at, part === 'items' ? resource.items : resource);
       if (!params) continue;
-      const other = resource.config.itemUrl
-        ? collectionFor(part === 'items' ? resource : resource.items, params)!
-        : at;
+      const other =
+        resource.config.itemUrl || resource.ending
+          ? collectionFor(part === 'items' ? resource : resource.items, params)!
+          : at;
       return { resource, collection: other, items: other, [part]: at, params };
     }
     return undefined;
@@ -81,7 +89,8 @@ export function createCatalog(resources: Resource[]): Catalog {
 
   function itemAt(place: string): Place | undefined {
     const item = itemsAt(parentOf(place));
-    return item && { ...item, id: decoded(place.slice(item.items.length + 1)) };
+    const key = item && withoutEnding(place.slice(item.items.length + 1), item.resource);
+    return item && { ...item, id: decoded(key!) };
   }
 
   function placeAt(url: URL | string): Place | undefined {
@@ -97,7 +106,7 @@ export function createCatalog(resources: Resource[]): Catalog {
     if (!resources.length) return undefined;
     if (typeof url === 'string') return placeAt(url);
     const { href } = url;
-    if (last?.href !== href) last = { href, place: placeAt(url) };
+    if (last?.href !== href) last = { href, place: ifEnded(url, placeAt(url)) };
     return last.place;
   }
 
@@ -108,7 +117,7 @@ export function createCatalog(resources: Resource[]): Catalog {
       if (item)
         return item.resource.engine
           ? undefined
-          : { ...item, action: whole.slice(place.length + 1) };
+          : { ...item, action: withoutEnding(whole.slice(place.length + 1), item.resource) };
     }
     return undefined;
   }
@@ -142,9 +151,11 @@ export function createCatalog(resources: Resource[]): Catalog {
     return (url) => placeOf(url) === holder;
   }
 
-  function collectionAround(url: URL): string | undefined {
+  function collectionAround(url: URL): Place | undefined {
     const place = placeOf(url);
-    return [place, parentOf(place), parentOf(parentOf(place))].find(collectionAt);
+    return [place, parentOf(place), parentOf(parentOf(place))]
+      .map((at) => collectionAt(at) ?? itemsAt(at))
+      .find(Boolean);
   }
 
   return {
@@ -159,7 +170,9 @@ export function createCatalog(resources: Resource[]): Catalog {
     // A create may go to where the records are.
     targetOf: (url) =>
       resources.length
-        ? (procedureAt(url) ?? locate(url) ?? itemsAt(placeOf(url)) ?? recordAbove(url))
+        ? (procedureAt(url) ??
+          locate(url) ??
+          ifEnded(url, itemsAt(placeOf(url)) ?? recordAbove(url)))
         : undefined,
   };
 }

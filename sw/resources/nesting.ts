@@ -12,11 +12,12 @@ export function nestedUnder(
   isWanted: (nested: Resource) => unknown,
 ): URL[] {
   const place = catalog.locate(url);
+  const above = (place?.resource.ending ? place.items : place?.collection) ?? placeOf(url);
   return catalog.resources.flatMap((nested) => {
     const tail = isWanted(nested) && /\/:\w+(\/[^:]+)$/.exec(nested.url.pathname)?.[1];
     const under = (row: Row) =>
       new URL(
-        `${place?.collection ?? placeOf(url)}/${encodeURIComponent(idOf(row, place?.resource.format.id) ?? '')}${tail as string}`,
+        `${above}/${encodeURIComponent(idOf(row, place?.resource.format.id) ?? '')}${tail as string}`,
       );
     return (tail ? rows : []).map(under).filter((child) => nested.expression.test(placeOf(child)));
   });

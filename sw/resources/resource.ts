@@ -19,6 +19,8 @@ export interface Resource {
   expression: RegExp;
   /** What its records' URLs lie beneath: `url`, unless it has an `itemUrl`. */
   items: { url: URL; expression: RegExp };
+  /** What each of its paths ends with, as `.json` does in `/posts.json` and `/posts/1.json`. */
+  ending: string;
   /** Its other lists. */
   lists: { url: URL; expression: RegExp; holds?: Membership }[];
   /** Which records its own URL lists, if `lists` says so. */
@@ -41,6 +43,10 @@ const patternOf = (url: string) => ({
   url: new URL(url, location.origin),
   expression: placeExpression(url, location.origin),
 });
+
+/** Without its `.json`, a path of Rails gives a web page. */
+const endingOf = ({ url, dialect }: ResourceConfig): string =>
+  baseNameOf(dialect) === 'rails' && url.endsWith('.json') ? '.json' : '';
 
 function listsOf({ url: own, lists = {} }: ResourceConfig): Pick<Resource, 'lists' | 'holds'> {
   const all = Object.entries(lists).map(([url, holds]) => ({
@@ -95,11 +101,14 @@ export function makeResources(
   const given = Object.entries(configs);
   return [...given, ...given.flatMap((entry) => viewsOf(...entry))].map(([name, config]) => {
     const engine = engineNameOf(config.dialect) && postgrest;
+    const ending = endingOf(config);
+    const own = config.url.slice(0, config.url.length - ending.length);
     return {
       name,
       config,
+      ending,
       ...patternOf(config.url),
-      items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : config.url),
+      items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : own),
       ...(engine ? { lists: [] } : listsOf(config)),
       format: formatOf(config, code),
       cache: cacheFor(config),

@@ -4,7 +4,9 @@ import { dialect as feathersDialect } from '../../src/backends/dialects/feathers
 import { dialect as jsonApiDialect } from '../../src/backends/dialects/json-api/index.js';
 import { dialect as jsonServer1Dialect } from '../../src/backends/dialects/json-server-1/index.js';
 import { dialect as jsonServerDialect } from '../../src/backends/dialects/json-server/index.js';
+import { dialect as laravelDialect } from '../../src/backends/dialects/laravel/index.js';
 import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
+import { dialect as railsDialect } from '../../src/backends/dialects/rails/index.js';
 import type { MakeBackend } from '../resources/records/parts.js';
 import { dialect as postgrestDialect } from './postgrest.js';
 
@@ -20,4 +22,6 @@ export const feathers: BundledDialect = { name: 'feathers', compiled: feathersDi
 export const jsonApi: BundledDialect = { name: 'json-api', compiled: jsonApiDialect };
 export const jsonServer: BundledDialect = { name: 'json-server', compiled: jsonServerDialect };
 export const jsonServer1: BundledDialect = { name: 'json-server-1', compiled: jsonServer1Dialect };
+export const laravel: BundledDialect = { name: 'laravel', compiled: laravelDialect };
+export const rails: BundledDialect = { name: 'rails', compiled: railsDialect };
 export const postgrest: BundledDialect = { name: 'postgrest', compiled: postgrestDialect };

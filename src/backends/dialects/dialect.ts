@@ -81,7 +81,7 @@ export interface Dialect {
     firstPage?: 0 | 1;
     offset?: string;
     end?: string;
-    /** For `django`. */
+    /** For `django` and `laravel`. */
     cursor?: string;
     size?: string;
     defaultSize?: number;
@@ -90,8 +90,8 @@ export interface Dialect {
     optional?: boolean;
     /** What a page past the end holds. Without it, such a page is not answered. */
     pastEnd?: 'empty' | 'last';
-    /** How the server spells the URL of another page. Default: `in-place`. */
-    links?: 'in-place' | 'appended' | 'sorted';
+    /** How the server spells the URL of another page. `alone` is for `laravel`. Default: `in-place`. */
+    links?: 'in-place' | 'appended' | 'sorted' | 'alone';
   };
   /** The body of a list, with variables such as `$rows` and `$total`. Default: `$rows`. */
   list?: Json;

@@ -14,6 +14,7 @@ import {
   orderOf,
   relationsOf,
 } from './habits.js';
+import { overRails } from './rails.js';
 import { isPostgrest, learnTables } from './postgrest/learning.js';
 import { dialectShownBy } from './recorded/dialect.js';
 import { untested, withWrites } from './resource.js';
@@ -175,14 +176,15 @@ export async function configurationFor(
     resources.set(freeName(name, resources), withWrites(options, queues));
   const collections = new Map<string, Collection>();
   for (const collection of found) {
-    const name = freeName(collection.pattern, resources);
+    const name = freeName(collection.pattern.replace(/\.json$/, ''), resources);
     collections.set(name, collection);
     resources.set(name, {});
   }
   for (const [name, collection] of collections) {
     const { pattern, itemUrl, lists, id, steady, sample, otherLists } = collection;
     const subject = steady[0] && reach(steady[0].url, name);
-    const { dialect, doubts } = await dialectOf(collection, [...busters, '_'], subject);
+    const learned = await dialectOf(collection, [...busters, '_'], subject);
+    const { dialect, doubts } = overRails(collection, learned);
     const used = lists.flatMap(({ url }) => [...url.searchParams.keys()]);
     const delta =
       subject &&

@@ -1,8 +1,10 @@
 /** Finds the dialect of one collection: by name from its replies, and in detail by asking the server. */
 import type { Dialect, DialectName } from '../../backends/dialects/dialect.js';
+import { fieldsIn, paginatorOf } from '../../backends/dialects/laravel/envelope.js';
 import { pageAfter } from '../further-pages.js';
 import { isRow } from '../json.js';
 import { withLookup, withPlainNumbers } from './django.js';
+import { laravelPaging } from './laravel.js';
 import { findPaging } from './paging.js';
 import {
   asFilter,
@@ -36,6 +38,8 @@ export function dialectNamedBy(lists: Evidence[]): DialectName | undefined {
   const has = (...fields: string[]) =>
     lists.some(({ reply: { body } }) => isRow(body) && fields.every((name) => name in body));
   if (has('next', 'previous', 'results')) return 'django';
+  if (lists.some(({ reply }) => paginatorOf(fieldsIn(reply.body ?? null)) !== 'none'))
+    return 'laravel';
   if (has('total', 'limit', 'skip', 'data') || /\$(sort|limit|skip)/.test(names)) return 'feathers';
   if (has('first', 'last', 'pages', 'items', 'data') || /\b_(per_page|where)\b/.test(names))
     return 'json-server-1';
@@ -70,6 +74,7 @@ async function withPaging(
 ): Promise<Dialect> {
   const dialect: Dialect = base ? { extends: base } : {};
   if (base?.startsWith('json')) return dialect;
+  if (base === 'laravel') return { ...dialect, paging: await laravelPaging(subject, used) };
   const names = base === 'feathers' ? ['$limit', '$skip'] : await pagingNames(subject, used);
   if (names.includes('cursor')) return dialect;
   return { ...dialect, ...(await findPaging(subject, names)) };

@@ -117,8 +117,8 @@ export class Collection {
   }
 
   async #load(): Promise<void> {
-    const { cache, lists, items, config } = this.resource;
-    const others = config.itemUrl ? [...lists, items] : lists;
+    const { cache, lists, items, config, ending } = this.resource;
+    const others = config.itemUrl || ending ? [...lists, items] : lists;
     const roots = [this.place, ...others.map(({ url }) => placeOf(url).split('/:')[0]!)];
     const [infos] = await Promise.all([
       Promise.all(roots.map((root) => cache.store.list(placePrefix(this.user, root)))),

@@ -13,7 +13,7 @@ export async function address(
   resource: Resource,
   call: CrudCall,
 ): Promise<ReturnType<Calls['address']>> {
-  const { format, config } = resource;
+  const { format, config, ending } = resource;
   const { url } = call.query ? resource : resource.items;
   await habits.load(resource);
   const item = likeliest(habits.itemEnvelope(resource));
@@ -22,7 +22,10 @@ export async function address(
   const { request: wrapper = jsonApi || item !== 'data' ? item : format.envelope.item } =
     format.envelope;
   const known = presence.credentialsAt(url.origin);
-  const request = crudRequest({ url: url.href, wrapper, jsonApi, headers: headersOf(known) }, call);
+  const request = crudRequest(
+    { url: url.href, wrapper, jsonApi, ending, headers: headersOf(known) },
+    call,
+  );
   return { ...request, credentials: known?.mode };
 }
 

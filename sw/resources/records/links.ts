@@ -11,9 +11,9 @@ import type { RecordParts } from './parts.js';
 /** How many stored replies of a collection are searched for a copy of a record, newest first. */
 const MAX_SEARCHED = 200;
 
-export const namesOf = ({ name, url }: Resource): string[] => [
+export const namesOf = ({ name, url, ending }: Resource): string[] => [
   singular(name),
-  singular(url.pathname.split('/').findLast(Boolean) ?? ''),
+  singular(url.pathname.split('/').findLast(Boolean)?.replace(ending, '') ?? ''),
 ];
 
 /** Only names that are in the stored rows side by side, such as `project` and `projectId`, are observed. */

@@ -15,7 +15,7 @@ test.each(['json-server', 'json-server-1', 'json-api'])(
 );
 
 test.each([
-  ['rails', 'dialect: "rails" is not allowed. Write one of "json-server", "json-server-1"'],
+  ['spring', 'dialect: "spring" is not allowed. Write one of "json-server", "json-server-1"'],
   ['constructor', 'dialect: "constructor" is not allowed'],
   [null, 'dialect: null is not an object'],
   [{ sorting: {} }, 'dialect.sorting: unknown option'],
@@ -25,7 +25,9 @@ test.each([
   [{ filters: { min: ['gte'] } }, 'dialect.filters.min[1]: undefined is not'],
   [{ paging: { defaultSize: -1 } }, 'dialect.paging.defaultSize: -1 is not a whole number'],
   [{ list: { meta: { n: '$count' } } }, 'dialect.list.meta.n: "$count" is not a variable'],
-  [{ extends: 'rails' }, 'dialect.extends: "rails" is not allowed'],
+  [{ paging: { links: 'alone' } }, "dialect.paging.links: needs extends: 'laravel'"],
+  [{ extends: 'rails', sort: { fields: ['id'] } }, 'dialect.sort.param: is missing'],
+  [{ extends: 'spring' }, 'dialect.extends: "spring" is not allowed'],
   [{ fields: { price: 'money' } }, 'dialect.fields.price: "money" is not allowed'],
   [{ lookups: {} }, "dialect.lookups: needs extends: 'django'"],
   [{ extends: 'django', lookups: { a: ['regex'] } }, 'dialect.lookups.a[0]: "regex" is not a'],

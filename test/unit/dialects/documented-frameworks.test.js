@@ -51,42 +51,6 @@ describe('Django REST framework', () => {
   );
 });
 
-describe('Laravel', () => {
-  const laravel = described('laravel');
-
-  test('pages have links and meta', () => {
-    expect(answer(laravel, '?page=3', rows.slice(0, 40)).body).toStrictEqual({
-      data: rows.slice(30, 40),
-      links: {
-        first: `${PATH}?page=1`,
-        last: `${PATH}?page=3`,
-        prev: `${PATH}?page=2`,
-        next: null,
-      },
-      meta: {
-        current_page: 3,
-        from: 31,
-        last_page: 3,
-        path: PATH,
-        per_page: 15,
-        to: 40,
-        total: 40,
-      },
-    });
-  });
-
-  test('a URL with no query is the first page', () => {
-    expect(plan(laravel, '').window).toEqual({ start: 0, end: 15 });
-  });
-
-  test('misses once the server is seen to send more than the description has', () => {
-    const sample = answer(laravel, '', rows);
-    expect(answer(laravel, '?page=2', rows, sample)).toBeDefined();
-    sample.body.meta.links = [];
-    expect(answer(laravel, '?page=2', rows, sample)).toBeUndefined();
-  });
-});
-
 describe('Spring Data', () => {
   const spring = described('spring');
 

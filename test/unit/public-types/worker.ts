@@ -52,5 +52,5 @@ export const configs: Config[] = [
   // @ts-expect-error A resource needs a URL.
   { resources: { todos: {} } },
   // @ts-expect-error There is no such dialect.
-  { resources: { todos: { url: '/a', dialect: 'rails' } } },
+  { resources: { todos: { url: '/a', dialect: 'spring' } } },
 ];

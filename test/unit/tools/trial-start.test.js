@@ -14,7 +14,10 @@ describe('init names the fault in a configuration', () => {
     [`larder.start({ routes: [ });`, 'larder-sw.js:2 has a syntax error'],
     [`// larder.start();`, 'never calls start()'],
     [`larder.start({ resources: { a: { url: '/api/{project}/tasks' } } });`, ':project'],
-    [`larder.start({ resources: { a: { url: '/a', dialect: 'rails' } } });`, 'resources.a.dialect'],
+    [
+      `larder.start({ resources: { a: { url: '/a', dialect: 'spring' } } });`,
+      'resources.a.dialect',
+    ],
   ])('%s', async ([code, cause]) => {
     expect(await initWith({ 'larder-sw.js': entry(code) })).toEqual([
       expect.stringContaining(cause),

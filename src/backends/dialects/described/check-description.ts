@@ -88,7 +88,7 @@ const checkKeys = shape({
     maxSize: count,
     optional: flag,
     pastEnd: oneOf('empty', 'last'),
-    links: oneOf('in-place', 'appended', 'sorted'),
+    links: oneOf('in-place', 'appended', 'sorted', 'alone'),
   }),
   list: template,
   headers: mapOf(template),
@@ -109,7 +109,8 @@ export const checkDescription: Check = (value, path) => {
     if (given && !names.includes(base))
       fail(`${path}.${key}`, `needs extends: '${names.join("' or '")}'.`);
   };
-  if (sort && !sort.param && !base) fail(`${path}.sort.param`, 'is missing. Add it.');
+  if (sort && !sort.param && /^(|laravel|rails)$/.test(base))
+    fail(`${path}.sort.param`, 'is missing. Add it.');
   if (sort?.suffixes && (sort.order || sort.pairs))
     fail(`${path}.sort.suffixes`, 'gives the directions. Leave out order and pairs.');
   for (const [key, given] of Object.entries({
@@ -120,6 +121,7 @@ export const checkDescription: Check = (value, path) => {
     if (given && /django|feathers/.test(base))
       fail(`${path}.${key}`, `does not work with extends: '${base}'. Leave it out.`);
   onlyFor('lookups', lookups, 'django');
-  onlyFor('paging.cursor', paging?.cursor, 'django');
+  onlyFor('paging.cursor', paging?.cursor, 'django', 'laravel');
+  onlyFor('paging.links', paging?.links === 'alone', 'laravel');
   onlyFor('database', database, 'django', 'feathers');
 };
