@@ -1,9 +1,9 @@
-/** The descriptions in docs/other-back-ends.md, against the reply shapes in each framework's manual. */
+/** Described dialects, such as that in docs/back-ends/rest.md, against the reply shapes in each framework's manual. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { answer, plan } from './answer.js';
 
-const doc = readFileSync(new URL('../../../docs/other-back-ends.md', import.meta.url), 'utf8');
+const doc = readFileSync(new URL('../../../docs/back-ends/rest.md', import.meta.url), 'utf8');
 function described(name) {
   const [code] = new RegExp(`^const ${name} = [^]*?^};`, 'm').exec(doc);
   return new Function(`${code} return ${name};`)();
@@ -19,7 +19,16 @@ const rows = Array.from({ length: 45 }, (_, i) => ({
 const ids = (list) => list.map((row) => row.id);
 
 describe('Django REST framework', () => {
-  const django = described('django');
+  const django = {
+    idType: 'number',
+    item: null,
+    filters: { status: 'eq', min_views: ['gte', 'views'], search: ['search', 'title'] },
+    except: /search=[^&]*[+,%]|search=(&|$)|[*~]/,
+    fields: { status: ['draft', 'live'] },
+    sort: { param: 'ordering', fields: ['id', 'views'] },
+    paging: { page: 'page', size: 'page_size', defaultSize: 20, maxSize: 100, links: 'sorted' },
+    list: { count: '$total', next: '$nextUrl', previous: '$prevUrl', results: '$rows' },
+  };
 
   test('pages have a count and links, and the link to the first has no number', () => {
     const reply = answer(django, '?page=2', rows);
@@ -73,7 +82,13 @@ describe('Spring Data', () => {
 });
 
 describe('Spring Data with a flat page', () => {
-  const spring = described('flatSpring');
+  const spring = {
+    idType: 'number',
+    item: null,
+    sort: { param: 'sort', pairs: true },
+    paging: { page: 'page', firstPage: 0, size: 'size', defaultSize: 20, pastEnd: 'empty' },
+    list: { content: '$rows', totalElements: '$total', number: '$page' },
+  };
 
   test('the total and the page number, from 0, stand beside the rows', () => {
     const reply = answer(spring, '?page=2', rows);
