@@ -183,3 +183,13 @@ test('prime stores an image for an <img>, and says what did not fit', async ({ s
   expect(await tab.console('did not fit')).toHaveLength(1);
   expect(await showsImage(tab, '/media/1.svg')).toBe(true);
 });
+
+test('a download that is held up has reported all that it has done', async ({ startSites }) => {
+  const { site, tab } = await startSites({ files: ['planUrl'] }, { count: 20 });
+  const events = await tab.collect('pin');
+  site.hold('/media/*');
+  await tab.evaluate((url) => void larder.pins.add('north', [url]), NORTH);
+  await expect
+    .poll(async () => (await events()).at(-1))
+    .toMatchObject({ rows: 10, files: 0, totalFiles: 5, done: false });
+});

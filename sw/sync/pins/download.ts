@@ -136,6 +136,7 @@ export async function download(
   for (const url of urls.filter(isFile)) wantedFiles.set(url.href, true);
   await Promise.all(urls.filter((url) => !isFile(url)).map(visit));
   progress.totalFiles = wantedFiles.size;
+  if (wantedFiles.size) onProgress(progress);
   await Promise.all([...wantedFiles].map(loadFile));
 
   const bytes = Object.values(lists).reduce((sum, list) => sum + list.bytes, fileBytes);

@@ -83,12 +83,19 @@ export function createPins(parts: PinParts): Pins {
     return { name, complete: !missing.length, missing, rows, files: count, bytes, refreshedAt };
   }
 
+  /** Progress that comes too soon is put off and not dropped, since no more may come for a long time. */
   function announcer({ user }: OwnedPin): (progress: PinProgress, done?: boolean) => void {
     let last = -Infinity;
+    let timer: number | undefined;
     return (progress, done = false) => {
-      if (!done && performance.now() - last < PROGRESS_MS) return;
-      last = performance.now();
-      platform.emit('pin', { ...progress, done }, { only: tabs.audienceOf(user) });
+      function announce(): void {
+        last = performance.now();
+        platform.emit('pin', { ...progress, done }, { only: tabs.audienceOf(user) });
+      }
+      const wait = last + PROGRESS_MS - performance.now();
+      clearTimeout(timer);
+      if (done || wait <= 0) announce();
+      else timer = setTimeout(announce, wait);
     };
   }
 
