@@ -121,3 +121,32 @@ test("a long slug that a colleague chose too does not make their row the user's"
   await reconnect();
   await settle(app, ['held: unsure']);
 });
+
+for (const [title, obeysPage, left] of [
+  ['look-first reads every page that the dialect describes, and sends the create', true, []],
+  ['look-first holds a create if the server gives the same page again', false, ['unsure']],
+]) {
+  test(title, async ({ start }) => {
+    const dialect = {
+      paging: { page: 'page', defaultSize: 2, pastEnd: 'empty' },
+      list: { items: '$rows', total: '$total' },
+    };
+    const { site, tab } = await start({
+      config: { resources: { todos: { ...todos, dialect, onUnsure: 'look-first', prime: false } } },
+    });
+    site.handle('GET /api/todos', ({ query }, response) => {
+      const first = obeysPage ? 2 * ((query.page ?? 1) - 1) : 0;
+      const all = site.data.todos;
+      response.json({ items: all.slice(first, first + 2), total: all.length });
+    });
+    site.refuse('POST', { times: 1 });
+    await tab.fetch('/api/todos', { method: 'POST', json: { title: 'New' } });
+    const reasons = () =>
+      tab.evaluate(async () => {
+        await larder.outbox.flush();
+        return (await larder.outbox.list()).map(({ reason }) => reason);
+      });
+    await expect.poll(reasons).toEqual(left);
+    expect(site.data.todos).toHaveLength(obeysPage ? 4 : 3);
+  });
+}

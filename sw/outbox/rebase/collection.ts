@@ -2,8 +2,9 @@
 import { wholeCollection } from '../../../src/backends/rest/derived-list.js';
 import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
 import { resembles, type Likeness } from '../../../src/backends/rest/twins.js';
+import { pageAfter } from '../../../src/core/further-pages.js';
 import { isServerTrouble } from '../../../src/core/http.js';
-import { parseJson, type Row } from '../../../src/core/json.js';
+import { parseJson, sameJson, type Row } from '../../../src/core/json.js';
 import { nextPage, totalOf } from '../../../src/core/paging.js';
 import { findRows, idFieldOf, idOf } from '../../../src/core/shapes.js';
 import { listUrl, type Place } from '../../resources/catalog.js';
@@ -25,7 +26,7 @@ export async function readCollection(
   place: Place,
   maxPages = settings.limits.maxPrimePages,
 ): Promise<Look> {
-  const { envelope } = place.resource.format;
+  const { envelope, dialect } = place.resource.format;
   const rows: Row[] = [];
   let url: URL | undefined = new URL(listUrl(place));
   let total = 0;
@@ -40,9 +41,13 @@ export async function readCollection(
       throw new TypeError(`${url.pathname} could not be read.`);
     const list = response.ok && findRows(reply.body, envelope.list);
     if (!list) return { rows, isWhole: false };
+    // A server that ignores the paging gives its first page again.
+    if (rows.length && sameJson(list.rows[0], rows[0])) return { rows, isWhole: false };
     for (const row of list.rows) rows.push(row);
     total = totalOf(reply, list.path, envelope.total) ?? 0;
-    url = nextPage(reply, url);
+    const { length } = list.rows;
+    const isPaged = dialect?.paging && length && rows.length < total;
+    url = isPaged ? pageAfter({ ...reply, url, length, total }, dialect) : nextPage(reply, url);
   }
   return { rows, isWhole: !url && rows.length >= total };
 }
