@@ -26,7 +26,7 @@ export function requestRow({ method, url }: LoggedRequest): Row<LoggedRequest> {
       setText(badge, source ?? '');
       setText(facts, [status, took, age(time)].filter(Boolean).join(' · '));
       // The worker may be a release ahead of this script.
-      setText(reasons, why.map((code) => sentences[code] ?? code).join(' '));
+      setText(reasons, [...new Set(why)].map((code) => sentences[code] ?? code).join(' '));
     },
   };
 }

@@ -17,10 +17,11 @@ header, footer { display: flex; align-items: center; gap: 8px; padding: 12px 16p
 header { justify-content: space-between }
 footer { flex-wrap: wrap; border-top: 1px solid var(--_line) }
 h2 { font-size: 1.15em }
-.report, .suggestion { display: flex; flex: 1; flex-direction: column; min-height: 260px }
+.report, .suggestion { display: flex; flex: 1 0 auto; flex-direction: column }
 .suggestion .actions { margin: 0; padding: 12px 16px }
 pre {
   flex: 1 1 0;
+  min-height: 160px;
   margin: 0 16px;
   padding: 10px 12px;
   overflow: auto;
@@ -46,7 +47,7 @@ input {
 [role=tablist] { display: flex; flex-wrap: wrap; padding: 0 4px; border-bottom: 1px solid var(--_line) }
 [role=tab] { padding: 8px 12px; border: 0; border-radius: 0; color: var(--_muted); font-weight: 600 }
 [role=tab][aria-selected=true] { border-bottom: 3px solid var(--_good); padding-bottom: 5px; color: inherit }
-[role=tabpanel] { flex: 1 1 0; overflow: auto; overscroll-behavior: contain }
+[role=tabpanel] { flex: 1 1 0; min-height: 160px; overflow: auto; overscroll-behavior: contain }
 [role^=tab]:focus-visible { outline-offset: -2px }
 [part=name] { font: 600 .92em/1.5 ui-monospace, Menlo, Consolas, monospace }
 li .facts { margin: 2px 0 }
