@@ -47,5 +47,5 @@ export function hintFor(url: string, why: Why[] | undefined, hints: Hints): stri
   const [cause, remedy] = REMEDIES.find(([one]) => why?.includes(one)) ?? [];
   const reasons = cause ? [sentences[cause]] : (why?.map((one) => sentences[one]) ?? [UNLOGGED]);
   const advice = printedFor(new URL(url), hints) ?? remedy;
-  return [...reasons, advice].filter(Boolean).join(' ');
+  return [...new Set(reasons), advice].filter(Boolean).join(' ');
 }

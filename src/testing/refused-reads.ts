@@ -27,6 +27,14 @@ export interface Reads {
   assertNoneRefused(): Promise<void>;
 }
 
+interface Refusal {
+  method: string;
+  url: string;
+  /** From the worker's log, if that has the read. */
+  why?: Why[];
+  hintsMeanwhile: string[];
+}
+
 /** The configuration or the request itself says that these need the network. */
 const NEVER_OFFLINE: Why[] = ['bypass', 'network-only', 'sign-in-out', 'stream'];
 /** Only the worker can tell a read by POST from a write, and these it says only of reads. */
@@ -48,7 +56,7 @@ function whyIn(log: Inspection | undefined, method: string, url: string): Why[] 
 export async function watchReads(page: WatchablePage): Promise<Reads> {
   checkPage('watchReads', page, ['evaluate', 'addInitScript', 'exposeFunction']);
   const hints: string[] = [];
-  const failures: Promise<RefusedRead | undefined>[] = [];
+  const failures: Promise<Refusal | undefined>[] = [];
 
   async function explain(method: string, url: string, firstHint: number) {
     // At once, since the log is lost when the worker stops. Without it the read is still listed.
@@ -58,8 +66,7 @@ export async function watchReads(page: WatchablePage): Promise<Reads> {
     const why = whyIn(log, method, url);
     const has = (reasons: Why[]) => reasons.some((one) => why?.includes(one));
     if (has(NEVER_OFFLINE) || (method !== 'GET' && !has(OF_READS))) return undefined;
-    const hint = hintFor(url, why, { all: hints, meanwhile: hints.slice(firstHint) });
-    return { method, url, hint };
+    return { method, url, why, hintsMeanwhile: hints.slice(firstHint) };
   }
 
   function receive(report: Report): void {
@@ -69,17 +76,20 @@ export async function watchReads(page: WatchablePage): Promise<Reads> {
     if (report.type === 'failure')
       return void failures.push(explain(report.method, url, hints.length - report.hintsMeanwhile));
     // The worker makes a watch's reads itself, and does not log them.
-    const hint = hintFor(url, ['miss'], { all: hints, meanwhile: [] });
-    failures.push(Promise.resolve({ method: 'GET', url, hint }));
+    failures.push(Promise.resolve({ method: 'GET', url, why: ['miss'], hintsMeanwhile: [] }));
   }
 
   async function takeRefused(): Promise<RefusedRead[]> {
     // The page's answer comes after all that it has reported. One that is gone has no more to report.
     await page.evaluate(() => true).catch(nothing);
-    const refused = new Map<string, RefusedRead>();
+    const refused = new Map<string, Refusal>();
     for (const read of await Promise.all(failures.splice(0)))
       if (read && !refused.has(read.method + read.url)) refused.set(read.method + read.url, read);
-    return [...refused.values()];
+    return [...refused.values()].map(({ method, url, why, hintsMeanwhile }) => ({
+      method,
+      url,
+      hint: hintFor(url, why, { all: hints, meanwhile: hintsMeanwhile }),
+    }));
   }
 
   const binding = `larderReads${randomUUID().replaceAll('-', '')}`;

@@ -40,6 +40,9 @@ const send = (page, url, method = 'GET', json = undefined) =>
     [url, method, JSON.stringify(json)],
   );
 
+/** On a busy machine, a short timeout may be up before the page has said what is in the way. */
+const givesUp = (wait, message) => expect(() => expect(wait()).rejects.toThrow(message)).toPass();
+
 async function stopWorker(page) {
   const session = await page.context().newCDPSession(page);
   await session.send('ServiceWorker.enable');
@@ -79,7 +82,7 @@ test('it names a broken configuration, a page without Larder and a closed one', 
   start,
   tab,
 }) => {
-  await expect(waitForLarder(tab, { timeout: '1s' })).rejects.toThrow(/gave up after 1 s/);
+  await givesUp(() => waitForLarder(tab, { timeout: 300 }), 'about:blank does not load Larder');
   await expect(start({ config: { resorces: {} } })).rejects.toThrow('resorces');
   await tab.close();
   await expect(readOutbox(tab)).rejects.toThrow('the page is closed');
@@ -95,10 +98,7 @@ test('waitForSync names the writes that are late, held or failed', async ({
   network.set('down');
   await send(tab, '/api/todos/1', 'PATCH', { title: 'Mine' });
   await send(tab, '/api/todos', 'POST', { title: 'Unwanted' });
-  // On a busy machine, the time may be up before the outbox has been read.
-  await expect(() =>
-    expect(waitForSync(tab, { timeout: '1s' })).rejects.toThrow(/PATCH .*todos\/1 .* is pending/),
-  ).toPass();
+  await givesUp(() => waitForSync(tab, { timeout: 500 }), /PATCH .*todos\/1 .* is pending/);
 
   site.data.todos[0].title = 'Theirs';
   site.reply('POST /api/todos', { status: 422, json: { error: 'No room' } });
