@@ -17,7 +17,7 @@ export function showOutbox(larder: Larder, changed: () => void): void {
     const row = rows.get(write.id) ?? logRow(write.method, write.url);
     if (!rows.has(write.id)) log.append(row.node);
     rows.set(write.id, row);
-    row.show(word, (word !== 'sent' && write.reason) || summary(write.body));
+    row.show(word, (word !== 'sent' && write.reason) || summary(write));
   }
 
   function drop(id: string) {
@@ -53,6 +53,10 @@ export function showOutbox(larder: Larder, changed: () => void): void {
     draw(write, 'sent');
     setTimeout(drop, SENT_STAYS, write.id);
   });
+  addEventListener('signin', () => {
+    draws++;
+    for (const id of rows.keys()) drop(id);
+  });
   for (const type of ['status', 'queued', 'synced', 'failed', 'conflict'] as const) {
     larder.on(type, refresh);
   }
@@ -60,7 +64,7 @@ export function showOutbox(larder: Larder, changed: () => void): void {
   void larder.ready.then(refresh);
 }
 
-function summary(body: unknown): string {
-  const { title, name, done } = (body ?? {}) as { title?: string; name?: string; done?: boolean };
-  return title ?? name ?? (done === undefined ? '' : done ? 'done' : 'not done');
+function summary({ name = '', body }: OutboxEntry): string {
+  const { title, done } = (body ?? {}) as { title?: string; done?: boolean };
+  return title ?? (done === undefined ? name : `${done ? 'Done' : 'Not done'}: ${name}`);
 }

@@ -11,6 +11,12 @@ export function showRequestLog(): void {
   let total = 0;
   let byLarder = 0;
 
+  addEventListener('signin', () => {
+    log.replaceChildren();
+    tally.replaceChildren();
+    total = byLarder = 0;
+  });
+
   window.fetch = async (input, init) => {
     if (typeof input !== 'string' || !input.startsWith('/api/')) return send(input, init);
 
@@ -21,13 +27,15 @@ export function showRequestLog(): void {
 
     const started = performance.now();
     const finish = (source: string, status = '') => {
+      // It was the last user's, or has left the end of the log.
+      if (!row.node.isConnected) return;
+      if (source !== 'network' && source !== 'failed') byLarder++;
       row.show(source, status + duration(performance.now() - started));
       tally.textContent = `Larder answered ${byLarder} of ${++total}`;
     };
     try {
       const response = await send(input, init);
       const source = response.headers.get('Larder-Source');
-      if (source) byLarder++;
       finish(source ?? 'network', response.ok ? '' : `${response.status} · `);
       return response;
     } catch (error) {

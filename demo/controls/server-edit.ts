@@ -7,10 +7,15 @@ export function showServerEdit(changed: () => void): void {
   const select = byId<HTMLSelectElement>('server-task');
   const title = byId<HTMLInputElement>('server-title-field');
   const note = byId('server-note');
+  const firstNote = note.textContent;
   let listed = '';
+  /** An answer that comes after a change of user is not shown. */
+  let signIns = 0;
 
   async function listTasks(preferred?: string) {
+    const asker = signIns;
     const tasks = await askServer<ServerTask[]>('GET', '/tasks').catch(() => []);
+    if (asker !== signIns) return;
     // Replacing the options would close the select under the user's hand.
     if (!preferred && listed === JSON.stringify(tasks)) return;
     listed = JSON.stringify(tasks);
@@ -22,7 +27,9 @@ export function showServerEdit(changed: () => void): void {
   }
 
   async function change(request: Promise<unknown>, outcome: string) {
-    note.textContent = await request.then(() => outcome).catch(({ message }: Error) => message);
+    const asker = signIns;
+    const said = await request.then(() => outcome).catch(({ message }: Error) => message);
+    if (asker === signIns) note.textContent = said;
     changed();
     await listTasks();
   }
@@ -46,7 +53,13 @@ export function showServerEdit(changed: () => void): void {
     void listTasks(followed);
   }).observe(byId('app'), { childList: true, subtree: true });
 
-  addEventListener('signin', () => listTasks());
+  addEventListener('signin', () => {
+    signIns++;
+    listed = title.value = '';
+    note.textContent = firstNote;
+    select.replaceChildren();
+    void listTasks();
+  });
   // This also follows each write that the server takes, and each move of the network switch.
   addEventListener('focus', () => listTasks());
   byId('server-edit').addEventListener('focusin', () => listTasks());

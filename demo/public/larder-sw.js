@@ -1,21 +1,21 @@
 importScripts('larder/worker.js');
 
+const offline = {
+  dialect: 'json-server',
+  prime: true,
+  writes: 'queue',
+  // json-server ignores idempotency keys, so look for a create whose reply was lost.
+  onUnsure: 'look-first',
+};
+
 larder.start({
   resources: {
-    projects: {
-      url: '/api/projects',
-      dialect: 'json-server',
-      writes: 'queue',
-      prime: true,
-      // json-server ignores idempotency keys, so look for a create whose reply was lost.
-      onUnsure: 'look-first',
-    },
+    projects: { ...offline, url: '/api/projects' },
     tasks: {
+      ...offline,
       url: '/api/tasks',
-      dialect: 'json-server',
-      writes: 'queue',
-      prime: true,
-      onUnsure: 'look-first',
+      // The waiting edits of one task go as one request.
+      fold: true,
       // The default merges without asking. Holding the write lets you see the conflict.
       conflicts: 'hold',
     },

@@ -16,10 +16,10 @@ export function networkApi(network: NetworkSwitch, next: RequestListener): Reque
       return void response.on('close', network.onChange(tell));
     }
     if (route === 'PUT /demo/network') {
-      const body = (await json(request).catch(() => null)) as { network?: unknown } | null;
+      const body = (await json(request).catch(() => null)) as Record<string, unknown> | null;
       const wanted = CONDITIONS.find((name) => name === body?.network);
       if (!wanted) return refuse(response, 400, `"network" is one of ${CONDITIONS.join(', ')}.`);
-      network.set(wanted);
+      network.set(wanted, typeof body?.delay === 'number' ? body.delay : undefined);
       return reply(response, 200, { network: wanted });
     }
     // The way back in for a browser that has not stored the page while the network is down.

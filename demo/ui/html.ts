@@ -16,11 +16,18 @@ export function html<Tag extends keyof Tags>(
   return made;
 }
 
-/** Replaces the children, and gives the focus back to the one that has the same id. */
-export function redraw(parent: Element, ...children: (Node | string)[]): void {
-  const focused = parent.contains(document.activeElement) ? document.activeElement?.id : '';
+/** Replaces the children. The focus goes to the element with the same id, or else to its nearest neighbour. */
+export function redraw(parent: HTMLElement, ...children: (Node | string)[]): void {
+  const focused = document.activeElement;
+  const alike = () => [...parent.querySelectorAll<HTMLElement>(focused?.tagName ?? '*')];
+  const place = alike().findIndex((one) => one === focused);
   parent.replaceChildren(...children);
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+  if (place < 0) return;
+
+  const heir =
+    alike().find(({ id }) => id && id === focused?.id) ?? alike()[place] ?? alike().at(-1);
+  if (!heir) parent.tabIndex = -1;
+  (heir ?? parent).focus({ preventScroll: true });
 }
 
 export function byId<Found extends HTMLElement>(id: string): Found {

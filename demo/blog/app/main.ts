@@ -1,7 +1,7 @@
 import { byId, html } from '../../ui/html.js';
 import type { Person } from '../contract.js';
 import { get, session } from './api.js';
-import { attempt, link, row } from './controls.js';
+import { attempt, ignoreSecondClick, link, row } from './controls.js';
 import { personPage, settings, signIn } from './people.js';
 import { editPost, newPost, postList, postPage } from './posts.js';
 
@@ -42,5 +42,6 @@ async function draw(): Promise<void> {
   main.append(...(await screenAt(new URL(location.hash.slice(1), location.origin), me)));
 }
 
+addEventListener('click', ignoreSecondClick, true);
 addEventListener('popstate', () => void attempt(draw));
 void attempt(draw);

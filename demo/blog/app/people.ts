@@ -34,7 +34,8 @@ export const settings = (me: Person): Node[] => [
     go(`/people/${me.name}`);
   }),
   button('Sign out', async () => {
-    await call('POST', '/logout', {});
+    // Whether or not the server hears of it, this device must forget the user.
+    await call('POST', '/logout', {}).catch(console.warn);
     session.end();
     go('/');
   }),

@@ -77,8 +77,12 @@ async function save(method: string, path: string, fields: Partial<Post>): Promis
 }
 
 export const newPost = (): Node[] => [
-  form({ Title: '', Text: '', Tags: '' }, 'Publish', ({ Title, Text, Tags }) =>
-    save('POST', '/posts', { title: Title, body: Text, tags: Tags.match(/\w+/g) ?? [] }),
+  form(
+    { Title: '', Text: '', Tags: '' },
+    'Publish',
+    ({ Title, Text, Tags }) =>
+      save('POST', '/posts', { title: Title, body: Text, tags: Tags.match(/\w+/g) ?? [] }),
+    ['Tags'],
   ),
 ];
 

@@ -31,9 +31,7 @@ interface Options {
 export interface Blog {
   url: string;
   database: Database;
-  /** Stops listening, and keeps the data. */
   stop(): Promise<unknown>;
-  listen(): Promise<unknown>;
 }
 
 /** The site's files, by path. */
@@ -94,7 +92,6 @@ export async function startBlog(options: Options): Promise<Blog> {
   return {
     url: `http://127.0.0.1:${port}/`,
     database,
-    listen: () => once(server.listen(port, '127.0.0.1'), 'listening'),
     stop() {
       const closed = new Promise((resolve) => server.close(resolve));
       server.closeAllConnections();

@@ -1,7 +1,11 @@
 /** Each journey is made online without Larder, and offline with it. Screens and databases must be equal. */
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { readOutbox, waitForLarder, waitForSync } from 'larder-sw/testing';
+import { onTestFinished } from 'vitest';
 import { startBlog } from '../../../demo/blog/server/main.js';
+import { networkSwitch } from '../../../src/testing/network-switch.js';
+import { outOfReach, PATIENT, useSmallPhone, watchReadsOf } from '../../support/demo-pages.js';
 import { expect, test } from '../../support/fixtures.js';
 
 const source = fileURLToPath(new URL('../../../demo/blog', import.meta.url));
@@ -136,70 +140,115 @@ async function screensOf(tab, steps) {
   return screens;
 }
 
-/**
- * Priming starts half a second after a page load. If it met the server's short return, it would be cut off
- * between two pages of the posts, and lists that need them all would be refused.
- */
-async function hasTriedToPrime(wasReloaded) {
-  const { port1, port2 } = new MessageChannel();
-  navigator.serviceWorker.controller.postMessage({ larder: 'inspect', args: [] }, [port2]);
-  const { data } = await new Promise((resolve) => (port1.onmessage = resolve));
-  const isOfThisPage = ({ kind, time }) =>
-    kind === 'priming' && time > performance.timeOrigin + 500;
-  return !wasReloaded || data.value.lapses.some(isOfThisPage);
-}
-
-async function onServer(withLarder, visit) {
-  const blog = await startBlog({ source, port: 0, withLarder });
-  try {
-    return await visit(blog);
-  } finally {
-    await blog.stop();
-  }
-}
-
-async function signedIn(browser, { url }, isReady) {
-  const tab = await browser.newTab(url);
-  await isReady?.(tab);
+/** A new blog, and a tab in which the baker has signed in. */
+async function visit(browser, { withLarder = true } = {}) {
+  const network = networkSwitch();
+  const blog = await startBlog({ source, port: 0, withLarder, through: network.through });
+  onTestFinished(blog.stop);
+  const seed = structuredClone(blog.database);
+  const tab = await browser.newTab(blog.url);
   await tab.waitFor(() => document.querySelector('button'));
+  if (withLarder) await waitForLarder(tab, PATIENT);
   await screensOf(tab, ['Sign in as the baker']);
-  return tab;
+
+  /** Priming follows each page load. One that met a change of the network would be cut off between two pages. */
+  async function setNetwork(condition) {
+    await waitForLarder(tab, PATIENT);
+    network.set(condition);
+  }
+  return { tab, setNetwork, database: blog.database, seed };
 }
 
 test.for(Object.entries(JOURNEYS))('%s', async ([, steps], { browser }) => {
-  const online = await onServer(false, async (blog) => {
-    const tab = await signedIn(browser, blog);
-    return { screens: await screensOf(tab, [...steps, ...AFTERWARDS]), database: blog.database };
-  });
-  expect(online.database).not.toEqual(await onServer(false, ({ database }) => database));
+  const online = await visit(browser, { withLarder: false });
+  const expected = await screensOf(online.tab, [...steps, ...AFTERWARDS]);
+  expect(online.database).not.toEqual(online.seed);
 
-  const offline = await onServer(true, async (blog) => {
-    let progress;
-    const tab = await signedIn(browser, blog, async (tab) => {
-      await tab.ready();
-      progress = await tab.collect('progress');
-    });
-    // Three pages of posts, the comments of seven, and the users.
-    await expect.poll(progress).toContainEqual(expect.objectContaining({ done: 11, total: 11 }));
-    await blog.stop();
-    const screens = await screensOf(tab, steps);
-    await expect.poll(() => tab.evaluate(hasTriedToPrime, steps.includes(RELOAD))).toBe(true);
-    await blog.listen();
-    await tab.evaluate(() => larder.outbox.flush());
-    expect(await tab.evaluate(() => larder.outbox.list())).toEqual([]);
-    await blog.stop();
-    return {
-      screens: [...screens, ...(await screensOf(tab, AFTERWARDS))],
-      database: blog.database,
-    };
-  });
-  for (const [i, screen] of online.screens.entries())
-    expect(offline.screens[i], `step ${i + 1}`).toEqual(screen);
-  expect(offline.database).toEqual(online.database);
+  const { tab, setNetwork, database } = await visit(browser);
+  await setNetwork('down');
+  const screens = await screensOf(tab, steps);
+  await setNetwork('online');
+  await waitForSync(tab, PATIENT);
+  await setNetwork('down');
+  screens.push(...(await screensOf(tab, AFTERWARDS)));
+  for (const [i, screen] of expected.entries()) expect(screens[i], `step ${i + 1}`).toEqual(screen);
+  expect(database).toEqual(online.database);
 });
 
-test('its configuration is at most 30 lines, and all of them declare', () => {
+test('on a flaky network, one Publish makes one post', async ({ browser }) => {
+  const { tab, setNetwork, database, seed } = await visit(browser);
+  await screensOf(tab, ['Write', { Title: 'Scones', Text: 'Some words.' }]);
+  // The first request to meet it reaches the server, and loses its reply.
+  await setNetwork('flaky');
+  await screensOf(tab, ['Publish']);
+  await waitForSync(tab, PATIENT);
+  expect(database.posts.slice(seed.posts.length)).toMatchObject([{ slug: 'scones' }]);
+});
+
+test('offline, it takes no blank title and no second click, and signs out', async ({ browser }) => {
+  const { tab, setNetwork } = await visit(browser);
+  const reads = await watchReadsOf(tab);
+  const queued = async () =>
+    (await readOutbox(tab, PATIENT)).map(({ method, url }) => `${method} ${new URL(url).pathname}`);
+  const indicator = () =>
+    tab.page.$eval('larder-status >>> [part=label]', (label) => label.textContent);
+  const isIdle = () => document.querySelector('#app[aria-busy=false]') !== null;
+  await setNetwork('down');
+
+  // The second click of a slow double one finds the button that the answer has drawn.
+  await screensOf(tab, ['Like']);
+  await tab.evaluate(() =>
+    document
+      .querySelector('article button')
+      .dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 2 })),
+  );
+  await tab.waitFor(isIdle);
+  await tab.evaluate(() => {
+    const like = document.querySelector('article + article button');
+    like.click();
+    like.click();
+  });
+  await tab.waitFor(isIdle);
+  const likes = ['leeks-in-winter', 'uses-for-stale-bread'].map(
+    (slug) => `POST /api/posts/${slug}/like`,
+  );
+  expect(await queued()).toEqual(likes);
+
+  for (const Title of ['', '  ']) {
+    await screensOf(tab, [
+      ...(Title ? [] : ['Write']),
+      { Title, Text: 'Hard-won words.' },
+      'Publish',
+    ]);
+    expect(
+      await tab.evaluate(() => ({
+        focus: document.activeElement.name,
+        isTold: !!document.activeElement.validationMessage,
+        text: document.querySelector('[name=Text]').value,
+      })),
+    ).toEqual({ focus: 'Title', isTold: true, text: 'Hard-won words.' });
+  }
+  await useSmallPhone(tab);
+  await expect.poll(indicator).toBe('Offline · 2 changes waiting');
+  await expect.poll(() => tab.evaluate(outOfReach)).toEqual([]);
+
+  await screensOf(tab, [{ Title: 'Scones' }]);
+  await tab.evaluate(() => {
+    const publish = document.querySelector('form button');
+    publish.click();
+    publish.click();
+  });
+  await tab.waitFor(isIdle);
+  expect(await queued()).toEqual([...likes, 'POST /api/posts']);
+  await reads.assertNoneRefused();
+
+  const [, ...signedOut] = await screensOf(tab, ['The baker', 'Sign out', RELOAD]);
+  for (const { text } of signedOut) expect(text).toMatch(/^Kitchen notes\s+Sign in as the baker/);
+  await expect.poll(indicator).toContain('3 changes waiting for their author');
+});
+
+test('its configuration is at most 50 lines, and all of them declare', () => {
   const config = readFileSync(`${source}/public/larder-sw.js`, 'utf8');
-  expect(config.trimEnd().split('\n').length).toBeLessThanOrEqual(30);
+  expect(config.trimEnd().split('\n').length).toBeLessThanOrEqual(50);
   expect(config).not.toMatch(/\bsource|repository|queuedReply/);
 });

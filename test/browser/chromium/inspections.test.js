@@ -3,9 +3,17 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { waitForLarder, waitForSync } from 'larder-sw/testing';
 import { onTestFinished } from 'vitest';
 import { startInspections } from '../../../demo/inspections/server/main.js';
 import { networkSwitch } from '../../../src/testing/network-switch.js';
+import {
+  clickInList,
+  outOfReach,
+  PATIENT,
+  useSmallPhone,
+  watchReadsOf,
+} from '../../support/demo-pages.js';
 import { expect, test } from '../../support/fixtures.js';
 
 const source = fileURLToPath(new URL('../../../demo', import.meta.url));
@@ -45,8 +53,9 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
     await click(`#network [value=${value}]:enabled`);
     await expect.poll(server.network.get).toBe(value);
   }
-  await tab.ready();
-  await tab.waitFor(() => navigator.serviceWorker.controller?.state === 'activated');
+  const reads = await watchReadsOf(tab);
+  await sees('.sites code').toContain('N101');
+  await waitForLarder(tab, PATIENT);
 
   // She cancels the download half way, and then resumes it.
   let release;
@@ -67,6 +76,9 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
   await tab.reload();
   await click('[name=region][value=south]');
   await sees('.nothing').toEqual([expect.stringContaining('not on this device')]);
+  expect(await reads.takeRefused()).toMatchObject([
+    { url: `${server.url}api/sites?region=south&page=1` },
+  ]);
   await click('[name=region][value=north]');
   await sees('.sites code').toContain('N101');
   await click('[name=status][value=due]');
@@ -74,9 +86,9 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
     .filter(({ region, status }) => region === 'north' && status === 'due')
     .map(({ id }) => id);
   await sees('.sites code').toEqual(due.slice(0, 8));
-  await click('#next');
+  await clickInList(tab, '#next');
   await sees('.sites code').toEqual(due.slice(8, 16));
-  await click('#site-N112');
+  await clickInList(tab, '#site-N112');
   await sees('.site img', 'naturalWidth').toEqual([640, 320]);
 
   for (const words of ['The fence', ' is down', ' by the gate.']) {
@@ -106,7 +118,8 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
     'notes: yours is “The fence is down by the gate.”, theirs is “Colleague: the gate has a new lock.”',
   ]);
   await click(indicator('keep-mine'));
-  await expect.poll(() => tab.evaluate(() => larder.outbox.list())).toEqual([]);
+  await sees(indicator('difference')).toEqual([]);
+  await waitForSync(tab, PATIENT);
 
   expect(siteOf('N112')).toMatchObject({ notes: 'The fence is down by the gate.', status: 'done' });
   expect(server.log.filter((line) => !/^(GET|HEAD) /.test(line)).sort()).toEqual([
@@ -133,4 +146,11 @@ test('she downloads a region, works offline, and settles a conflict', async ({ b
   await sees('.sites code').toEqual(
     due.filter((id) => id !== 'N111' && id !== 'N112').slice(8, 16),
   );
+  await reads.assertNoneRefused();
+
+  await useSmallPhone(tab);
+  await expect.poll(() => tab.evaluate(outOfReach)).toEqual([]);
+  await clickInList(tab, '.sites a');
+  await sees('.site img', 'naturalWidth').toEqual([640, 320]);
+  await expect.poll(() => tab.evaluate(outOfReach)).toEqual([]);
 });
