@@ -44,7 +44,13 @@ test('the guide’s example and the other specs pass', { timeout: SLOW }, async 
   const { executablePath, env } = await findChromium();
   const args = [...flags.filter((flag) => !/proxy/.test(flag)), '--ignore-certificate-errors'];
   const use = { baseURL: site.origin, launchOptions: { executablePath, args } };
-  const config = { use, workers: 1, timeout: 60_000, expect: { timeout: 15_000 } };
+  const config = {
+    use,
+    outputDir: 'results',
+    workers: 1,
+    timeout: 60_000,
+    expect: { timeout: 15_000 },
+  };
   cpSync(new URL('playwright', import.meta.url), folder, { recursive: true });
   writeFiles(folder, {
     ...filesInGuide(),
