@@ -41,6 +41,8 @@ const program = ts.createProgram(
 );
 const checker = program.getTypeChecker();
 
+const isPublic = (member) => !member.getJsDocTags().some(({ name }) => name === 'internal');
+
 /** An interface's members, or a union's strings. */
 function namesIn(file, name) {
   const exported = checker.getExportsOfModule(
@@ -49,7 +51,10 @@ function namesIn(file, name) {
   const type = checker.getDeclaredTypeOfSymbol(exported.find((symbol) => symbol.name === name));
   const names = type.isUnion()
     ? type.types.map(({ value }) => value)
-    : type.getProperties().map((member) => member.name);
+    : type
+        .getProperties()
+        .filter(isPublic)
+        .map((member) => member.name);
   return names.sort();
 }
 
