@@ -61,7 +61,7 @@ export function createPrecache(
     userFiles,
     bodies,
   }: Pick<ShellParts, 'platform' | 'files' | 'userFiles' | 'bodies'>,
-  { precache = [], fallback }: ShellConfig,
+  { precache = [], fallback, framework }: ShellConfig,
   built: BuildInfo['precache'],
 ): Precache {
   const listed = fallback ? [...precache, fallback] : precache;
@@ -69,7 +69,9 @@ export function createPrecache(
   const version = (built?.version ?? '') + listed.join();
   const urls = paths.map((path) => new URL(path, location.href));
   const current: CacheName = `precache ${fingerprint(version + (version ? paths.length : paths.join()))}`;
-  const hasPages = urls.some(({ pathname }) => /(\/|\.html?)$/.test(pathname));
+  // A framework's pages need the build's lazy chunks, whether or not any of them is listed.
+  const hasPages =
+    !!(framework && built) || urls.some(({ pathname }) => /(\/|\.html?)$/.test(pathname));
   const hrefs = new Set(urls.map(({ href }) => href));
   const vouched = built?.mayChange ? [] : built?.files;
   const builtHrefs = new Set(vouched?.map((path) => new URL(path, location.href).href));

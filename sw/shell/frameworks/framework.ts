@@ -54,7 +54,7 @@ export function frameworkOver(all: FileCaches, name: FrameworkName): FrameworkCa
     sessions.onLeave.listen(() => files.delete('payloads'));
 
     return {
-      pages: withVisits(pages, parts, { deploys, store, refusals }),
+      pages: withVisits(pages, parts, { precache, deploys, store, refusals }),
       handlerFor(request, url) {
         if (url.origin !== location.origin) return undefined;
         if (request.method === 'POST' && router.isAction(request))

@@ -9,6 +9,7 @@ import { storeAsset, type AssetParts } from '../assets.js';
 import { markupOf } from '../html.js';
 import { AS_PAGE, type Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
+import type { Precache } from '../precache.js';
 import type { Deploys } from './deploys.js';
 import type { PayloadStore } from './payload-store.js';
 import type { Refusals } from './refusals.js';
@@ -16,6 +17,7 @@ import type { Refusals } from './refusals.js';
 const PAGE_MS = 30_000;
 
 interface Neighbours {
+  precache: Precache;
   deploys: Deploys;
   store: PayloadStore;
   refusals: Refusals;
@@ -37,7 +39,7 @@ const linkedFiles = ({ headers }: Response, page: URL): URL[] =>
 export function withVisits(
   inner: Pages,
   parts: AssetParts & Pick<ShellParts, 'sessions' | 'signings' | 'territory'>,
-  { deploys, store, refusals }: Neighbours,
+  { precache, deploys, store, refusals }: Neighbours,
 ): Pages {
   const { files, sessions, signings, territory } = parts;
   const storedText = async (url: URL) => (await files.match('pages', url))?.text();
@@ -52,6 +54,9 @@ export function withVisits(
 
   async function keepPage(url: URL, { reply, during, time }: Sent): Promise<void> {
     const html = await reply.clone().text();
+    // `inner` asks the same of the files that tags name.
+    const linked = linkedFiles(reply, url);
+    if (linked.length && (await precache.isBehind(linked))) return;
     await inner.keep(url, reply, during);
     // Read past the filter, which does not know this deploy yet.
     const kept = await (await files.open('pages')).match(url, ANY_VARIANT);
