@@ -1,11 +1,16 @@
 /** Finds out whether a framework renders a site's pages, and offers its option. */
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { FRAMEWORK_NAMES, type FrameworkName } from '../../core/frameworks.js';
 import { field, parseJson } from '../../core/json.js';
+import { PAGE } from '../drop-in-files.js';
+import { nextTag } from './next.js';
+import { nuxtSteps, rendersInBrowser } from './nuxt.js';
+import { projectOf } from './project.js';
 
 const FRAMEWORKS: Record<FrameworkName, { title: string; dependency: string; folder: string }> = {
   next: { title: 'Next', dependency: 'next', folder: 'public' },
+  nuxt: { title: 'Nuxt', dependency: 'nuxt', folder: 'public' },
   sveltekit: { title: 'SvelteKit', dependency: '@sveltejs/kit', folder: 'static' },
 };
 
@@ -14,7 +19,7 @@ export const optionFor = (name: FrameworkName): string => `shell: { framework: '
 /** The framework that has `directory` as its folder of public files. */
 export function frameworkServing(directory: string): FrameworkName | undefined {
   const folder = resolve(directory);
-  const file = join(dirname(folder), 'package.json');
+  const file = join(projectOf(directory), 'package.json');
   const manifest = existsSync(file) ? parseJson(readFileSync(file, 'utf8')) : undefined;
   const dependsOn = (name: string) =>
     ['dependencies', 'devDependencies'].some((kind) => field(field(manifest, kind), name));
@@ -22,6 +27,20 @@ export function frameworkServing(directory: string): FrameworkName | undefined {
     (name) =>
       basename(folder) === FRAMEWORKS[name].folder && dependsOn(FRAMEWORKS[name].dependency),
   );
+}
+
+/** The value of `shell.framework` that suits the project, if its server renders the pages. */
+export const optionValue = (directory: string, name?: FrameworkName): FrameworkName | undefined =>
+  name === 'nuxt' && rendersInBrowser(projectOf(directory)) ? undefined : name;
+
+/** The lines that say how to add the tag. */
+export function tagSteps(directory: string, name?: FrameworkName): string[] {
+  if (name === 'nuxt') return nuxtSteps(projectOf(directory));
+  return [
+    "Your HTML needs this tag, before the app's own scripts:",
+    '',
+    ...(name === 'next' ? nextTag(projectOf(directory)) : [`  <script src="/${PAGE}"></script>`]),
+  ];
 }
 
 /** The lines to print. `entry` is the text of the user's configuration, unless one was just written. */

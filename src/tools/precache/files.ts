@@ -9,7 +9,8 @@ export interface SiteFile {
   read?: () => string | Uint8Array;
 }
 
-export const isPrivate = (name: string): boolean => name.startsWith('.') || name === 'node_modules';
+export const isPrivate = (name: string): boolean =>
+  (name.startsWith('.') && name !== '..') || name === 'node_modules';
 
 function find(path: string) {
   try {

@@ -7,6 +7,7 @@ import type { Precache } from '../precache.js';
 import { createActions } from './actions.js';
 import { createDeploys } from './deploys.js';
 import { next } from './next.js';
+import { nuxt } from './nuxt.js';
 import { createPayloadStore } from './payload-store.js';
 import { createPayloads } from './payloads.js';
 import { createRefusals } from './refusals.js';
@@ -14,7 +15,7 @@ import type { Router } from './router.js';
 import { sveltekit } from './sveltekit.js';
 import { withVisits } from './visits.js';
 
-const ROUTERS: Record<FrameworkName, Router> = { next, sveltekit };
+const ROUTERS: Record<FrameworkName, Router> = { next, nuxt, sveltekit };
 
 export interface Framework {
   /** Takes the place of the shell's own. */

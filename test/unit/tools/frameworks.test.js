@@ -8,6 +8,7 @@ const dependingOn = (name) => ({
 describe('init', () => {
   test.each([
     ['next', 'public', { shell: { framework: 'next' } }],
+    ['nuxt', 'public', { shell: { framework: 'nuxt' } }],
     ['@sveltejs/kit', 'static', { shell: { framework: 'sveltekit' } }],
     // A static export is a build's output like any other.
     ['next', 'out', {}],
@@ -25,6 +26,46 @@ describe('init', () => {
     expect(stdout).toContain(`Add shell: { framework: 'next' }`);
     expect(stdout).toContain('<script async src="/larder/page.js"');
     expect(read(dir, 'public/larder-sw.js')).toBe(entry);
+  });
+
+  test.each([
+    [`{ basePath: '/shop' }`, 'src="/shop/larder/page.js" data-scope="/shop">', true],
+    [`{ basePath: "/shop", trailingSlash: true }`, 'src="/shop/larder/page.js">', false],
+    [`{ basePath: '/shop', headers: 'Service-Worker-Allowed' }`, 'data-scope="/shop">', false],
+    [`{ basePath: process.env.BASE }`, 'src="/your-base-path/larder/page.js"', true],
+    [`{\n  // basePath: '/shop',\n}`, 'src="/larder/page.js">', false],
+  ])('gives the tag for the Next configuration %j', async (config, tag, needsHeader) => {
+    const dir = folder({ ...dependingOn('next'), 'next.config.ts': `export default ${config}` });
+    const { stdout } = await larderSw(dir, 'init', 'public');
+    expect(stdout).toContain(tag);
+    expect(stdout.includes('Service-Worker-Allowed')).toBe(needsHeader);
+  });
+
+  test.each([
+    ['{\n  ssr: false,\n}', {}],
+    [
+      `{\n  routeRules: {\n    '/admin': { ssr: false },\n  },\n}`,
+      { shell: { framework: 'nuxt' } },
+    ],
+  ])('for the Nuxt configuration %j, configures %j and gives the hook', async (config, options) => {
+    const dir = folder({ ...dependingOn('nuxt'), 'nuxt.config.ts': `export default ${config}` });
+    const { stdout } = await larderSw(dir, 'init', 'public');
+    expect(configurationOf(read(dir, 'public/larder-sw.js'))).toEqual(options);
+    expect(stdout).toContain(`'nitro:build:public-assets': `);
+  });
+
+  test('precaches a Nuxt build as it is served', async () => {
+    const builds = ['assets/builds/latest.json', 'assets/builds/meta/one.json'];
+    const paths = [...builds, 'index.html', 'a/index.html', 'a/index.html.gz', 'a/_payload.json'];
+    const dir = folder(Object.fromEntries(paths.map((path) => [path, ''])));
+    await larderSw(dir, 'init', '.', '--precache');
+    const { files } = buildInfo(read(dir, 'larder/worker.js')).precache;
+    expect(files.filter((path) => !path.startsWith('larder/'))).toEqual([
+      './',
+      'a',
+      'a/_payload.json',
+      'assets/builds/meta/one.json',
+    ]);
   });
 
   test('says so when Next has not built yet', async () => {

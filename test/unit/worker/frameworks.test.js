@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { createDeploys } from '../../../sw/shell/frameworks/deploys.ts';
 import { next } from '../../../sw/shell/frameworks/next.ts';
+import { createMisses } from '../../../sw/shell/frameworks/misses.ts';
+import { nuxt } from '../../../sw/shell/frameworks/nuxt.ts';
 import { sveltekit } from '../../../sw/shell/frameworks/sveltekit.ts';
 
 const pageOf = (deploy) => `<script>{ __sveltekit_${deploy} = {} }</script>`;
@@ -85,4 +87,35 @@ test.each([
   ['011', '01', false],
 ])('SvelteKit’s data for the nodes %s answers a request for %s: %s', (stored, wanted, covers) => {
   expect(sveltekit.covers(stored, wanted)).toBe(covers);
+});
+
+test('Nuxt’s build is found past the app’s own settings', () => {
+  const config = '{public:{buildId:"mine"},app:{baseURL:"/",buildId:"build"}}';
+  const html = `<script>window.__NUXT__={};window.__NUXT__.config=${config}</script>`;
+  expect(nuxt.deployOf(html)).toBe('build');
+  expect(nuxt.deployOf('<p>app:{buildId:"quoted"}</p>')).toBeUndefined();
+});
+
+test.each([
+  ['missed segment', true],
+  ['missed tree', false],
+  ['missed segment, found sibling, found tree', true],
+  ['missed segment, found segment', false],
+  ['missed segment, asked page', false],
+  ['asked page, missed segment, found page', true],
+  ['missed page, asked page', true],
+  ['missed page, found page', false],
+  ['missed page, found segment', false],
+])('after "%s", an opened page must be loaded: %s', (steps, mustLoad) => {
+  const page = new URL('https://site.test/notes');
+  const payloads = {
+    page: { page, isPrefetch: false },
+    tree: { page, isPrefetch: true },
+    segment: { page, isPrefetch: true, segment: '/notes/__PAGE__' },
+    sibling: { page, isPrefetch: true, segment: '/notes' },
+  };
+  const misses = createMisses();
+  for (const [event, name] of steps.split(', ').map((step) => step.split(' ')))
+    misses[event](payloads[name]);
+  expect([misses.take(page), misses.take(page)]).toEqual([mustLoad, false]);
 });
