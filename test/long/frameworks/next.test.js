@@ -3,7 +3,7 @@ import { describe, expect, test } from '../../support/fixtures.js';
 import { writeFiles } from '../../unit/tools/command.js';
 import { larderSw, program, project, siteBefore } from './projects.js';
 import { click, hydrated, shows, stored } from './reader.js';
-import { testRenderedPages } from './rendered-pages.js';
+import { testPayloads, testRenderedPages } from './rendered-pages.js';
 
 const next = program('next');
 const offlinePage = `export default () => <h1>Back soon</h1>;`;
@@ -26,6 +26,7 @@ describe('a production build', () => {
   afterAll(() => Promise.all(apps.map((app) => app.remove())));
 
   testRenderedPages(ports);
+  testPayloads(ports);
 
   test.for([
     ['fails', (site, prefetch) => (site.down(), prefetch.release())],

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { createFaults } from '../../support/site/faults.js';
 import { listen, shut } from '../../support/site/listen.js';
@@ -15,12 +15,16 @@ import { checkout, run } from '../../unit/tools/command.js';
 
 const here = join(checkout, 'test/long/frameworks');
 
-const env = {
+const settings = {
   ...process.env,
-  // Vitest's own would turn a production build into a development one.
+  // Vitest's own would turn a production build into a development one, and give Nuxt's a fixed id.
   NODE_ENV: undefined,
+  TEST: undefined,
+  VITEST: undefined,
   NO_COLOR: '1',
   NEXT_TELEMETRY_DISABLED: '1',
+  NUXT_TELEMETRY_DISABLED: '1',
+  NG_CLI_ANALYTICS: 'false',
 };
 
 export const program = (name) => join(here, 'node_modules/.bin', name);
@@ -31,8 +35,12 @@ export function project(name) {
   mkdirSync(join(here, '.cache'), { recursive: true });
   const dir = mkdtempSync(join(here, '.cache', `${name}-`));
   cpSync(join(here, name), dir, { recursive: true });
-  mkdirSync(join(dir, 'node_modules'));
+  const programs = join(dir, 'node_modules/.bin');
+  mkdirSync(programs, { recursive: true });
+  symlinkSync(larderSw, join(programs, 'larder-sw'));
   symlinkSync(checkout, join(dir, 'node_modules/larder-sw'), 'junction');
+  // As in a script of package.json.
+  const env = { ...settings, PATH: programs + delimiter + settings.PATH };
   const servers = [];
 
   return {
@@ -76,6 +84,13 @@ async function freePort() {
   return port;
 }
 
+/** Given no rule, the browser would keep a prerendered page for a while, and open it in Larder's place. */
+async function passOnUncached({ forward, relay }) {
+  const reply = await forward();
+  reply.headers['cache-control'] ??= 'no-cache';
+  await relay(reply);
+}
+
 /** A new origin for the test, with the usual faults. `deploy(port)` puts another server behind it. */
 export async function siteBefore(port) {
   const log = [];
@@ -85,7 +100,7 @@ export async function siteBefore(port) {
     log,
     faultFor(request) {
       request.headers['x-forwarded-proto'] = 'http';
-      return faultFor(request);
+      return faultFor(request) ?? passOnUncached;
     },
   });
   onTestFinished(proxy.close);

@@ -35,7 +35,8 @@ export const stored = (tab, path, text = '') =>
     () =>
       tab.evaluate(
         async (path, text) => {
-          const page = await caches.match(path, { cacheName: 'larder:/ pages', ignoreVary: true });
+          const cacheName = (await caches.keys()).find((name) => name.endsWith(' pages'));
+          const page = cacheName && (await caches.match(path, { cacheName, ignoreVary: true }));
           return (await page?.text())?.includes(text);
         },
         path,
@@ -43,3 +44,19 @@ export const stored = (tab, path, text = '') =>
       ),
     { label: `${path} is stored`, retryErrors: true },
   );
+
+/** Waits until no write is left in the outbox. */
+export const sent = (tab) =>
+  tab.waitFor(async () => {
+    await larder.outbox.flush();
+    return !(await larder.outbox.list()).length;
+  });
+
+/** Waits until the deployed worker's precache has taken over, which removes the pages stored before. */
+export async function updated(tab) {
+  await tab.updateWorker();
+  await tab.waitFor(async () => {
+    const [, cacheName] = (await caches.keys()).filter((name) => name.includes(' precache '));
+    return !!cacheName && !!(await caches.match('/larder-sw.js?larder-whole', { cacheName }));
+  });
+}

@@ -2,29 +2,29 @@
 import { expect, test, workerScript } from '../../support/fixtures.js';
 import { checkout, read } from '../../unit/tools/command.js';
 import { siteBefore } from './projects.js';
-import { click, hydrated, shows, signIn, stored, submit } from './reader.js';
+import { click, hydrated, shows, signIn, stored, submit, updated } from './reader.js';
 
-const OFFLINE = 'You are offline';
-const note = (id, user, release = 'one') => `Note ${id} of ${user}, release ${release}`;
+export const OFFLINE = 'You are offline';
+export const note = (id, user, release = 'one') => `Note ${id} of ${user}, release ${release}`;
+
+/** A new site, on which `user` has clicked their way to two notes. */
+export async function visited(open, port, user) {
+  const site = await siteBefore(port);
+  const tab = await open(site, '/');
+  await signIn(tab, user);
+  for (const id of [1, 2]) {
+    await click(tab, `/notes/${id}`, note(id, user));
+    await stored(tab, `/notes/${id}`, user);
+  }
+  return { site, tab };
+}
 
 /** `ports.one` and `ports.two` serve two deploys, once the tests run. The second has an offline page. */
 export function testRenderedPages(ports) {
-  /** A new site, on which `user` has clicked their way to two notes. */
-  async function visited(open, user) {
-    const site = await siteBefore(ports.one);
-    const tab = await open(site, '/');
-    await signIn(tab, user);
-    for (const id of [1, 2]) {
-      await click(tab, `/notes/${id}`, note(id, user));
-      await stored(tab, `/notes/${id}`, user);
-    }
-    return { site, tab };
-  }
-
   test('pages that were reached by a click open offline, by click and by reload', async ({
     open,
   }) => {
-    const { site, tab } = await visited(open, 'ann');
+    const { site, tab } = await visited(open, ports.one, 'ann');
     site.down();
     await tab.reload();
     await shows(tab, note(2, 'ann'));
@@ -37,7 +37,7 @@ export function testRenderedPages(ports) {
   });
 
   test('a click that was made before needs no page load offline', async ({ open }) => {
-    const { site, tab } = await visited(open, 'ann');
+    const { site, tab } = await visited(open, ports.one, 'ann');
     await click(tab, '/notes/1', note(1, 'ann'));
     await tab.evaluate(() => void (window.isSameLoad = true));
     site.down();
@@ -46,13 +46,13 @@ export function testRenderedPages(ports) {
   });
 
   test('they open when the network only hangs', async ({ open }) => {
-    const { site, tab } = await visited(open, 'ann');
+    const { site, tab } = await visited(open, ports.one, 'ann');
     site.hang();
     await click(tab, '/notes/1', note(1, 'ann'));
   });
 
   test('a page that was not visited gives the list of those that work', async ({ open }) => {
-    const { site, tab } = await visited(open, 'ann');
+    const { site, tab } = await visited(open, ports.one, 'ann');
     site.down();
     await click(tab, '/notes/3', OFFLINE);
     expect(await tab.evaluate(() => location.pathname)).toBe('/notes/3');
@@ -86,18 +86,6 @@ export function testRenderedPages(ports) {
     await shows(tab, note(1, 'eve'));
   });
 
-  test('what an action changed is there offline', async ({ open }) => {
-    const { site, tab } = await visited(open, 'dan');
-    await submit(tab, 'rename', { title: 'Shopping' });
-    await shows(tab, 'Shopping of dan, release one');
-    await stored(tab, '/notes/2', 'Shopping');
-    site.down();
-    await click(tab, '/notes/1', note(1, 'dan'));
-    await click(tab, '/notes/2', 'Shopping of dan, release one');
-    await tab.reload();
-    await shows(tab, 'Shopping of dan, release one');
-  });
-
   test.for([
     ['another user signs in', (tab) => signIn(tab, 'bob')],
     [
@@ -117,7 +105,7 @@ export function testRenderedPages(ports) {
       },
     ],
   ])('no page of the last user opens once %s', async ([, leave], { open }) => {
-    const { site, tab } = await visited(open, 'ann');
+    const { site, tab } = await visited(open, ports.one, 'ann');
     await leave(tab);
     site.down();
     await click(tab, '/notes/2', OFFLINE);
@@ -125,24 +113,20 @@ export function testRenderedPages(ports) {
     await shows(tab, OFFLINE);
   });
 
-  test.for([
-    ['a reload', (tab) => tab.reload()],
-    ['a click in a tab that stayed open', (tab) => click(tab, '/notes/1', note(1, 'ann', 'two'))],
-  ])('after a deploy and %s, no page of the old one opens', async ([, act], { open }) => {
-    const { site, tab } = await visited(open, 'ann');
+  test('a deploy whose files are not all stored yet leaves the last one in use', async ({
+    open,
+  }) => {
+    const { site, tab } = await visited(open, ports.one, 'ann');
     site.deploy(ports.two);
-    await act(tab);
-    const path = await tab.evaluate(() => location.pathname);
-    await tab.updateWorker();
-    await stored(tab, path, 'two');
-    site.down();
-    await tab.goto(site.url('/about'));
-    await shows(tab, 'About, release two');
-    await click(tab, path, note(path.at(-1), 'ann', 'two'));
+    const asked = site.hold(({ path, headers }) => path === '/about' && !headers.cookie);
     await tab.reload();
-    await shows(tab, note(path.at(-1), 'ann', 'two'));
-    expect(await hydrated(tab)).toBe('two');
-    await click(tab, path === '/notes/1' ? '/notes/2' : '/notes/1', 'Back soon');
+    await shows(tab, note(2, 'ann', 'two'));
+    await tab.evaluate(async () => void (await navigator.serviceWorker.ready).update());
+    await asked.reached();
+    await click(tab, '/notes/1', note(1, 'ann', 'two'));
+    site.down();
+    await tab.goto(site.url('/terms'));
+    await shows(tab, 'Terms, release one');
   });
 
   test('without the option, a click makes no request that the app did not', async ({ open }) => {
@@ -159,5 +143,40 @@ export function testRenderedPages(ports) {
     site.down();
     await tab.goto(site.url('/notes/3'));
     await shows(tab, OFFLINE);
+  });
+}
+
+/** For a router that has the server render each click. */
+export function testPayloads(ports) {
+  test('what an action changed is there offline', async ({ open }) => {
+    const { site, tab } = await visited(open, ports.one, 'dan');
+    await submit(tab, 'rename', { title: 'Shopping' });
+    await shows(tab, 'Shopping of dan, release one');
+    await stored(tab, '/notes/2', 'Shopping');
+    site.down();
+    await click(tab, '/notes/1', note(1, 'dan'));
+    await click(tab, '/notes/2', 'Shopping of dan, release one');
+    await tab.reload();
+    await shows(tab, 'Shopping of dan, release one');
+  });
+
+  test.for([
+    ['a reload', (tab) => tab.reload()],
+    ['a click in a tab that stayed open', (tab) => click(tab, '/notes/1', note(1, 'ann', 'two'))],
+  ])('after a deploy and %s, no page of the old one opens', async ([, act], { open }) => {
+    const { site, tab } = await visited(open, ports.one, 'ann');
+    site.deploy(ports.two);
+    await act(tab);
+    const path = await tab.evaluate(() => location.pathname);
+    await updated(tab);
+    await stored(tab, path, 'two');
+    site.down();
+    await tab.goto(site.url('/about'));
+    await shows(tab, 'About, release two');
+    await click(tab, path, note(path.at(-1), 'ann', 'two'));
+    await tab.reload();
+    await shows(tab, note(path.at(-1), 'ann', 'two'));
+    expect(await hydrated(tab)).toBe('two');
+    await click(tab, path === '/notes/1' ? '/notes/2' : '/notes/1', 'Back soon');
   });
 }

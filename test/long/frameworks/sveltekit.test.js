@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { read, writeFiles } from '../../unit/tools/command.js';
 import { program, project } from './projects.js';
-import { testRenderedPages } from './rendered-pages.js';
+import { testPayloads, testRenderedPages } from './rendered-pages.js';
 
 /** The second release bundles its worker, so that both ways to configure one are tried. */
 const BUNDLED = `import { start } from 'larder-sw/worker';
@@ -31,6 +31,7 @@ beforeAll(async () => {
 afterAll(() => Promise.all(apps.map((app) => app.remove())));
 
 testRenderedPages(ports);
+testPayloads(ports);
 
 test('a bundled worker is minified, though the build that writes it last is not', () => {
   const code = read(apps[1].dir, 'build/client/larder-sw.js');

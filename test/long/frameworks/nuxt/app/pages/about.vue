@@ -1,0 +1,3 @@
+<template>
+  <h1>About, release {{ release }}</h1>
+</template>

@@ -1,0 +1,3 @@
+<template>
+  <h1>Home, release {{ release }}</h1>
+</template>

@@ -1,0 +1,2 @@
+/** The tests change this to make another deploy. */
+export const release = 'one';
