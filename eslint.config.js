@@ -47,6 +47,9 @@ const mayNotImport = (files, ...group) => ({
   rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
 });
 
+const BEYOND_THE_MODEL =
+  '^node:|/(backends|page|tools|sw)/|/core/(?!(json|once|records/shapes)\\.js)';
+
 const STORAGE = ['indexedDB', 'IDBKeyRange', 'caches'];
 const BY_THE_PORT = 'Only sw/storage/ touches IndexedDB and Cache Storage. Ask its port.';
 
@@ -102,8 +105,8 @@ export default defineConfig(
   forbid(['sw/**'], MODULE_STATE, BLIND_CAST, SILENT_FAILURE),
   // The one module that holds the running worker.
   forbid(['sw/running.ts'], BLIND_CAST, SILENT_FAILURE),
-  mayNotImport(['sw/**'], '**/page/*', '**/tools/*', 'idb', '**/storage/database.js'),
-  mayNotImport(['sw/storage/**'], '**/page/*', '**/tools/*'),
+  mayNotImport(['sw/**'], '**/page/**', '**/tools/*', 'idb', '**/storage/database.js'),
+  mayNotImport(['sw/storage/**'], '**/page/**', '**/tools/*'),
   {
     files: ['sw/**'],
     ignores: ['sw/storage/**'],
@@ -119,17 +122,14 @@ export default defineConfig(
     },
   },
   mayNotImport(['src/page/**'], '**/sw/*', '**/tools/*'),
-  mayNotImport(['src/tools/**'], '**/sw/*', '**/page/*'),
+  mayNotImport(['src/tools/**'], '**/sw/*', '**/page/**'),
   mayNotImport(['src/testing/**'], '**/sw/*', '**/tools/*', '@playwright/*', 'playwright*'),
-  mayNotImport(['src/core/**', 'src/backends/**'], '**/sw/*', '**/page/*', '**/tools/*', 'node:*'),
+  mayNotImport(['src/core/**', 'src/backends/**'], '**/sw/*', '**/page/**', '**/tools/*', 'node:*'),
   // The model knows no back end.
-  mayNotImport(
-    ['src/model/**'],
-    '../**',
-    '!../core',
-    ...['json', 'once', 'shapes'].map((name) => `!../core/${name}.js`),
-    'node:*',
-  ),
+  {
+    files: ['src/model/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: BEYOND_THE_MODEL }] }] },
+  },
   {
     files: ['src/core/**', 'src/model/**', 'src/backends/**'],
     rules: {

@@ -2,20 +2,20 @@
 import { checkStrategyOptions } from '../src/core/config/read-options.js';
 import { larderError } from '../src/core/errors.js';
 import { once } from '../src/core/once.js';
-import type { Pattern } from '../src/core/patterns.js';
+import type { Pattern } from '../src/core/http/patterns.js';
 import type { Config } from './gateway/config.js';
-import { watchUsers } from './gateway/watch-users.js';
+import { watchUsers } from './gateway/requests/watch-users.js';
 import { RepositoryStrategy } from './gateway/workbox/repository-strategy.js';
-import { cached as cachedOver } from './repositories/cached.js';
+import { cached as cachedOver } from './repositories/caching/cached.js';
 import type { CacheOptions, StrategyOptions } from './repositories/options.js';
-import { kindOfPost } from './repositories/post-kinds.js';
+import { kindOfPost } from './repositories/caching/post-kinds.js';
 import type { Repository } from './repositories/repository.js';
-import { rewritten, type Rewrite } from './repositories/rewritten.js';
-import { stored as storedOver } from './repositories/stored.js';
+import { rewritten, type Rewrite } from './repositories/network/rewritten.js';
+import { stored as storedOver } from './repositories/caching/stored.js';
 import { importedScripts } from './scripts/imported.js';
 import type { Scripts } from './scripts/scripts.js';
 import { assemble, createFoundation, startWorker, type Worker } from './start.js';
-import type { Store } from './storage/store.js';
+import type { Store } from './storage/entries/store.js';
 
 // Repositories can be made in Node, which has no `self`.
 const foundation = /* @__PURE__ */ once(() =>
@@ -61,7 +61,7 @@ export const remote = (rewrite?: Rewrite): Repository => rewritten(foundation().
 export const stored = (store?: Store): Repository => storedOver(foundation().caching, store);
 
 function watchUnlessStarted(event: Event): void {
-  if (!started) watchUsers(foundation().caching, foundation().signings, event as FetchEvent);
+  if (!started) watchUsers(foundation().caching, foundation().authEvents, event as FetchEvent);
 }
 
 /** Any of Larder's strategies, for `registerRoute` in a Workbox worker. */

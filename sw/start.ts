@@ -1,76 +1,76 @@
 /** The composition root: makes each part once, from the bottom up, and hands it what it uses. */
 import type { CompiledDialect } from '../src/backends/dialects/plan.js';
 import { BUILD_INFO, type BuildInfo } from '../src/core/build-info.js';
-import { isRead } from '../src/core/http.js';
+import { isRead } from '../src/core/http/messages.js';
 import { once } from '../src/core/once.js';
 import { createFiles, type UserFiles } from './files/files.js';
-import { createAborts } from './gateway/aborts.js';
+import { createAborts } from './gateway/calls/aborts.js';
 import { brokenHandlers, messageFor } from './gateway/broken.js';
-import { dataCalls, outboxCalls, pageCalls, pinCalls, userCalls } from './gateway/calls.js';
-import { createClassifier } from './gateway/classifier.js';
+import { dataCalls, outboxCalls, pageCalls, pinCalls, userCalls } from './gateway/calls/calls.js';
+import { createClassifier } from './gateway/rules/classifier.js';
 import type { Config } from './gateway/config.js';
-import { createDataRequests } from './gateway/data-requests.js';
-import { createDetours } from './gateway/detours.js';
-import { createFileRequests } from './gateway/file-requests.js';
-import { createFileRules } from './gateway/file-rules.js';
+import { createDataRequests } from './gateway/requests/data-requests.js';
+import { createDetours } from './gateway/requests/detours.js';
+import { createFileRequests } from './gateway/requests/file-requests.js';
+import { createFileRules } from './gateway/rules/file-rules.js';
 import { createFollowUps } from './gateway/follow-ups.js';
-import { createLeftAlone } from './gateway/left-alone.js';
+import { createLeftAlone } from './gateway/rules/left-alone.js';
 import { claim, listenToLifecycle, listenToSync } from './gateway/lifecycle.js';
-import { listenToCalls, tabOf, type Handlers } from './gateway/messages.js';
-import { createPlainRule } from './gateway/plain-rule.js';
-import { createRequestLog } from './gateway/request-log.js';
+import { listenToCalls, tabOf, type Handlers } from './gateway/calls/messages.js';
+import { createPlainRule } from './gateway/rules/plain-rule.js';
+import { createRequestLog } from './gateway/calls/request-log.js';
 import { listenToFetches } from './gateway/router.js';
 import { createRoutes } from './gateway/routes.js';
-import { createSigningRequests } from './gateway/signing-requests.js';
-import { createStatusReports } from './gateway/status.js';
-import { createUnanswered } from './gateway/unanswered.js';
-import { createKillSwitch, createUninstall } from './gateway/uninstall.js';
-import { watchUsers } from './gateway/watch-users.js';
+import { createAuthRequests } from './gateway/requests/auth-requests.js';
+import { createStatusReports } from './gateway/calls/status.js';
+import { createPassThroughObserver } from './gateway/requests/pass-through.js';
+import { createKillSwitch, createUninstall } from './gateway/calls/uninstall.js';
+import { watchUsers } from './gateway/requests/watch-users.js';
 import { pendingIn } from './outbox/deferred.js';
 import { outboxOnDemand, type OutboxOnDemand } from './outbox/on-demand.js';
 import { createPlatform } from './platform/platform.js';
-import { createBodies } from './repositories/bodies.js';
-import { createNetworkHealth } from './repositories/network-health.js';
+import { createBodies } from './repositories/network/bodies.js';
+import { createNetworkHealth } from './repositories/network/network-health.js';
 import type { CacheSettings, RepositoryParts } from './repositories/parts.js';
 import { createResponder, type Responder } from './repositories/responder.js';
-import { createSharing } from './repositories/sharing.js';
+import { createSharing } from './repositories/network/sharing.js';
 import { isCachingOff } from './repositories/strategies/sources.js';
-import { createVariants, type Variants } from './repositories/variants.js';
-import { createWriteTimes } from './repositories/write-times.js';
+import { createVariants, type Variants } from './repositories/caching/variants.js';
+import { createWriteTimes } from './repositories/caching/write-times.js';
 import { NO_RESOURCES, type Catalog } from './resources/catalog.js';
 import { createInvalidation, type Invalidation } from './resources/invalidation.js';
-import { createLoading } from './resources/loading.js';
-import { createPriming, type Prime } from './resources/priming.js';
+import { createLoading } from './resources/priming/loading.js';
+import { createPriming, type Prime } from './resources/priming/priming.js';
 import { queuesWrites, type RuleFor } from './resources/rule.js';
 import { createWriteThrough } from './resources/write-through.js';
 import { importNeeded, isMissingScript, type Scripts } from './scripts/scripts.js';
 import { createShell } from './shell/shell.js';
 import { DEFAULT_LIMITS } from './storage/limits.js';
-import { memoryStore } from './storage/memory-store.js';
+import { memoryStore } from './storage/entries/memory-store.js';
 import { createStorage } from './storage/storage.js';
 import { createLiveReads } from './sync/live-reads.js';
 import { pinsOnDemand } from './sync/pins-on-demand.js';
-import { createCookieMarker } from './users/cookie-marker.js';
+import { createCookieMarker } from './users/sessions/cookie-marker.js';
 import type { UserSettings } from './users/declared.js';
 import { createEarlierNames } from './users/earlier-names.js';
-import { createExpiry } from './users/expiry.js';
+import { createExpiry } from './users/sessions/expiry.js';
 import { createFacts, type Facts } from './users/facts.js';
 import { createIdentity } from './users/identity.js';
 import { createNaming } from './users/naming.js';
 import { createPresence } from './users/presence.js';
-import { createProofs } from './users/proofs.js';
-import { createSessions } from './users/sessions.js';
-import { createSignings } from './users/signings.js';
+import { createProofs } from './users/tokens/proofs.js';
+import { createSessions } from './users/sessions/sessions.js';
+import { createAuthEvents } from './users/sessions/auth-events.js';
 import { createTabs } from './users/tabs.js';
-import { createTokenClock } from './users/token-clock.js';
-import { createTokenHistory } from './users/token-history.js';
-import { createUnexplainedWrites } from './users/unexplained-writes.js';
+import { createTokenClock } from './users/tokens/token-clock.js';
+import { createTokenHistory } from './users/tokens/token-history.js';
+import { createUnexplainedWrites } from './users/sessions/unexplained-writes.js';
 import type { Users } from './users/users.js';
 
 /** Enough to cache reads for each user. A lone `LarderStrategy` has only this. */
 export interface Foundation extends Pick<
   Users,
-  'sessions' | 'signings' | 'expiry' | 'tabs' | 'proofs'
+  'sessions' | 'authEvents' | 'expiry' | 'tabs' | 'proofs'
 > {
   caching: RepositoryParts;
   userSettings: UserSettings;
@@ -99,9 +99,16 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const tokenHistory = createTokenHistory(platform, userSettings, sessions);
   const identity = createIdentity(userSettings, sessions, tokenHistory, earlierNames);
   const tabs = createTabs(platform, sessions);
-  const signings = createSignings(platform, userSettings, sessions, identity, tokenHistory, tabs);
+  const authEvents = createAuthEvents(
+    platform,
+    userSettings,
+    sessions,
+    identity,
+    tokenHistory,
+    tabs,
+  );
   const proofs = createProofs(platform, sessions, identity, tabs);
-  const expiry = createExpiry(platform, storage, { sessions, identity, signings });
+  const expiry = createExpiry(platform, storage, { sessions, identity, authEvents });
 
   const variants: Variants = createVariants(identity, facts);
   const bodies = createBodies(settings.limits);
@@ -110,7 +117,7 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
   const writeTimes = createWriteTimes(platform, facts, () => !!settings.isInstant);
   const responder = createResponder(
     { platform, identity, sharing, variants },
-    { sessions, signings, expiry, proofs },
+    { sessions, authEvents, expiry, proofs },
   );
   sessions.onLeave.listen(sharing.stop);
 
@@ -126,7 +133,7 @@ export function createFoundation(scope: ServiceWorkerGlobalScope): Foundation {
     variants,
     writeTimes,
   };
-  return { caching, userSettings, facts, sessions, signings, expiry, tabs, proofs, responder };
+  return { caching, userSettings, facts, sessions, authEvents, expiry, tabs, proofs, responder };
 }
 
 /** Checks the configuration, and gives the foundation its settings. */
@@ -142,11 +149,11 @@ function configure({ caching, userSettings }: Foundation, scripts: Scripts, conf
 }
 
 function assembleUsers(foundation: Foundation, scripts: Scripts): Users {
-  const { caching, userSettings, sessions, signings, expiry, tabs, proofs } = foundation;
+  const { caching, userSettings, sessions, authEvents, expiry, tabs, proofs } = foundation;
   const { platform, identity } = caching;
   const { whoami } = userSettings;
   const presence = createPresence(platform, sessions, identity, tabs);
-  const forWhoami = { platform, sessions, identity, presence, signings, proofs };
+  const forWhoami = { platform, sessions, identity, presence, authEvents, proofs };
   const naming = createNaming(
     sessions,
     presence,
@@ -156,7 +163,7 @@ function assembleUsers(foundation: Foundation, scripts: Scripts): Users {
   return {
     sessions,
     identity,
-    signings,
+    authEvents,
     expiry,
     presence,
     tabs,
@@ -199,7 +206,7 @@ function assembleData(foundation: Foundation, scripts: Scripts, config: Config, 
 
   // Users
   const users = assembleUsers(foundation, scripts);
-  const { sessions, identity, signings, presence, tabs } = users;
+  const { sessions, identity, authEvents, presence, tabs } = users;
   const tokenClock = createTokenClock(presence);
   const requestLog = createRequestLog(platform, storage, users);
 
@@ -207,7 +214,7 @@ function assembleData(foundation: Foundation, scripts: Scripts, config: Config, 
   const catalog = assembleCatalog(caching, scripts, config);
   const implied = catalog.resources.length ? scripts.rules().impliedRoutes(catalog.resources) : [];
   const routes = [...(config.routes ?? []), ...implied];
-  const classifier = createClassifier(routes, bypass, catalog, signings);
+  const classifier = createClassifier(routes, bypass, catalog, authEvents);
   const invalidation = createInvalidation({ platform, sharing, storage, tabs }, catalog, (test) =>
     files.outdate(test),
   );
@@ -305,7 +312,7 @@ function assembleLoaders(
   const { platform, settings, storage, bodies, health } = caching;
   const { users, tokenClock, catalog, classifier, records, outbox } = data;
   const { hasRules, ruleFor, hasShell, fileRules, files } = data;
-  const { sessions, identity, signings, expiry, presence } = users;
+  const { sessions, identity, authEvents, expiry, presence } = users;
 
   const loading = createLoading(
     { platform, bodies, identity, presence, responder, files },
@@ -337,7 +344,7 @@ function assembleLoaders(
       health,
       facts,
       sessions,
-      signings,
+      authEvents,
       expiry,
       limits: settings.limits,
       files: storage.files,
@@ -384,7 +391,7 @@ export function assemble(
   const data = assembleData(foundation, scripts, config, build);
   const { users, tokenClock, requestLog, catalog, classifier, invalidation, records } = data;
   const { writeThrough, outbox, queuesAnywhere, ruleFor, fileRules, files } = data;
-  const { sessions, identity, signings, presence, tabs, naming } = users;
+  const { sessions, identity, authEvents, presence, tabs, naming } = users;
   const { prime, priming, liveReads, shell, pins } = assembleLoaders(
     foundation,
     data,
@@ -395,7 +402,7 @@ export function assemble(
   const { precache } = shell;
 
   // Requests
-  const cookieMarker = createCookieMarker(platform, storage.isErased, signings);
+  const cookieMarker = createCookieMarker(platform, storage.isErased, authEvents);
   const aborts = createAborts(platform, bodies);
   const detours = createDetours();
   const followUps = createFollowUps(
@@ -404,7 +411,7 @@ export function assemble(
     { sessions, naming },
     { outbox, shell, priming, cookieMarker, aborts, pins },
   );
-  const signingRequests = createSigningRequests(platform, signings, {
+  const authRequests = createAuthRequests(platform, authEvents, {
     health,
     classifier,
     shell,
@@ -413,15 +420,15 @@ export function assemble(
     naming,
   });
   const whyLeftAlone = createLeftAlone(classifier, () => queuesAnywhere && outbox.mayHoldIds());
-  const unanswered = createUnanswered(
+  const unanswered = createPassThroughObserver(
     platform,
     users,
-    { classifier, ruleFor, whyLeftAlone, signingRequests },
+    { classifier, ruleFor, whyLeftAlone, authRequests },
     { responder, invalidation, writeThrough, followUps, writeTimes },
   );
   const answerData = createDataRequests(
     platform,
-    { responder, signingRequests, aborts, detours, precache },
+    { responder, authRequests, aborts, detours, precache },
     { presence, tokenClock, followUps, requestLog, liveReads },
   );
   const fileRequests = createFileRequests(caching, {
@@ -438,7 +445,7 @@ export function assemble(
   const rows = createRoutes(
     platform,
     { classifier, catalog, identity, whyLeftAlone },
-    { shell, fileRequests, answerData, signingRequests, detours, unanswered, requestLog },
+    { shell, fileRequests, answerData, authRequests, detours, unanswered, requestLog },
   );
 
   // The page's calls
@@ -480,13 +487,13 @@ export function assemble(
     });
 
   function listen(): void {
-    const { landing } = users.signings;
+    const { landing } = users.authEvents;
     listenToFetches(platform, rows, ruleFor, {
       storage,
       presence,
       landing,
       sharing,
-      signingRequests,
+      authRequests,
     });
     listenToCalls(platform.scope, handlersFor);
     listenToSync(platform, outbox);
@@ -504,7 +511,7 @@ export function assemble(
   function standBy(error: string): void {
     console.error(error);
     platform.scope.addEventListener('fetch', (event) => {
-      watchUsers(caching, signings, event);
+      watchUsers(caching, authEvents, event);
       // This write passes the outbox by, and may come before the `activate` event that would record so.
       if (!isRead(event.request.method))
         platform.keepAlive(event, storage.state.saveQueuing(false, platform.stamp()));
@@ -526,7 +533,7 @@ export function startWorker(foundation: Foundation, scripts: Scripts, config: Co
   const wasInstalled = platform.scope.serviceWorker?.state === 'activated';
   settings.isRemoving = !!(build.remove ?? config?.remove);
   // Woken for a request: open the database while the browser is still delivering it.
-  if (wasInstalled) void foundation.sessions.isAtHand();
+  if (wasInstalled) void foundation.sessions.isLoaded();
 
   try {
     const isTagAlone = config?.constructor === Object && !Object.keys(config).length;

@@ -1,4 +1,4 @@
-import type { OutboxEntry } from '../../src/core/protocol.js';
+import type { OutboxEntry } from '../../src/core/worker-messages.js';
 import type { Larder } from '../../src/page/api.js';
 import { byId, counted } from '../ui/html.js';
 import { logRow } from './log-row.js';

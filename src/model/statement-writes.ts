@@ -1,7 +1,7 @@
 /** What a write does to a table whose rows it chooses by a filter, as SQL's do. */
 import { field, type Row } from '../core/json.js';
 import { Doubt, INCOMPLETE, isDoubt } from './doubt.js';
-import type { Entry } from './entry.js';
+import type { TableRow } from './table-row.js';
 import { ANY, columnsIn, implies, passes, type Filter } from './filter.js';
 import type { Insert, Mutation, UpdateOrDelete, Written } from './mutation.js';
 import { identity, keyOf } from './schema.js';
@@ -16,12 +16,12 @@ const mentions = (filters: Filter[], columns: string[]): boolean =>
 /** Each of `columns` that `values` lacks is no longer known. */
 function setColumns(
   table: Table,
-  entry: Entry,
+  entry: TableRow,
   write: Written,
   values: Row,
   columns = Object.keys(values),
-  state?: Partial<Entry>,
-): Entry {
+  state?: Partial<TableRow>,
+): TableRow {
   const next = { ...without(entry.values, columns), ...values };
   return table.touch(
     entry,
@@ -67,7 +67,7 @@ function changeRows(table: Table, write: Written, mutation: Mutation, met: Row[]
   }
 }
 
-function differs(table: Table, { values }: Entry, row: Row, name: string): boolean {
+function differs(table: Table, { values }: TableRow, row: Row, name: string): boolean {
   const [before, after] = [values, row].map((one) =>
     identity(table.schema, name, field(one, name)),
   );
@@ -91,7 +91,7 @@ function changeByFilter(table: Table, write: Written, mutation: UpdateOrDelete):
 }
 
 /** The row that an upsert of this one would meet. */
-function rivalOf(table: Table, row: Row, columns: string[]): Entry | Doubt | undefined {
+function rivalOf(table: Table, row: Row, columns: string[]): TableRow | Doubt | undefined {
   const { schema } = table;
   const identities = (of: Row) => columns.map((name) => identity(schema, name, field(of, name)));
   const wanted = identities(row);

@@ -1,7 +1,7 @@
 /** The known rows of one table: its replies and writes, played through in order of time. */
 import type { Row } from '../core/json.js';
 import { Doubt, isDoubt } from './doubt.js';
-import { placeIn, type Entry, type Touch } from './entry.js';
+import { placeIn, type TableRow, type Touch } from './table-row.js';
 import { columnsIn, passes, pinned, repeats, type Filter } from './filter.js';
 import { differences, timeOf, type Mutation, type Written } from './mutation.js';
 import { isWhole, type Page } from './pages.js';
@@ -25,7 +25,7 @@ export interface Rules extends Schema {
 }
 
 export class Table<S extends Rules = Rules> {
-  entries: Entry[] = [];
+  entries: TableRow[] = [];
   writes: Written[] = [];
   /** Each page's rows, as places in `entries`. */
   members = new Map<Page, number[]>();
@@ -33,14 +33,14 @@ export class Table<S extends Rules = Rules> {
   contradicted = new Set<Page>();
   blindWrites: BlindWrite[] = [];
   /** The rows that each write met, with a doubt for each that it may have. */
-  readonly metBy = new Map<Written, (Entry | Doubt)[]>();
+  readonly metBy = new Map<Written, (TableRow | Doubt)[]>();
 
   #touched = new Set<number>();
   /** Made when a second reply or a write first needs it. */
   #byKey?: Map<string | undefined, number>;
   /** The pages so far that still hold every row that passes their filters. */
   covering: Page[] = [];
-  #indexes?: { all: Narrow<Entry>; touched: Narrow<Entry> };
+  #indexes?: { all: Narrow<TableRow>; touched: Narrow<TableRow> };
   readonly #remembered = new Map<Page, Map<string, unknown>>();
 
   /** `loose` pages give rows, and cover nothing. */
@@ -82,12 +82,12 @@ export class Table<S extends Rules = Rules> {
   }
 
   /** The rows that may pass the filters, or may have before a write: `entries` itself if any may. */
-  narrowedTo(filters: Filter[]): Entry[] {
+  narrowedTo(filters: Filter[]): TableRow[] {
     return this.#narrowing().all(filters);
   }
 
   /** The same, among the rows that a write has met. */
-  touchedWithin(filters: Filter[]): Entry[] {
+  touchedWithin(filters: Filter[]): TableRow[] {
     return this.#narrowing().touched(filters);
   }
 
@@ -116,19 +116,19 @@ export class Table<S extends Rules = Rules> {
   }
 
   /** Also one that has been deleted. */
-  withKey(key: string | undefined): Entry | undefined {
+  withKey(key: string | undefined): TableRow | undefined {
     return key === undefined ? undefined : this.entries[this.#keys().get(key) ?? -1];
   }
 
   /** The rows with the keys that the filters name, if they name any. Unknown ones are `undefined`. */
-  pinnedBy(filters: Filter[]): (Entry | undefined)[] | undefined {
+  pinnedBy(filters: Filter[]): (TableRow | undefined)[] | undefined {
     const { schema } = this;
     const keys = pinned(filters, schema.key)?.map((text) => identity(schema, schema.key, text));
     return keys && [...new Set(keys)].map((key) => this.withKey(key));
   }
 
-  add(values: Row): Entry {
-    const entry: Entry = {
+  add(values: Row): TableRow {
+    const entry: TableRow = {
       index: this.entries.length,
       values,
       seen: undefined,
@@ -139,7 +139,7 @@ export class Table<S extends Rules = Rules> {
     return entry;
   }
 
-  entryFor(values: Row): Entry {
+  entryFor(values: Row): TableRow {
     return this.withKey(keyOf(this.schema, values)) ?? this.add(values);
   }
 
@@ -173,13 +173,13 @@ export class Table<S extends Rules = Rules> {
 
   #noteContradictions(page: Page): void {
     const { filters } = page.selection;
-    const truthOf = ({ values }: Pick<Entry, 'values'>) => passes(filters, values, this.schema);
+    const truthOf = ({ values }: Pick<TableRow, 'values'>) => passes(filters, values, this.schema);
     if (isWhole(page) && filters.length && !page.rows.every(truthOf)) this.contradicted.add(page);
     const total = isWhole(page) ? page.rows.length : page.total;
     for (const cover of total === undefined ? [] : this.covering) {
       if (cover.isPinned || cover.parts?.has(page) || !repeats(filters, cover.selection.filters))
         continue;
-      const isCovered = (entry: Entry) =>
+      const isCovered = (entry: TableRow) =>
         placeIn(cover, entry) !== undefined ||
         (entry.seen?.page.time ?? 0) > cover.time ||
         entry.touches.some(({ write }) => timeOf(write) > cover.time);
@@ -190,7 +190,7 @@ export class Table<S extends Rules = Rules> {
   }
 
   /** Puts a new entry in the place of the old, which another table may share. */
-  touch(entry: Entry, touch: Touch, next: Partial<Entry>): Entry {
+  touch(entry: TableRow, touch: Touch, next: Partial<TableRow>): TableRow {
     const touched = { ...entry, ...next, touches: [...entry.touches, touch] };
     this.entries[entry.index] = touched;
     this.#touched.add(entry.index);
@@ -204,7 +204,7 @@ export class Table<S extends Rules = Rules> {
     this.schema.play(this, write);
   }
 
-  create(write: Written, values: Row): Entry {
+  create(write: Written, values: Row): TableRow {
     const entry = this.entryFor(values);
     // A reply that was on its way may have the row already.
     const before = entry.seen && !entry.isDeleted ? entry.values : undefined;

@@ -1,10 +1,10 @@
 /** The orders that a list which asks for none may be in: the declared one, or those that its rows fit. */
 import { Digits, isRow, type Json, type Row } from '../core/json.js';
 import { once } from '../core/once.js';
-import { idFieldOf, valueAt } from '../core/shapes.js';
+import { idFieldOf, valueAt } from '../core/records/shapes.js';
 
 /** Where a new record has been seen to go. */
-export type Landing = 'first' | 'last' | 'among';
+export type NewRowPosition = 'first' | 'last' | 'among';
 
 export interface SortField {
   path: string;
@@ -119,7 +119,10 @@ function byCreation(
 }
 
 /** What one list's rows show of where a new record goes. */
-export function landingShownBy(rows: readonly Row[], format: OrderOptions): Landing | undefined {
+export function newRowPositionShownBy(
+  rows: readonly Row[],
+  format: OrderOptions,
+): NewRowPosition | undefined {
   const ordering = byCreation([rows], format);
   return typeof ordering === 'object' ? ordering.lands : ordering;
 }
@@ -145,7 +148,7 @@ function declared(order: string, samples: (readonly Row[])[], format: OrderOptio
 export function orderingsOf(
   samples: (readonly Row[])[],
   format: OrderOptions,
-  landing: Landing | undefined,
+  landing: NewRowPosition | undefined,
 ): Orderings {
   if (format.order) return [declared(format.order, samples, format)];
   const row = samples.find((rows) => rows.length > 1)?.[0] ?? {};

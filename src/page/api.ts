@@ -1,4 +1,11 @@
-import type { Choices, Events, OutboxEntry, Pin, PinProgress, Status } from '../core/protocol.js';
+import type {
+  Choices,
+  Events,
+  OutboxEntry,
+  Pin,
+  PinProgress,
+  Status,
+} from '../core/worker-messages.js';
 
 export type Id = string | number;
 export type Params = Record<string, Id | boolean | undefined | (Id | boolean)[]>;

@@ -1,7 +1,7 @@
 /** This tab's half of live reads: its watches, and its copy of what the worker remembers. */
 import { nothing } from '../core/clock.js';
-import { byteText } from '../core/hashes.js';
-import { hasNoBody } from '../core/http.js';
+import { byteText } from '../core/http/hashes.js';
+import { hasNoBody } from '../core/http/messages.js';
 import {
   TEST_HOOK,
   type Following,
@@ -9,7 +9,7 @@ import {
   type SentRequest,
   type Watch,
   type Watched,
-} from '../core/protocol.js';
+} from '../core/worker-messages.js';
 
 const MAX_REMEMBERED = 200;
 

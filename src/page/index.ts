@@ -3,7 +3,14 @@ import { larderError } from '../core/errors.js';
 import type { ConnectOptions, Larder } from './api.js';
 import { createClient } from './client.js';
 
-export type { Conflict, Events, OutboxEntry, Pin, PinProgress, Status } from '../core/protocol.js';
+export type {
+  Conflict,
+  Events,
+  OutboxEntry,
+  Pin,
+  PinProgress,
+  Status,
+} from '../core/worker-messages.js';
 export type {
   ConnectOptions,
   Larder,

@@ -1,9 +1,9 @@
 /** `larder.pins`. */
 import { LATE, nothing, within } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import type { Events, Pin } from '../core/protocol.js';
+import type { Events, Pin } from '../core/worker-messages.js';
 import type { Larder, PinOptions } from './api.js';
-import type { Caller } from './calls.js';
+import type { Caller } from './connection/calls.js';
 
 /** A worker that is stopped answers nothing. One that runs answers well within this. */
 const ASK_AGAIN_MS = 5000;

@@ -1,10 +1,10 @@
 /** Typed CRUD over `fetch`, which the worker answers like any other. */
 import { nothing } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import { isCredentialName, isGone } from '../core/http.js';
-import type { CrudCall } from '../core/protocol.js';
+import { isCredentialName, isGone } from '../core/http/messages.js';
+import type { CrudCall } from '../core/worker-messages.js';
 import type { Id, Larder, PageRepository, Params, RepositoryOptions } from './api.js';
-import type { Caller } from './calls.js';
+import type { Caller } from './connection/calls.js';
 
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 

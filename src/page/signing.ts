@@ -1,7 +1,7 @@
 /** Makes the proofs that the worker asks for, with the app's own function. */
-import type { SignatureWanted } from '../core/protocol.js';
+import type { SignatureWanted } from '../core/worker-messages.js';
 import type { Signer } from './api.js';
-import { answerOn } from './inbox.js';
+import { answerOn } from './connection/inbox.js';
 import { consoleLine } from '../core/hints.js';
 
 /** A failure gets no answer, since another tab may yet give one. */

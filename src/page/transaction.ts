@@ -1,7 +1,7 @@
 import { larderError } from '../core/errors.js';
-import type { StagedWrite } from '../core/protocol.js';
+import type { StagedWrite } from '../core/worker-messages.js';
 import type { RepositoryOptions, Transaction } from './api.js';
-import type { Caller } from './calls.js';
+import type { Caller } from './connection/calls.js';
 
 /** The staged writes live here, in the page, until the worker commits them all at once. */
 export async function runTransaction<T>(

@@ -3,7 +3,7 @@ import { nothing } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
 import type { Larder } from './api.js';
 import type { Follower } from './following.js';
-import { describe } from './watch-fetch.js';
+import { describe } from './traffic/watch-fetch.js';
 import { consoleLine } from '../core/hints.js';
 
 /** Where the worker cannot watch, the listener gets one plain `fetch`. */

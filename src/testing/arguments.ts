@@ -1,6 +1,6 @@
 /** Checks of what a test passes in, which is often plain JavaScript. */
 import { inspect } from 'node:util';
-import { milliseconds, type Duration } from '../core/duration.js';
+import { milliseconds, type Duration } from '../core/config/duration.js';
 import { larderError } from '../core/errors.js';
 
 /** A timer that is set for longer fires at once. */

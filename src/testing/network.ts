@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import type { Duration } from '../core/duration.js';
+import type { Duration } from '../core/config/duration.js';
 import { larderError } from '../core/errors.js';
 import { durationIn, shown } from './arguments.js';
 import { CONDITIONS, type Condition } from './conditions.js';

@@ -1,5 +1,5 @@
 import { larderError } from '../core/errors.js';
-import type { OutboxEntry } from '../core/protocol.js';
+import type { OutboxEntry } from '../core/worker-messages.js';
 import { converse, type Page, type Patience } from './page.js';
 
 /** A flush ends a backoff, so more frequent ones would use up a write's tries on a passing fault. */

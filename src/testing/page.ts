@@ -1,9 +1,9 @@
 /** Reaches the worker through a page, across its reloads and the worker's stops. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LATE, within } from '../core/clock.js';
-import type { Duration } from '../core/duration.js';
+import type { Duration } from '../core/config/duration.js';
 import { larderError, type ErrorCode, type LarderError } from '../core/errors.js';
-import { TEST_HOOK, type Calls, type TestHook } from '../core/protocol.js';
+import { TEST_HOOK, type Calls, type TestHook } from '../core/worker-messages.js';
 import { checkPage, durationIn } from './arguments.js';
 
 /** The little of Playwright's `Page` that is used. */

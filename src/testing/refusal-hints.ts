@@ -1,5 +1,5 @@
 /** Says why a read was refused, and what would let it be answered. */
-import type { Why } from '../core/protocol.js';
+import type { Why } from '../core/worker-messages.js';
 import { sentences } from '../page/inspector/sentences.js';
 
 /** For when the worker has printed nothing more exact. The first that applies is the cause. */

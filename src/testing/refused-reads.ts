@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { nothing } from '../core/clock.js';
 import { larderError } from '../core/errors.js';
-import { PAST_THE_WORKER, TEST_HOOK, type Inspection, type Why } from '../core/protocol.js';
+import { PAST_THE_WORKER, TEST_HOOK, type Inspection, type Why } from '../core/worker-messages.js';
 import { checkPage } from './arguments.js';
 import { converse, type Page } from './page.js';
 import { recordReads, type Report } from './read-recorder.js';

@@ -1,4 +1,4 @@
-import type { FrameworkName } from '../core/frameworks.js';
+import type { FrameworkName } from '../core/config/frameworks.js';
 import { NOTES, scriptOf, type Commented } from '../core/learning/source.js';
 
 const EXAMPLES: Commented = {

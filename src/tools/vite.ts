@@ -1,5 +1,5 @@
 import type { Plugin, ResolvedConfig } from 'vite';
-import { flag, shape } from '../core/checks.js';
+import { flag, shape } from '../core/config/checks.js';
 import { isSvelteKit, precacheAtEnd } from './frameworks/sveltekit.js';
 import { emitSite, isPrecaching } from './plugin/build.js';
 import { serveSite } from './plugin/dev-server.js';

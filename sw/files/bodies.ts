@@ -1,5 +1,5 @@
 /** Which replies are files, and their way to the disk. */
-import { isHtmlType, mayBeLive, typeOf } from '../../src/core/http.js';
+import { isHtmlType, mayBeLive, typeOf } from '../../src/core/http/messages.js';
 import { storedHeaders } from '../repositories/responses.js';
 
 export const lengthOf = ({ headers }: Response): number => Number(headers.get('content-length'));

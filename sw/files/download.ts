@@ -1,7 +1,7 @@
 /** Loads one file ahead of need. */
 import { valueOf } from '../../src/core/clock.js';
-import { isGatewayError, retryAfterMs } from '../../src/core/http.js';
-import type { NetworkHealth } from '../repositories/network-health.js';
+import { isGatewayError, retryAfterMs } from '../../src/core/http/messages.js';
+import type { NetworkHealth } from '../repositories/network/network-health.js';
 import { isQuotaError } from '../storage/limits.js';
 import { isWholeFile, lengthOf } from './bodies.js';
 

@@ -1,13 +1,13 @@
 /** The files that the app asks for by `fetch` or XHR. */
 import { LATE, valueOf, within } from '../../src/core/clock.js';
-import { milliseconds } from '../../src/core/duration.js';
-import { isGone } from '../../src/core/http.js';
+import { milliseconds } from '../../src/core/config/duration.js';
+import { isGone } from '../../src/core/http/messages.js';
 import type { CacheOptions } from '../repositories/options.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { note, withContext } from '../repositories/query.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import { SOURCE } from '../repositories/responses.js';
-import { whyNotStored } from '../repositories/storable.js';
+import { whyNotStored } from '../repositories/caching/storable.js';
 import { networkFirst } from '../repositories/strategies/network-first.js';
 import type { Sources } from '../repositories/strategies/strategy.js';
 import { isWholeFile, lengthOf } from './bodies.js';

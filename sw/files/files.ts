@@ -2,7 +2,7 @@
 import { valueOf } from '../../src/core/clock.js';
 import { once } from '../../src/core/once.js';
 import type { Platform } from '../platform/platform.js';
-import type { NetworkHealth } from '../repositories/network-health.js';
+import type { NetworkHealth } from '../repositories/network/network-health.js';
 import type { FileFacts } from '../storage/file-ledger.js';
 import type { Limits } from '../storage/limits.js';
 import type { Storage } from '../storage/storage.js';

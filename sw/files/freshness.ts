@@ -1,5 +1,5 @@
 /** What a stored file is good for, by its route and the request's own word. */
-import { milliseconds } from '../../src/core/duration.js';
+import { milliseconds } from '../../src/core/config/duration.js';
 import type { CacheOptions } from '../repositories/options.js';
 import type { StoredFile } from './store.js';
 

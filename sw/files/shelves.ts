@@ -4,7 +4,7 @@ import type { CacheName } from '../storage/file-caches.js';
 import type { ShelfList, StoredShelf } from '../storage/file-ledger.js';
 import type { Storage } from '../storage/storage.js';
 import { isSameUser, parseUser, type User } from '../storage/user.js';
-import type { Sessions } from '../users/sessions.js';
+import type { Sessions } from '../users/sessions/sessions.js';
 
 export type Shelf = StoredShelf;
 

@@ -3,7 +3,7 @@ import type { Platform } from '../platform/platform.js';
 import type { Limits } from '../storage/limits.js';
 import type { Storage } from '../storage/storage.js';
 import { isSameUser, nameOf, withReach } from '../storage/user.js';
-import { endsWithSession, type Departure, type Sessions } from '../users/sessions.js';
+import { endsWithSession, type Departure, type Sessions } from '../users/sessions/sessions.js';
 import type { Shelf, Shelves } from './shelves.js';
 import { asStale, unlessPinned, type FileStore } from './store.js';
 

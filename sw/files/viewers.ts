@@ -41,7 +41,7 @@ export function createViewers(
   }
 
   async function of(tab: string, fetched?: Request): Promise<Viewer | undefined> {
-    if (!sessions.current() && !(await sessions.isAtHand())) return undefined;
+    if (!sessions.current() && !(await sessions.isLoaded())) return undefined;
     const session = sessions.current()!.user;
     const [list, asker] = await Promise.all([
       shelves.load(),

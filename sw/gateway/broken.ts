@@ -1,5 +1,5 @@
 /** A worker whose configuration is broken says so, and keeps what lets a user see and leave it. */
-import type { Handlers } from './messages.js';
+import type { Handlers } from './calls/messages.js';
 import { consoleLine } from '../../src/core/hints.js';
 
 /** The usual handlers, most of which now refuse. `greet` is what is left of a page's `hello`. */

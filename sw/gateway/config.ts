@@ -1,10 +1,10 @@
 /** The shape of what `start` takes. Each folder has the options that it reads. */
-import type { Pattern } from '../../src/core/patterns.js';
+import type { Pattern } from '../../src/core/http/patterns.js';
 import type { BatchConfig } from '../outbox/options.js';
 import type { ResourceConfig, RouteConfig } from '../resources/options.js';
 import type { ShellConfig } from '../shell/options.js';
 import type { Limits } from '../storage/limits.js';
-import type { Store } from '../storage/store.js';
+import type { Store } from '../storage/entries/store.js';
 import type { Identify, UserConfig } from '../users/options.js';
 
 export interface Config {

@@ -2,15 +2,15 @@
 import { sleep } from '../../src/core/clock.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import type { Platform } from '../platform/platform.js';
-import type { ResourcePriming } from '../resources/resource-priming.js';
+import type { ResourcePriming } from '../resources/priming/resource-priming.js';
 import type { Shell } from '../shell/shell.js';
 import type { State } from '../storage/state.js';
 import type { User } from '../storage/user.js';
 import type { PinsOnDemand } from '../sync/pins-on-demand.js';
-import type { CookieMarker } from '../users/cookie-marker.js';
-import type { Departure } from '../users/sessions.js';
+import type { CookieMarker } from '../users/sessions/cookie-marker.js';
+import type { Departure } from '../users/sessions/sessions.js';
 import type { Users } from '../users/users.js';
-import type { Aborts } from './aborts.js';
+import type { Aborts } from './calls/aborts.js';
 
 /** Lets the app's first request show its credentials before the worker makes any of its own. */
 const FIRST_REQUEST_MS = 500;
@@ -19,7 +19,7 @@ export interface FollowUps {
   afterPageLoad(): Promise<unknown>;
   /** A request of the app's has reached its server. */
   afterAppRequest(user: User, origin: string): Promise<unknown>;
-  afterSigning(): Promise<void>;
+  afterAuthEvent(): Promise<void>;
   afterNewCredentials(): Promise<void>;
   afterLeaving(departure: Departure): Promise<unknown>;
   /** Whether what followed a page load, a request or a sign-in is still under way. */
@@ -56,7 +56,7 @@ export function createFollowUps(
     afterPageLoad: counted(async () => {
       const loadedAt = stamp();
       priming?.renew();
-      await Promise.all([sessions.isAtHand(), cookieMarker.set()]);
+      await Promise.all([sessions.isLoaded(), cookieMarker.set()]);
       const sent = outbox.replay('credentials');
       await sleep(FIRST_REQUEST_MS);
       await naming.learnName(true);
@@ -77,7 +77,7 @@ export function createFollowUps(
       ]),
     ),
 
-    afterSigning: counted(async () => {
+    afterAuthEvent: counted(async () => {
       await naming.learnName();
       await outbox.replay('credentials');
     }),

@@ -2,15 +2,15 @@
 import type { RouteHandlerCallback, RouteMatchCallbackOptions } from 'workbox-core/types.js';
 import { Route } from 'workbox-routing/Route.js';
 import { Router } from 'workbox-routing/Router.js';
-import { isRead } from '../../src/core/http.js';
+import { isRead } from '../../src/core/http/messages.js';
 import { once } from '../../src/core/once.js';
 import type { Platform } from '../platform/platform.js';
-import type { Sharing } from '../repositories/sharing.js';
+import type { Sharing } from '../repositories/network/sharing.js';
 import type { RuleFor, Rule } from '../resources/rule.js';
 import type { Storage } from '../storage/storage.js';
-import type { Landing } from '../users/landing.js';
+import type { NewRowPosition } from '../users/landing.js';
 import type { Presence } from '../users/presence.js';
-import type { SigningRequests } from './signing-requests.js';
+import type { AuthRequests } from './requests/auth-requests.js';
 
 /** Any other method is left to the browser, as is a URL that is not HTTP. */
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
@@ -77,16 +77,16 @@ function routerOver(rows: Row[], ruleFor: RuleFor): Router {
 interface Neighbours {
   storage: Storage;
   presence: Presence;
-  landing: Landing;
+  landing: NewRowPosition;
   sharing: Sharing;
-  signingRequests: SigningRequests;
+  authRequests: AuthRequests;
 }
 
 export function listenToFetches(
   { scope }: Platform,
   rows: Row[],
   ruleFor: RuleFor,
-  { storage, presence, landing, sharing, signingRequests }: Neighbours,
+  { storage, presence, landing, sharing, authRequests }: Neighbours,
 ): void {
   const router = routerOver(rows, ruleFor);
   scope.addEventListener('fetch', (event) => {
@@ -99,6 +99,6 @@ export function listenToFetches(
     if (response) return event.respondWith(response);
     if (isRead(request.method)) return;
     sharing.stop();
-    signingRequests.follow(event, new URL(request.url));
+    authRequests.follow(event, new URL(request.url));
   });
 }

@@ -1,20 +1,20 @@
 /** What Larder does with a request. The first row that matches decides. */
-import { isCodeName } from '../../src/core/file-names.js';
-import { isRead } from '../../src/core/http.js';
-import type { Why } from '../../src/core/protocol.js';
+import { isCodeName } from '../../src/core/http/file-names.js';
+import { isRead } from '../../src/core/http/messages.js';
+import type { Why } from '../../src/core/worker-messages.js';
 import type { Platform } from '../platform/platform.js';
 import type { Catalog } from '../resources/catalog.js';
 import type { Shell } from '../shell/shell.js';
 import type { Identity } from '../users/identity.js';
-import type { Classifier } from './classifier.js';
-import type { AnswerData } from './data-requests.js';
-import type { Detours } from './detours.js';
-import type { FileRequests } from './file-requests.js';
-import type { WhyLeftAlone } from './left-alone.js';
-import type { RequestLog } from './request-log.js';
+import type { Classifier } from './rules/classifier.js';
+import type { AnswerData } from './requests/data-requests.js';
+import type { Detours } from './requests/detours.js';
+import type { FileRequests } from './requests/file-requests.js';
+import type { WhyLeftAlone } from './rules/left-alone.js';
+import type { RequestLog } from './calls/request-log.js';
 import { answered, leftAlone, type Incoming, type Row } from './router.js';
-import type { SigningRequests } from './signing-requests.js';
-import type { Unanswered } from './unanswered.js';
+import type { AuthRequests } from './requests/auth-requests.js';
+import type { PassThroughObserver } from './requests/pass-through.js';
 
 /** Those who say what a request is. */
 interface Sorters {
@@ -29,9 +29,9 @@ interface Takers {
   shell: Shell;
   fileRequests: FileRequests;
   answerData: AnswerData;
-  signingRequests: SigningRequests;
+  authRequests: AuthRequests;
   detours: Detours;
-  unanswered: Unanswered;
+  unanswered: PassThroughObserver;
   requestLog: RequestLog;
 }
 
@@ -42,7 +42,7 @@ const isLoadedByBrowser = ({ request }: Incoming) =>
 export function createRoutes(
   platform: Platform,
   { classifier, catalog, identity, whyLeftAlone }: Sorters,
-  { shell, fileRequests, answerData, signingRequests, detours, unanswered, requestLog }: Takers,
+  { shell, fileRequests, answerData, authRequests, detours, unanswered, requestLog }: Takers,
 ): Row[] {
   const log = (event: FetchEvent, why: Why) => void requestLog.add(event).why.push(why);
 
@@ -92,12 +92,10 @@ export function createRoutes(
 
     // A sign-in or a sign-out. It is logged at its end, since the end of a session empties the log.
     answered(
-      ({ request, url }) => classifier.signingFor(request, url),
-      ({ event, request, url }, signing) => {
+      ({ request, url }) => classifier.authEventFor(request, url),
+      ({ event, request, url }, authEvent) => {
         unanswered.except(request);
-        return signingRequests
-          .respond(event, url, signing)
-          .finally(() => log(event, 'sign-in-out'));
+        return authRequests.respond(event, url, authEvent).finally(() => log(event, 'sign-in-out'));
       },
     ),
 

@@ -8,9 +8,9 @@ import type {
   OutboxEntry,
   Status,
   WriteReason,
-} from '../../src/core/protocol.js';
+} from '../../src/core/worker-messages.js';
 import { at, leavesOf } from '../../src/core/replay/leaves.js';
-import type { Write } from '../storage/stored-write.js';
+import type { Write } from '../storage/formats/stored-write.js';
 import type { OutboxContext } from './context.js';
 import { noSuchWrite } from './errors.js';
 import { anothersWrite, authorToday, mayHaveOldRules, successorOf } from './queue/authors.js';

@@ -75,7 +75,7 @@ export function pendingIn(outbox: OutboxOnDemand): PendingWrites {
     load: outbox.open,
     changes: (...args) => pending()?.changes(...args) ?? NO_CHANGES,
     fill: async (changes) => pending()?.fill(changes),
-    withoutTwins: (changes, known) => pending()?.withoutTwins(changes, known) ?? changes,
+    withoutDuplicates: (changes, known) => pending()?.withoutDuplicates(changes, known) ?? changes,
     sendsSettled: async (place) => pending()?.sendsSettled(place),
     currentUrl: (user, url) => pending()?.currentUrl(user, url) ?? url,
     isUnsent: (text) => !!pending()?.isUnsent(text),

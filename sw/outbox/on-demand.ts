@@ -1,13 +1,13 @@
 /** Stands for the outbox in the main script, and makes it when a write is queued or one is on disk. */
-import { byteText } from '../../src/core/hashes.js';
-import { possibleIds } from '../../src/core/temporary-ids.js';
+import { byteText } from '../../src/core/http/hashes.js';
+import { possibleIds } from '../../src/core/records/temporary-ids.js';
 import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
 import { chosenBy, type Query, type Repository } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
 import type { Storage } from '../storage/storage.js';
 import type { Outbox } from './outbox.js';
-import type { Urge } from './send/replay.js';
+import type { ReplayTrigger } from './send/replay.js';
 
 export interface OutboxOnDemand {
   /** The outbox, if it has been made. */
@@ -19,7 +19,7 @@ export interface OutboxOnDemand {
   onChange: Signal;
   mayHoldIds(): boolean;
   /** Resolves when all that can be sent now has been. Never rejects. */
-  replay(urge: Urge): Promise<void>;
+  replay(trigger: ReplayTrigger): Promise<void>;
   /** Lets the page go on using a temporary id. */
   withRealIds(inner: Repository, queues: boolean): Repository;
 }
@@ -79,6 +79,6 @@ export function outboxOnDemand(
     onChange,
     mayHoldIds,
     withRealIds,
-    replay: async (urge) => (outbox ?? (await findIfAble()))?.replay(urge),
+    replay: async (trigger) => (outbox ?? (await findIfAble()))?.replay(trigger),
   };
 }

@@ -1,6 +1,6 @@
 /** The outbox's root. */
 import { larderError } from '../../src/core/errors.js';
-import type { Calls, Choices, OutboxEntry, StagedWrite } from '../../src/core/protocol.js';
+import type { Calls, Choices, OutboxEntry, StagedWrite } from '../../src/core/worker-messages.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import type { RuleOptions } from '../resources/options.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
@@ -74,7 +74,7 @@ export interface Outbox extends Replayer {
 
 export function createOutbox(neighbours: OutboxNeighbours): Outbox {
   const context: OutboxContext = { ...neighbours, ...createQueueContext(neighbours) };
-  const { queue, aliases, lineages } = context;
+  const { queue, aliases, recordAliases } = context;
   const replayer = createReplayer(context);
   context.tabs.onChange.listen(queue.changed);
   const intake = createIntake(context, replayer);
@@ -83,7 +83,7 @@ export function createOutbox(neighbours: OutboxNeighbours): Outbox {
     queue.changed();
     return queue.commit(() => ({
       put: withoutCsrfTokens(context),
-      spentLineages: lineages.spent(queue.writes.values()),
+      spentRecordAliases: recordAliases.spent(queue.writes.values()),
     }));
   }
 

@@ -1,4 +1,4 @@
-import type { LoggedRequest } from '../../src/core/protocol.js';
+import type { LoggedRequest } from '../../src/core/worker-messages.js';
 import type { UserFiles } from '../files/files.js';
 import type { Signal } from '../platform/signal.js';
 import type { RepositoryParts } from '../repositories/parts.js';
@@ -8,7 +8,7 @@ import type { Records } from '../resources/records/records.js';
 import type { RuleFor } from '../resources/rule.js';
 import type { WriteThrough } from '../resources/write-through.js';
 import type { OutboxTables } from '../storage/outbox-tables.js';
-import type { TokenClock } from '../users/token-clock.js';
+import type { TokenClock } from '../users/tokens/token-clock.js';
 import type { Users } from '../users/users.js';
 import type { BatchConfig } from './options.js';
 

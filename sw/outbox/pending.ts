@@ -1,13 +1,13 @@
 /** Queued writes as reads see them. */
 import type { PendingChange } from '../../src/backends/rest/changes.js';
-import type { Knowledge } from '../../src/backends/rest/knowledge.js';
-import { knownLookAlikes, newKeyOf } from '../../src/backends/rest/twins.js';
+import type { CollectionState } from '../../src/backends/rest/collection-state.js';
+import { knownLookAlikes, newKeyOf } from '../../src/backends/rest/duplicates.js';
 import { within } from '../../src/core/clock.js';
 import { field } from '../../src/core/json.js';
-import { idOf } from '../../src/core/shapes.js';
-import type { Place } from '../resources/catalog.js';
+import { idOf } from '../../src/core/records/shapes.js';
+import type { ResourceMatch } from '../resources/catalog.js';
 import type { PendingWrites } from '../resources/pending-writes.js';
-import { deliveryOf, isStopped, type Write } from '../storage/stored-write.js';
+import { deliveryOf, isStopped, type Write } from '../storage/formats/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
 import { withFields } from './queue/files.js';
@@ -20,7 +20,7 @@ const SETTLE_MS = 1000;
 const FILLED_MS = 2000;
 
 /** The records that cannot be this create's: those there before it, and those that others made. */
-export const olderLookAlikes = (write: Write, { confirmed }: Knowledge): string[] => [
+export const olderLookAlikes = (write: Write, { confirmed }: CollectionState): string[] => [
   ...(write.lookAlikes ?? []),
   ...confirmed
     .filter((done) => done.kind === 'create' && done.write !== write.id)
@@ -56,7 +56,11 @@ export function createPendingWrites({
     }, FILLED_MS);
   }
 
-  function findChanges(user: User, { collection, resource }: Place, all: boolean): PendingChange[] {
+  function findChanges(
+    user: User,
+    { collection, resource }: ResourceMatch,
+    all: boolean,
+  ): PendingChange[] {
     const changes: PendingChange[] = [];
     const owner = sessions.ownerOf(user);
     const created = new Set<string>();
@@ -79,13 +83,14 @@ export function createPendingWrites({
         // An edit is nothing without the create that it builds on.
         if (isUnsent && !created.has(change.id)) continue;
         if (all || !attempts.first.has(write.id)) changes.push(change);
-        else if (isUnsent && change.kind === 'create') changes.push({ ...change, hides: true });
+        else if (isUnsent && change.kind === 'create')
+          changes.push({ ...change, onlyHidesRow: true });
       }
     }
     return changes.length ? changes : NONE;
   }
 
-  function pendingChanges(user: User, place: Place, all = false): PendingChange[] {
+  function pendingChanges(user: User, place: ResourceMatch, all = false): PendingChange[] {
     if (!queue.writes.size) return NONE;
     const name = `${user.text} ${place.collection} ${all}`;
     if (!remembered().has(name)) remembered().set(name, findChanges(user, place, all));
@@ -96,10 +101,10 @@ export function createPendingWrites({
     !!write && (deliveryOf(write).is !== 'waiting' || attempts.batches.has(write.transaction));
 
   /** The key of the row that this create may have made on the server. */
-  function twinOf(
+  function duplicateOf(
     change: PendingChange,
     isFirst: boolean,
-    known: Knowledge,
+    known: CollectionState,
     claimed: Set<string | undefined>,
   ): string | undefined {
     const write = queue.writes.get(change.write!);
@@ -115,38 +120,38 @@ export function createPendingWrites({
   }
 
   /** Keeps the old key on a record that this edit may have renamed, since the later ones name it so. */
-  function keptKey(change: PendingChange, known: Knowledge): PendingChange[] {
+  function keptKey(change: PendingChange, known: CollectionState): PendingChange[] {
     const keyField = known.format.id;
     const key = keyField && field(change.before, keyField);
     if (!key) return [];
     const row = known.confirmed.find((done) => done.write === change.write)?.row;
     const id = row ? idOf(row, keyField) : newKeyOf(change, known);
     return id && id !== change.id
-      ? [{ state: 'pending', kind: 'patch', id, row: { [keyField]: key }, hides: true }]
+      ? [{ state: 'pending', kind: 'patch', id, row: { [keyField]: key }, onlyHidesRow: true }]
       : [];
   }
 
-  function withoutTwins(pending: PendingChange[], known: Knowledge): PendingChange[] {
+  function withoutDuplicates(pending: PendingChange[], known: CollectionState): PendingChange[] {
     const writeOf = (change: PendingChange) => queue.writes.get(change.write!);
     // Writes go one at a time, and the one at the head may have left the outbox since.
     const head = pending.find((change) => !isStopped(writeOf(change)?.state ?? { is: 'waiting' }));
     const transaction = head && writeOf(head)?.transaction;
     const claimed = new Set<string | undefined>();
-    const twins = pending.flatMap((change, i): PendingChange[] => {
+    const duplicates = pending.flatMap((change, i): PendingChange[] => {
       if (change.kind !== 'create')
         return change === head || mayBeApplied(writeOf(change)) ? keptKey(change, known) : [];
       const isFirst = i === 0 || (!!transaction && writeOf(change)?.transaction === transaction);
-      const id = twinOf(change, isFirst, known, claimed);
+      const id = duplicateOf(change, isFirst, known, claimed);
       claimed.add(id);
       return id && id !== change.id
-        ? [{ state: 'pending', kind: 'delete', id, before: change.row, hides: true }]
+        ? [{ state: 'pending', kind: 'delete', id, before: change.row, onlyHidesRow: true }]
         : [];
     });
-    const shown = pending.filter(({ hides }) => !hides);
-    return twins.length || shown.length < pending.length ? [...twins, ...shown] : pending;
+    const shown = pending.filter(({ onlyHidesRow }) => !onlyHidesRow);
+    return duplicates.length || shown.length < pending.length ? [...duplicates, ...shown] : pending;
   }
 
-  async function sendsSettled({ collection }: Place): Promise<void> {
+  async function sendsSettled({ collection }: ResourceMatch): Promise<void> {
     // The reply may be that of a user who has only just signed in.
     if (queue.writes.size) await within(naming.lastCheck, SETTLE_MS);
     const sends = [...attempts.creates].filter(
@@ -160,7 +165,7 @@ export function createPendingWrites({
     changes: pendingChanges,
     fill,
     currentUrl: aliases.currentUrl,
-    withoutTwins,
+    withoutDuplicates,
     sendsSettled,
     isUnsent: aliases.isUnsent,
   };

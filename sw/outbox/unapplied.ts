@@ -1,8 +1,8 @@
 /** Counts the waiting writes that may change a read's answer, and do not show in it. */
-import { parentOf, placeOf } from '../../src/core/patterns.js';
+import { parentOf, placeOf } from '../../src/core/http/patterns.js';
 import { protocolOf } from '../../src/core/protocols/options.js';
-import type { Place } from '../resources/catalog.js';
-import type { Write } from '../storage/stored-write.js';
+import type { ResourceMatch } from '../resources/catalog.js';
+import type { Write } from '../storage/formats/stored-write.js';
 import { isSameUser, type User } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
 import { perRevision } from './queue/queue.js';
@@ -12,7 +12,7 @@ export type CountUnapplied = (user: User, url: URL) => number;
 /** Writes that bear on the same reads. */
 interface Group {
   writes: Write[];
-  mayChange(user: User, url: URL, place: Place | undefined): boolean;
+  mayChange(user: User, url: URL, place: ResourceMatch | undefined): boolean;
 }
 
 type Parts = Pick<

@@ -1,7 +1,7 @@
 /** Shows the files of the writes that wait. */
 import { parseJson } from '../../src/core/json.js';
-import { temporaryFileId } from '../../src/core/temporary-ids.js';
-import type { Write } from '../storage/stored-write.js';
+import { temporaryFileId } from '../../src/core/records/temporary-ids.js';
+import type { Write } from '../storage/formats/stored-write.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
 import type { OutboxContext } from './context.js';
 import { withBody } from './queue/files.js';

@@ -1,5 +1,5 @@
 /** Queued GraphQL mutations as a route with `normalize` sees them. */
-import { placeOf } from '../../src/core/patterns.js';
+import { placeOf } from '../../src/core/http/patterns.js';
 import {
   roundOf,
   type WaitingCall,

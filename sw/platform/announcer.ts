@@ -1,4 +1,4 @@
-import type { Broadcast, Events } from '../../src/core/protocol.js';
+import type { Broadcast, Events } from '../../src/core/worker-messages.js';
 import { once } from '../../src/core/once.js';
 import { consoleLine, type Hint } from '../../src/core/hints.js';
 

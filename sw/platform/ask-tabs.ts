@@ -1,6 +1,6 @@
 /** Asks the tabs something that only a page can know. */
 import { LATE, within } from '../../src/core/clock.js';
-import type { Broadcast } from '../../src/core/protocol.js';
+import type { Broadcast } from '../../src/core/worker-messages.js';
 import type { Platform } from './platform.js';
 
 /** The first answer, if one comes in time. `question` is given the name of the channel to answer on. */

@@ -1,6 +1,10 @@
 /** What every part of one worker is given. */
 import { createStamps } from '../../src/core/clock.js';
-import { storageName, type Lapse, type LoggedLapse } from '../../src/core/protocol.js';
+import {
+  storageName,
+  type ToleratedError,
+  type LoggedError,
+} from '../../src/core/worker-messages.js';
 import { createAnnouncer, type Announcer } from './announcer.js';
 
 const MAX_ERROR_LENGTH = 300;
@@ -12,20 +16,20 @@ export interface Platform extends Announcer {
   /** The time, but never the same value twice. */
   stamp(): number;
   /** Makes a handler for `catch` that lets this kind of failure pass, and notes it for the inspector. */
-  tolerate(kind: Lapse): (error: unknown) => undefined;
+  tolerate(kind: ToleratedError): (error: unknown) => undefined;
   /** The last failure of each kind that was let pass. */
-  lapses: Map<Lapse, LoggedLapse>;
+  toleratedErrors: Map<ToleratedError, LoggedError>;
   /** Keeps the worker alive for work that nobody waits for. */
   keepAlive(event: ExtendableEvent, work: Promise<unknown>): void;
 }
 
 export function createPlatform(scope: ServiceWorkerGlobalScope): Platform {
   const ownName = () => storageName(scope.registration.scope);
-  const lapses: Platform['lapses'] = new Map();
+  const toleratedErrors: Platform['toleratedErrors'] = new Map();
 
-  const tolerate = (kind: Lapse) => (error: unknown) => {
-    const count = (lapses.get(kind)?.count ?? 0) + 1;
-    lapses.set(kind, {
+  const tolerate = (kind: ToleratedError) => (error: unknown) => {
+    const count = (toleratedErrors.get(kind)?.count ?? 0) + 1;
+    toleratedErrors.set(kind, {
       kind,
       error: String(error).slice(0, MAX_ERROR_LENGTH),
       time: Date.now(),
@@ -49,7 +53,7 @@ export function createPlatform(scope: ServiceWorkerGlobalScope): Platform {
     ownName,
     stamp: createStamps(),
     tolerate,
-    lapses,
+    toleratedErrors,
     keepAlive,
   };
 }

@@ -1,7 +1,7 @@
 import type { WorkboxPlugin } from 'workbox-core/types.js';
 import type { StrategyName } from '../../src/core/config/read-options.js';
-import type { Duration } from '../../src/core/duration.js';
-import type { Store } from '../storage/store.js';
+import type { Duration } from '../../src/core/config/duration.js';
+import type { Store } from '../storage/entries/store.js';
 
 /** Names of query parameters and of request headers. */
 export interface Ignored {

@@ -1,12 +1,12 @@
 import type { Platform } from '../platform/platform.js';
 import type { Storage, StorageSettings } from '../storage/storage.js';
 import type { Identity } from '../users/identity.js';
-import type { Bodies } from './bodies.js';
-import type { Sharing } from './sharing.js';
-import type { NetworkHealth } from './network-health.js';
-import type { Variants } from './variants.js';
+import type { Bodies } from './network/bodies.js';
+import type { Sharing } from './network/sharing.js';
+import type { NetworkHealth } from './network/network-health.js';
+import type { Variants } from './caching/variants.js';
 import type { Tabs } from '../users/tabs.js';
-import type { WriteTimes } from './write-times.js';
+import type { WriteTimes } from './caching/write-times.js';
 
 export interface CacheSettings extends StorageSettings {
   /** The kill switch is on. */

@@ -1,9 +1,9 @@
 /** Makes queries, and reads what they carry. */
 import { nothing } from '../../src/core/clock.js';
-import { digest } from '../../src/core/hashes.js';
-import type { Why } from '../../src/core/protocol.js';
+import { digest } from '../../src/core/http/hashes.js';
+import type { Why } from '../../src/core/worker-messages.js';
 import type { Platform } from '../platform/platform.js';
-import { makeKey, parseKey, type Key } from '../storage/key.js';
+import { makeKey, parseKey, type Key } from '../storage/entries/key.js';
 import { parseUser, type User } from '../storage/user.js';
 import type { Query } from './repository.js';
 import type { Carried, Purpose, RequestContext, Staging, Turn } from './request-context.js';

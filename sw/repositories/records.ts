@@ -1,8 +1,8 @@
 /** JSON bodies as records, for the parts that look inside them. */
-import { utf8 } from '../../src/core/hashes.js';
-import { hasNoBody, isJsonType, typeOf } from '../../src/core/http.js';
+import { utf8 } from '../../src/core/http/hashes.js';
+import { hasNoBody, isJsonType, typeOf } from '../../src/core/http/messages.js';
 import { isRow, parseJson, printJson, type Json, type Row } from '../../src/core/json.js';
-import { findRecord, findRows } from '../../src/core/shapes.js';
+import { findRecord, findRows } from '../../src/core/records/shapes.js';
 import type { Query } from './repository.js';
 import { forNewBody, responseOf } from './responses.js';
 

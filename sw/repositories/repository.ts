@@ -1,6 +1,6 @@
-import type { Exchange } from '../../src/backends/engine.js';
-import type { Source } from '../../src/core/protocol.js';
-import type { Envelope } from '../../src/core/shapes.js';
+import type { TableExchange } from '../../src/backends/engine.js';
+import type { Source } from '../../src/core/worker-messages.js';
+import type { Envelope } from '../../src/core/records/shapes.js';
 import type { RequestContext } from './request-context.js';
 
 /** A request, with what Larder knows about it. */
@@ -52,7 +52,7 @@ export interface Answer {
   /** @internal Where the request that brought a stored reply was redirected to. */
   finalUrl?: string;
   /** @internal Set if the server was asked for more than the app did. */
-  exchange?: Exchange;
+  exchange?: TableExchange;
 }
 
 export interface Repository {

@@ -1,8 +1,8 @@
 /** Why a request is made, and what Larder's own parts pass along with its query. */
-import type { Why } from '../../src/core/protocol.js';
+import type { Why } from '../../src/core/worker-messages.js';
 import type { Calls } from '../../src/core/protocols/protocol.js';
-import type { Key } from '../storage/key.js';
-import type { Write } from '../storage/stored-write.js';
+import type { Key } from '../storage/entries/key.js';
+import type { Write } from '../storage/formats/stored-write.js';
 import type { Hint } from '../../src/core/hints.js';
 
 /** A write's place among those that have arrived. */

@@ -1,7 +1,7 @@
 /** Takes one request through a repository, on behalf of its user. */
-import { isRead, meantMethod } from '../../src/core/http.js';
+import { isRead, meantMethod } from '../../src/core/http/messages.js';
 import type { User } from '../storage/user.js';
-import { clearsSiteData } from '../users/signings.js';
+import { clearsSiteData } from '../users/sessions/auth-events.js';
 import type { Users } from '../users/users.js';
 import type { RepositoryParts } from './parts.js';
 import { extraKey, newQuery, type QueryInit } from './query.js';
@@ -42,10 +42,10 @@ export function createResponder(
   }: Pick<RepositoryParts, 'platform' | 'identity' | 'sharing' | 'variants'>,
   {
     sessions,
-    signings,
+    authEvents,
     expiry,
     proofs,
-  }: Pick<Users, 'sessions' | 'signings' | 'expiry' | 'proofs'>,
+  }: Pick<Users, 'sessions' | 'authEvents' | 'expiry' | 'proofs'>,
 ): Responder {
   /** The request's way to the network, watching for a reply that ends the session. */
   const watchedFetch =
@@ -60,7 +60,7 @@ export function createResponder(
           if (mayBeHidden && (await expiry.isLedAway(outgoing, started))) return Response.error();
           throw error;
         });
-      if (clearsSiteData(response)) await signings.leaveNow('out');
+      if (clearsSiteData(response)) await authEvents.leaveNow('out');
       else await expiry.observe(outgoing, response, started);
       return response;
     };
@@ -112,7 +112,7 @@ export function createResponder(
     if (kind === 'write' && queues)
       return throughRepository(kind, await identity.identify(request));
     const asUser = async () => throughRepository(kind, await userOrNobody(request));
-    if (sessions.current() || (await sessions.isAtHand())) return asUser();
+    if (sessions.current() || (await sessions.isLoaded())) return asUser();
     // Storage is down or slow: use the network, and let a read wait for storage only if that fails.
     return kind === 'read' ? direct().catch(asUser) : direct();
   }

@@ -1,7 +1,7 @@
 /** The responses that Larder makes. */
-import { hasNoBody } from '../../src/core/http.js';
+import { hasNoBody } from '../../src/core/http/messages.js';
 import { stopsBusyWorkers } from '../../src/core/idle-limit.js';
-import type { HeaderList, Source } from '../../src/core/protocol.js';
+import type { HeaderList, Source } from '../../src/core/worker-messages.js';
 import { isChromium } from '../platform/engine.js';
 import type { Answer } from './repository.js';
 

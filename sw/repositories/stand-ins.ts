@@ -3,12 +3,12 @@
  * does, or nothing, as Clerk's does. While no server can be reached, such a request is still the last bearer's.
  */
 import { LATE, valueOf, within } from '../../src/core/clock.js';
-import { isGatewayError } from '../../src/core/http.js';
-import { expiryOf } from '../../src/core/tokens.js';
+import { isGatewayError } from '../../src/core/http/messages.js';
+import { expiryOf } from '../../src/core/users/tokens.js';
 import { isKeyAsToken, isPlaceholder } from '../../src/core/users/bearer.js';
 import type { Platform } from '../platform/platform.js';
-import { keyFor } from '../storage/key.js';
-import type { LastBearer } from '../storage/stored-session.js';
+import { keyFor } from '../storage/entries/key.js';
+import type { LastBearer } from '../storage/formats/stored-session.js';
 import { parseUser, withReach } from '../storage/user.js';
 import type { UserSettings } from '../users/declared.js';
 import type { Users } from '../users/users.js';

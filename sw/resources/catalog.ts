@@ -1,11 +1,11 @@
 /** Where a URL lies among the configured resources. */
 import { nothing } from '../../src/core/clock.js';
-import { placeOf, type Matcher, type Pattern } from '../../src/core/patterns.js';
+import { placeOf, type Matcher, type Pattern } from '../../src/core/http/patterns.js';
 import type { Action, Membership } from './record-options.js';
 import type { Resource } from './resource.js';
 
 /** A URL's place in a resource. */
-export interface Place {
+export interface ResourceMatch {
   resource: Resource;
   /** The collection's origin and path, without a final slash. */
   collection: string;
@@ -14,7 +14,7 @@ export interface Place {
   id?: string;
   params: Record<string, string>;
   /** For one of the resource's other lists. `taken` names the parameters that choose it. */
-  aside?: { pattern: string; holds?: Membership; taken: string[] };
+  extraList?: { pattern: string; holds?: Membership; taken: string[] };
   /** The path beneath the record, as `like` is in `/posts/1/like`. */
   action?: string;
 }
@@ -24,15 +24,15 @@ export interface Catalog {
   /** Where the resources are. */
   origins: string[];
   named(name: unknown): Resource | undefined;
-  collectionAt(collection: string): Place | undefined;
+  collectionAt(collection: string): ResourceMatch | undefined;
   /** The list or the item that a URL names. A string is an origin and path, without a final slash. */
-  locate(url: URL | string): Place | undefined;
+  locate(url: URL | string): ResourceMatch | undefined;
   /** What a write is to: that, or else the record that the URL is beneath. */
-  targetOf(url: URL): Place | undefined;
+  targetOf(url: URL): ResourceMatch | undefined;
   /** Whether the URL names a record, or something beneath one. */
   isBeneathCollection?(url: URL): boolean;
   /** The collection that is, or whose records are, at this URL or one or two steps above it. */
-  collectionAround(url: URL): Place | undefined;
+  collectionAround(url: URL): ResourceMatch | undefined;
   /** For a resource's name, all its URLs. For a URL in a collection, the lists that could answer it. */
   heldBy(target: Pattern): Matcher | undefined;
 }
@@ -51,7 +51,7 @@ export const NO_RESOURCES: Catalog = {
 /** The resource's collection under these parents; `undefined` if one is not named. */
 export function collectionFor(
   { url }: Pick<Resource, 'url'>,
-  params: Place['params'],
+  params: ResourceMatch['params'],
 ): string | undefined {
   const collection = placeOf(url).replace(/\/:(\w+)/g, (whole, name: string) =>
     Object.hasOwn(params, name) ? `/${encodeURIComponent(params[name]!)}` : whole,
@@ -60,23 +60,29 @@ export function collectionFor(
 }
 
 /** The collection's own URL, with a final slash if the server uses one. */
-export const listUrl = ({ resource, collection }: Place): string =>
+export const listUrl = ({ resource, collection }: ResourceMatch): string =>
   collection + (resource.url.pathname.endsWith('/') ? '/' : '');
 
 export const recordPlace = (items: string, id: string): string =>
   `${items}/${encodeURIComponent(id)}`;
 
 /** A record's own URL, likewise. */
-export const itemUrl = ({ resource, items }: Place, id: string): string =>
+export const itemUrl = ({ resource, items }: ResourceMatch, id: string): string =>
   recordPlace(items, id) + resource.ending + (resource.items.url.pathname.endsWith('/') ? '/' : '');
 
 /** Whether this is a create, an update or a delete of one record, or of an engine's rows. */
-export function isRecordWrite(method: string, { resource, id, aside, action }: Place): boolean {
-  if (aside || action !== undefined) return false;
+export function isRecordWrite(
+  method: string,
+  { resource, id, extraList, action }: ResourceMatch,
+): boolean {
+  if (extraList || action !== undefined) return false;
   if (resource.engine) return id === undefined;
   return id === undefined ? method === 'POST' : /^(PUT|PATCH|DELETE)$/.test(method);
 }
 
 /** What the resource says that this request does to its record. `null` removes it. */
-export const declaredAction = (method: string, { resource, action }: Place): Action | undefined =>
+export const declaredAction = (
+  method: string,
+  { resource, action }: ResourceMatch,
+): Action | undefined =>
   action === undefined ? undefined : resource.config.actions?.[`${method} ${action}`];

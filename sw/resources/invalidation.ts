@@ -1,7 +1,7 @@
 /** Invalidation that knows about resources. */
-import { is } from '../../src/core/checks.js';
-import { isUrlPattern, matcher, type Matcher, type Pattern } from '../../src/core/patterns.js';
-import { afterWrite, markStale } from '../repositories/invalidation.js';
+import { is } from '../../src/core/config/checks.js';
+import { isUrlPattern, matcher, type Matcher, type Pattern } from '../../src/core/http/patterns.js';
+import { afterWrite, markStale } from '../repositories/caching/invalidation.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import type { User } from '../storage/user.js';
 import type { Catalog } from './catalog.js';

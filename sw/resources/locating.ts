@@ -5,8 +5,8 @@ import {
   placeOf,
   type Matcher,
   type Pattern,
-} from '../../src/core/patterns.js';
-import { collectionFor, type Catalog, type Place } from './catalog.js';
+} from '../../src/core/http/patterns.js';
+import { collectionFor, type Catalog, type ResourceMatch } from './catalog.js';
 import type { Resource } from './resource.js';
 
 function decoded(segment: string): string {
@@ -25,7 +25,7 @@ function paramsIn(place: string, { url, expression }: Pick<Resource, 'url' | 'ex
 }
 
 /** The values of a list's `name=:value` parameters; `undefined` unless the query has all of its own. */
-function paramsInQuery({ searchParams }: URL, pattern: URL): Place['params'] | undefined {
+function paramsInQuery({ searchParams }: URL, pattern: URL): ResourceMatch['params'] | undefined {
   const params: [string, string][] = [];
   for (const [name, wanted] of pattern.searchParams) {
     const [value, other] = searchParams.getAll(name);
@@ -40,8 +40,8 @@ const withoutEnding = (path: string, { ending }: Resource): string =>
   path.endsWith(ending) ? path.slice(0, path.length - ending.length) : path;
 
 /** A path that lacks its resource's ending is a web page's. */
-const ifEnded = (url: URL, place: Place | undefined): Place | undefined =>
-  place && (place.aside || placeOf(url).endsWith(place.resource.ending)) ? place : undefined;
+const ifEnded = (url: URL, place: ResourceMatch | undefined): ResourceMatch | undefined =>
+  place && (place.extraList || placeOf(url).endsWith(place.resource.ending)) ? place : undefined;
 
 const coversMany = ({ url }: Resource) => /\/:\w+\/?$/.test(url.pathname);
 
@@ -50,7 +50,7 @@ export function createCatalog(resources: Resource[]): Catalog {
   const bySpecificity = [...resources].sort((a, b) => +coversMany(a) - +coversMany(b));
 
   /** `at` is where the collection is, or where its records are. */
-  function placeOfResource(at: string, part: 'collection' | 'items'): Place | undefined {
+  function placeOfResource(at: string, part: 'collection' | 'items'): ResourceMatch | undefined {
     for (const resource of bySpecificity) {
       const params = paramsIn(at, part === 'items' ? resource.items : resource);
       if (!params) continue;
@@ -67,7 +67,7 @@ export function createCatalog(resources: Resource[]): Catalog {
   const itemsAt = (items: string) => placeOfResource(items, 'items');
 
   /** Without `url`, any list at that path, whatever its query. */
-  function asideAt(place: string, url?: URL): Place | undefined {
+  function extraListAt(place: string, url?: URL): ResourceMatch | undefined {
     for (const resource of resources) {
       for (const list of resource.lists) {
         const inPath = paramsIn(place, list);
@@ -75,34 +75,34 @@ export function createCatalog(resources: Resource[]): Catalog {
         const collection = inPath && inQuery && collectionFor(resource, inPath);
         if (!collection) continue;
         const holds = url || !list.url.search ? list.holds : undefined;
-        const aside = {
+        const extraList = {
           pattern: list.url.href,
           holds,
           taken: url ? [...list.url.searchParams.keys()] : [],
         };
         const items = collectionFor(resource.items, inPath)!;
-        return { resource, collection, items, params: { ...inPath, ...inQuery }, aside };
+        return { resource, collection, items, params: { ...inPath, ...inQuery }, extraList };
       }
     }
     return undefined;
   }
 
-  function itemAt(place: string): Place | undefined {
+  function itemAt(place: string): ResourceMatch | undefined {
     const item = itemsAt(parentOf(place));
     const key = item && withoutEnding(place.slice(item.items.length + 1), item.resource);
     return item && { ...item, id: decoded(key!) };
   }
 
-  function placeAt(url: URL | string): Place | undefined {
+  function placeAt(url: URL | string): ResourceMatch | undefined {
     const place = typeof url === 'string' ? url : placeOf(url);
-    const byQuery = typeof url !== 'string' && url.search ? asideAt(place, url) : undefined;
-    return byQuery ?? collectionAt(place) ?? asideAt(place) ?? itemAt(place);
+    const byQuery = typeof url !== 'string' && url.search ? extraListAt(place, url) : undefined;
+    return byQuery ?? collectionAt(place) ?? extraListAt(place) ?? itemAt(place);
   }
 
   /** Several parts ask about each request in turn. */
-  let last: { href: string; place?: Place } | undefined;
+  let last: { href: string; place?: ResourceMatch } | undefined;
 
-  function locate(url: URL | string): Place | undefined {
+  function locate(url: URL | string): ResourceMatch | undefined {
     if (!resources.length) return undefined;
     if (typeof url === 'string') return placeAt(url);
     const { href } = url;
@@ -110,7 +110,7 @@ export function createCatalog(resources: Resource[]): Catalog {
     return last.place;
   }
 
-  function recordAbove(url: URL): Place | undefined {
+  function recordAbove(url: URL): ResourceMatch | undefined {
     const whole = placeOf(url);
     for (let place = parentOf(whole); place.length > url.origin.length; place = parentOf(place)) {
       const item = itemAt(place);
@@ -123,7 +123,7 @@ export function createCatalog(resources: Resource[]): Catalog {
   }
 
   /** A procedure that a table declares as one of its `actions`. */
-  function procedureAt(url: URL): Place | undefined {
+  function procedureAt(url: URL): ResourceMatch | undefined {
     for (const { url: table, config } of resources.filter(({ engine }) => engine)) {
       const urlOf = (path: string) => `${parentOf(placeOf(table))}/${path.split('/:')[0]!}`;
       const paths = Object.keys(config.actions ?? {}).map((name) => name.split(' ')[1]!);
@@ -151,7 +151,7 @@ export function createCatalog(resources: Resource[]): Catalog {
     return (url) => placeOf(url) === holder;
   }
 
-  function collectionAround(url: URL): Place | undefined {
+  function collectionAround(url: URL): ResourceMatch | undefined {
     const place = placeOf(url);
     return [place, parentOf(place), parentOf(parentOf(place))]
       .map((at) => collectionAt(at) ?? itemsAt(at))

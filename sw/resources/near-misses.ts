@@ -1,7 +1,7 @@
 /** Hints at a resource whose `url` seems to be wrong, which would otherwise do nothing in silence. */
 import { sleep } from '../../src/core/clock.js';
-import { isFileName } from '../../src/core/file-names.js';
-import { singular } from '../../src/core/shapes.js';
+import { isFileName } from '../../src/core/http/file-names.js';
+import { singular } from '../../src/core/records/shapes.js';
 import type { Platform } from '../platform/platform.js';
 import type { Catalog } from './catalog.js';
 import type { Resource } from './resource.js';
@@ -56,9 +56,9 @@ export function watchForNearMisses(
     await sleep(SETTLE_MS);
     if (!unmatched.delete(resource)) return;
     // What its replies showed before this worker last started.
-    const { habits } = records();
-    await habits.load(resource);
-    if (Object.keys(habits.of(resource)).length) return;
+    const { serverFacts } = records();
+    await serverFacts.load(resource);
+    if (Object.keys(serverFacts.of(resource)).length) return;
     const { name, config } = resource;
     hint(
       `unmatched ${name}`,
@@ -71,7 +71,7 @@ export function watchForNearMisses(
     if (!unmatched.size || !mayHaveName(url) || !mayBeApi(request, url)) return;
     for (const resource of unmatched) {
       const collection = namesakeIn(url, resource);
-      if (collection) hintUnlessUsed(resource, collection).catch(tolerate('habits'));
+      if (collection) hintUnlessUsed(resource, collection).catch(tolerate('server-facts'));
     }
   };
 }

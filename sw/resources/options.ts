@@ -1,13 +1,13 @@
 import type { Dialect, DialectName } from '../../src/backends/dialects/dialect.js';
 import type { EngineDialect } from '../../src/backends/engine-name.js';
-import type { Pattern } from '../../src/core/patterns.js';
-import type { Conflict } from '../../src/core/protocol.js';
+import type { Pattern } from '../../src/core/http/patterns.js';
+import type { Conflict } from '../../src/core/worker-messages.js';
 import type { ProtocolOptions } from '../../src/core/protocols/options.js';
-import type { Envelope } from '../../src/core/shapes.js';
+import type { Envelope } from '../../src/core/records/shapes.js';
 import type { StrategyOptions } from '../repositories/options.js';
 import type { Repository } from '../repositories/repository.js';
 import type { RecordOptions } from './record-options.js';
-import type { Delta } from '../../src/core/stamps.js';
+import type { Delta } from '../../src/core/records/stamps.js';
 
 export interface RuleOptions extends StrategyOptions {
   /** Default: `online`, which fails offline. */

@@ -1,7 +1,7 @@
 /** A resource's reads: a strategy over what its back end can work out, with writes shown over the network's replies. */
 import { LATE, within } from '../../src/core/clock.js';
-import { isGone, isJsonType, typeOf } from '../../src/core/http.js';
-import { withStrategy } from '../repositories/cached.js';
+import { isGone, isJsonType, typeOf } from '../../src/core/http/messages.js';
+import { withStrategy } from '../repositories/caching/cached.js';
 import type { CacheOptions } from '../repositories/options.js';
 import { contextOf } from '../repositories/query.js';
 import { readOnly, type Answer, type Query, type Repository } from '../repositories/repository.js';
@@ -47,7 +47,9 @@ export function resourceReads(
     if (current && current !== LATE) return current;
     // A write has removed its record, or moved its rows, while it was on its way.
     if (!current && isOvertaken() && mayAskAgain) return undefined;
-    const unshown = new Set(waiting().flatMap(({ write, hides }) => (hides ? [] : [write])));
+    const unshown = new Set(
+      waiting().flatMap(({ write, onlyHidesRow }) => (onlyHidesRow ? [] : [write])),
+    );
     return withWrites(answer, UNAPPLIED, unshown.size);
   }
 

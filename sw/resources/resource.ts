@@ -5,9 +5,9 @@ import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import { engineNameOf } from '../../src/backends/engine-name.js';
 import type { Format } from '../../src/backends/rest/copies.js';
 import { once } from '../../src/core/once.js';
-import { itemsOf, placeExpression, placeOf } from '../../src/core/patterns.js';
-import type { HeaderList } from '../../src/core/protocol.js';
-import type { Cache } from '../storage/cache.js';
+import { itemsOf, placeExpression, placeOf } from '../../src/core/http/patterns.js';
+import type { HeaderList } from '../../src/core/worker-messages.js';
+import type { Cache } from '../storage/entries/cache.js';
 import type { ResourceConfig } from './options.js';
 import type { Membership } from './record-options.js';
 

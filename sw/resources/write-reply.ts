@@ -1,7 +1,7 @@
-import { utf8 } from '../../src/core/hashes.js';
-import { hasNoBody, isJsonType, typeOf } from '../../src/core/http.js';
+import { utf8 } from '../../src/core/http/hashes.js';
+import { hasNoBody, isJsonType, typeOf } from '../../src/core/http/messages.js';
 import { printJson, type Json } from '../../src/core/json.js';
-import type { HeaderList } from '../../src/core/protocol.js';
+import type { HeaderList } from '../../src/core/worker-messages.js';
 import type { Reply } from '../repositories/responses.js';
 
 /** A reply to a write, in the kind of JSON that it was sent in. */

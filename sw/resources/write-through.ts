@@ -6,7 +6,7 @@ import type { RepositoryParts } from '../repositories/parts.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
 import { isSameUser, type User } from '../storage/user.js';
-import type { Sessions } from '../users/sessions.js';
+import type { Sessions } from '../users/sessions/sessions.js';
 import type { Catalog } from './catalog.js';
 import type { Invalidation } from './invalidation.js';
 import type { DirectWrite } from './direct-write.js';

@@ -4,7 +4,7 @@ import type { DialectName } from '../../src/backends/dialects/dialect.js';
 import type { CompiledDialect } from '../../src/backends/dialects/plan.js';
 import type { EngineName } from '../../src/backends/engine-name.js';
 import { larderError, type LarderError } from '../../src/core/errors.js';
-import { storageName, type Broadcast } from '../../src/core/protocol.js';
+import { storageName, type Broadcast } from '../../src/core/worker-messages.js';
 import { scriptFor, type ProtocolName } from '../../src/core/protocols/options.js';
 import type { Config } from '../gateway/config.js';
 import type { MakeProtocol } from '../resources/protocols/route-protocol.js';

@@ -1,7 +1,7 @@
 /** Every file but a page. */
 import { valueOf } from '../../src/core/clock.js';
-import { isCodeName, isHashedName } from '../../src/core/file-names.js';
-import { typeOf } from '../../src/core/http.js';
+import { isCodeName, isHashedName } from '../../src/core/http/file-names.js';
+import { typeOf } from '../../src/core/http/messages.js';
 import { isWholeFile, lengthOf } from '../files/bodies.js';
 import { isKept } from '../files/options.js';
 import { isChromium } from '../platform/engine.js';

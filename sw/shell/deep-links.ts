@@ -1,6 +1,6 @@
 /** What answers for a page that is not stored. A server that renders each page gives no other its place. */
-import { isHtmlType, typeOf } from '../../src/core/http.js';
-import { parentOf, placeOf } from '../../src/core/patterns.js';
+import { isHtmlType, typeOf } from '../../src/core/http/messages.js';
+import { parentOf, placeOf } from '../../src/core/http/patterns.js';
 import { isEmptyShell, markupOf } from './html.js';
 import type { ShellConfig } from './options.js';
 import type { ShellParts } from './parts.js';

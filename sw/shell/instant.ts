@@ -1,5 +1,5 @@
 /** With `instant`: which stored pages answer at once, and which loads their files belong to. */
-import { isGatewayError, isHtmlType, typeOf } from '../../src/core/http.js';
+import { isGatewayError, isHtmlType, typeOf } from '../../src/core/http/messages.js';
 import { isEmptyShell } from './html.js';
 import { mayHoldToken } from './pages.js';
 import type { ShellParts } from './parts.js';

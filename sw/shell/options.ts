@@ -1,4 +1,4 @@
-import type { FrameworkName } from '../../src/core/frameworks.js';
+import type { FrameworkName } from '../../src/core/config/frameworks.js';
 
 export interface ShellConfig {
   /** URLs to store at install. */

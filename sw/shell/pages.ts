@@ -1,6 +1,6 @@
 /** The app's HTML. A page is stored only together with the scripts and styles that it names. */
 import { sleep } from '../../src/core/clock.js';
-import { isHtmlType, typeOf } from '../../src/core/http.js';
+import { isHtmlType, typeOf } from '../../src/core/http/messages.js';
 import { isSameUser, type User } from '../storage/user.js';
 import { browsersCopy, fetchAsStranger, storeAsset, type AssetParts } from './assets.js';
 import { ANY_VARIANT, type FileCache } from '../storage/file-caches.js';

@@ -1,9 +1,9 @@
 /** The files that are stored at install, whether or not the user has visited them. */
 import type { BuildInfo } from '../../src/core/build-info.js';
 import { within } from '../../src/core/clock.js';
-import { isHashedName } from '../../src/core/file-names.js';
-import { fingerprint } from '../../src/core/hashes.js';
-import { isHtmlType, typeOf } from '../../src/core/http.js';
+import { isHashedName } from '../../src/core/http/file-names.js';
+import { fingerprint } from '../../src/core/http/hashes.js';
+import { isHtmlType, typeOf } from '../../src/core/http/messages.js';
 import { isChromium } from '../platform/engine.js';
 import { aFewAtOnce, isTag } from './assets.js';
 import { ANY_VARIANT, type CacheName, type FileCache } from '../storage/file-caches.js';

@@ -2,7 +2,7 @@
 import { serial } from '../../src/core/serial.js';
 import type { CacheName } from '../storage/file-caches.js';
 import { parseUser, type User } from '../storage/user.js';
-import type { Departure } from '../users/sessions.js';
+import type { Departure } from '../users/sessions/sessions.js';
 import { storeAsset, type AssetParts } from './assets.js';
 import type { Pages } from './pages.js';
 import type { ShellParts } from './parts.js';
@@ -15,11 +15,11 @@ export interface Purge {
 }
 
 export function createPurge(
-  parts: AssetParts & Pick<ShellParts, 'platform' | 'signings'>,
+  parts: AssetParts & Pick<ShellParts, 'platform' | 'authEvents'>,
   pages: Pages,
   storePage: (url: string) => Promise<void>,
 ): Purge {
-  const { platform, signings, files } = parts;
+  const { platform, authEvents, files } = parts;
   let images: string[] = [];
   const oneAtATime = serial();
 
@@ -62,7 +62,7 @@ export function createPurge(
       (cache) => cache.startsWith('aside') && erases(parseUser(cache.split(' ')[1]!)),
     );
     await files.delete('pages', ...erased);
-    if (!signings.isUnderWay()) restore().catch(platform.tolerate('file-unsaved'));
+    if (!authEvents.isUnderWay()) restore().catch(platform.tolerate('file-unsaved'));
   }
 
   return {

@@ -2,9 +2,9 @@
 import { Strategy } from 'workbox-strategies/Strategy.js';
 import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { ended, LATE, sleep, valueOf, within } from '../../src/core/clock.js';
-import { milliseconds } from '../../src/core/duration.js';
-import { isFileName } from '../../src/core/file-names.js';
-import { isGatewayError, isGone, isHtmlType, typeOf } from '../../src/core/http.js';
+import { milliseconds } from '../../src/core/config/duration.js';
+import { isFileName } from '../../src/core/http/file-names.js';
+import { isGatewayError, isGone, isHtmlType, typeOf } from '../../src/core/http/messages.js';
 import type { Visit } from '../files/files.js';
 import { useOf } from '../files/freshness.js';
 import { isKept } from '../files/options.js';
@@ -12,11 +12,11 @@ import { asAskedFor } from '../files/ranges.js';
 import { createReadable } from '../files/readable.js';
 import type { StoredFile } from '../files/store.js';
 import { isChromium } from '../platform/engine.js';
-import { LONGEST_WAIT_MS } from '../repositories/bodies.js';
+import { LONGEST_WAIT_MS } from '../repositories/network/bodies.js';
 import type { CacheOptions } from '../repositories/options.js';
 import { SILENCE_MS } from '../repositories/strategies/strategy.js';
 import type { User } from '../storage/user.js';
-import { clearsSiteData } from '../users/signings.js';
+import { clearsSiteData } from '../users/sessions/auth-events.js';
 import { isStorableAsset, isTag, isUnchanging, putAsset } from './assets.js';
 import type { ShellKind } from '../storage/file-caches.js';
 import type { DeepLinks } from './deep-links.js';
@@ -81,7 +81,7 @@ export function createServing(
   parts: ShellParts,
   { precache, pages, deepLinks, trimSoon, instant }: Neighbours,
 ): (event: FetchEvent, placement: Placement) => Promise<Response> {
-  const { platform, health, facts, sessions, signings, expiry, territory, files } = parts;
+  const { platform, health, facts, sessions, authEvents, expiry, territory, files } = parts;
   const { tolerate, keepAlive } = platform;
 
   const readable = createReadable(platform);
@@ -149,7 +149,7 @@ export function createServing(
     const isRouted = load.options && isKept(load.options);
     const response = await (isRouted ? readable(event.request, send) : send(event.request));
     const { status, headers } = response;
-    if (clearsSiteData(response)) await signings.leaveNow('out');
+    if (clearsSiteData(response)) await authEvents.leaveNow('out');
     if (kind === 'pages') {
       notePageTime(Date.now() - started);
       await expiry.observePage(event.request, response, () => files.match(kind, event.request));
@@ -187,7 +187,7 @@ export function createServing(
   }
 
   async function presentUser(): Promise<User | undefined> {
-    if (!sessions.current()) await sessions.isAtHand();
+    if (!sessions.current()) await sessions.isLoaded();
     return sessions.current()?.user;
   }
 

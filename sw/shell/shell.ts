@@ -1,6 +1,6 @@
 /** The app's own pages and files, in Cache Storage. */
 import type { BuildInfo } from '../../src/core/build-info.js';
-import { isCodeName, isFileName } from '../../src/core/file-names.js';
+import { isCodeName, isFileName } from '../../src/core/http/file-names.js';
 import { isChromium } from '../platform/engine.js';
 import { aFewAtOnce, storeAsset } from './assets.js';
 import { createDeepLinks } from './deep-links.js';
@@ -88,12 +88,12 @@ export function createShell(
 
   async function store(page: string, loaded: string[], anew = false): Promise<void> {
     if (!config) return;
-    await sessions.isAtHand();
+    await sessions.isLoaded();
     const own = loaded.map((file) => new URL(file)).filter(territory.isOwn);
     await aFewAtOnce(own, (url) => storeAsset(parts, url).catch(platform.tolerate('first-visit')));
     trimSoon().catch(platform.tolerate('file-unsaved'));
     const url = page && new URL(page);
-    if (url && territory.isOwn(url) && !territory.isSigning(url))
+    if (url && territory.isOwn(url) && !territory.isAuthRequest(url))
       await pages.store(url, anew).catch(platform.tolerate('first-visit'));
   }
 

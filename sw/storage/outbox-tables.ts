@@ -2,30 +2,30 @@
 import type { IDBPTransaction } from 'idb';
 import { isChromium } from '../platform/engine.js';
 import { reading, type Database } from './database.js';
-import type { Riders } from './riders.js';
+import type { UnsavedConfirmations } from './entries/unsaved-confirmations.js';
 import type { Connection, Schema, TableName } from './schema.js';
-import type { EntryInfo } from './store.js';
+import type { EntryInfo } from './entries/store.js';
 import {
-  LINEAGE_PREFIX,
-  lineageKey,
-  parseLineage,
-  storedLineage,
-  type Lineage,
-} from './stored-lineage.js';
-import { parseWrite, storedWrite, type Write } from './stored-write.js';
+  ALIASES_PREFIX,
+  recordAliasesKey,
+  parseRecordAliases,
+  storedRecordAliases,
+  type RecordAliases,
+} from './formats/stored-aliases.js';
+import { parseWrite, storedWrite, type Write } from './formats/stored-write.js';
 
 export interface OutboxEdit {
   put?: Write[];
   remove?: Write[];
   /** Temporary ids, with the JSON text of the real id or nothing yet. */
   ids?: [string, string][];
-  lineages?: Lineage[];
-  /** Removed before `lineages` are put. */
-  spentLineages?: Lineage[];
+  recordAliases?: RecordAliases[];
+  /** Removed before `recordAliases` are put. */
+  spentRecordAliases?: RecordAliases[];
   /** The bodies that new writes keep apart. */
   files?: [id: string, bytes: ArrayBuffer][];
   /** The removed writes are creates, whose real ids show that they are done. So their removal can wait. */
-  isShownByIds?: boolean;
+  deferRemoval?: boolean;
   /** Wait until the disk has it, not only the operating system. */
   strict?: boolean;
 }
@@ -40,7 +40,7 @@ export interface OutboxCommit extends OutboxEdit {
 export interface StoredOutbox {
   /** Oldest first. A damaged record cannot be sent, and is left out; but it stays on disk. */
   writes: Write[];
-  lineages: Lineage[];
+  recordAliases: RecordAliases[];
   credentials: unknown;
   mark: unknown;
   /** Of the records, damaged ones too. */
@@ -57,7 +57,7 @@ export interface OutboxTables {
   /** A write's large body or fields. `undefined` if the browser has lost them. */
   readFile(key: string): Promise<ArrayBuffer | undefined>;
   /** Whether confirmations wait in memory for the next `save`. */
-  hasRiders(): boolean;
+  hasUnsavedConfirmations(): boolean;
   /** Saves all or none, with those confirmations. If it leaves a mark, it resolves to the one before. */
   save(commit: OutboxCommit): Promise<unknown>;
   /** Saves only this, and leaves the confirmations for later. */
@@ -69,9 +69,9 @@ export const heavyFieldsKey = ({ id }: Write): string => `${id} fields`;
 
 async function readOutbox(db: Connection): Promise<StoredOutbox> {
   const tx = reading(db, 'outbox', 'state', 'ids');
-  const [records, lineages, credentials, mark, anyId] = await Promise.all([
+  const [records, recordAliases, credentials, mark, anyId] = await Promise.all([
     tx.objectStore('outbox').getAll(),
-    tx.objectStore('ids').getAll(IDBKeyRange.lowerBound(LINEAGE_PREFIX)),
+    tx.objectStore('ids').getAll(IDBKeyRange.lowerBound(ALIASES_PREFIX)),
     tx.objectStore('state').get('credentials'),
     tx.objectStore('state').get('writer'),
     tx.objectStore('ids').getKey(IDBKeyRange.lowerBound('')),
@@ -81,7 +81,7 @@ async function readOutbox(db: Connection): Promise<StoredOutbox> {
     .sort((a, b) => a.time - b.time);
   return {
     writes,
-    lineages: lineages.flatMap((text) => parseLineage(text) ?? []),
+    recordAliases: recordAliases.flatMap((text) => parseRecordAliases(text) ?? []),
     credentials,
     mark,
     count: records.length,
@@ -104,21 +104,22 @@ type Writing = IDBPTransaction<Schema, TableName[], 'readwrite'>;
 function* requestsFor(
   tx: Writing,
   commit: OutboxCommit,
-  riders: EntryInfo[],
+  unsavedConfirmations: EntryInfo[],
   spentFiles: string[],
 ): Generator<Promise<unknown>> {
   const { put = [], remove = [], ids = [], files = [], mark, credentials } = commit;
-  const { lineages = [], spentLineages = [] } = commit;
+  const { recordAliases = [], spentRecordAliases = [] } = commit;
   const table = <Name extends TableName>(name: Name) => tx.objectStore(name);
-  for (const info of riders) yield table('entries').put(info, info.key);
+  for (const info of unsavedConfirmations) yield table('entries').put(info, info.key);
   for (const write of put) yield table('outbox').put(storedWrite(write), write.id);
   for (const write of remove) yield table('outbox').delete(write.id);
   for (const [key, bytes] of files) yield table('bodies').put(bytes, key);
   for (const key of spentFiles) yield table('bodies').delete(key);
   for (const [temporary, real] of ids) yield table('ids').put(real, temporary);
-  for (const lineage of spentLineages) yield table('ids').delete(lineageKey(lineage));
-  for (const lineage of lineages)
-    yield table('ids').put(storedLineage(lineage), lineageKey(lineage));
+  for (const aliasesOfRecord of spentRecordAliases)
+    yield table('ids').delete(recordAliasesKey(aliasesOfRecord));
+  for (const aliasesOfRecord of recordAliases)
+    yield table('ids').put(storedRecordAliases(aliasesOfRecord), recordAliasesKey(aliasesOfRecord));
   if (mark) yield table('state').put(mark, 'writer');
   if (credentials?.record) yield table('state').put(credentials.record, 'credentials');
   else if (credentials) yield table('state').delete('credentials');
@@ -127,7 +128,7 @@ function* requestsFor(
 async function saveOutbox(
   db: Connection,
   commit: OutboxCommit,
-  riders: EntryInfo[],
+  unsavedConfirmations: EntryInfo[],
 ): Promise<unknown> {
   const { remove = [], files = [], strict, mark, credentials } = commit;
   const spentFiles = remove.flatMap((write) => [
@@ -137,13 +138,14 @@ async function saveOutbox(
   const tables: TableName[] = ['ids'];
   if (remove.length || commit.put?.length) tables.push('outbox');
   if (mark || credentials) tables.push('state');
-  if (riders.length) tables.push('entries');
+  if (unsavedConfirmations.length) tables.push('entries');
   if (files.length || spentFiles.length) tables.push('bodies');
   const tx = db.transaction(tables, 'readwrite', { durability: strict ? 'strict' : 'relaxed' });
   const lastMark = mark && tx.objectStore('state').get('writer');
   const work = [lastMark, tx.done];
   try {
-    for (const request of requestsFor(tx, commit, riders, spentFiles)) work.push(request);
+    for (const request of requestsFor(tx, commit, unsavedConfirmations, spentFiles))
+      work.push(request);
   } catch (error) {
     // A put that throws leaves the transaction alive.
     tx.abort();
@@ -161,7 +163,10 @@ function unlessLost(error: Error): undefined {
   if (error.name !== 'NotReadableError') throw error;
 }
 
-export const openOutboxTables = ({ use }: Database, riders: Riders): OutboxTables => ({
+export const openOutboxTables = (
+  { use }: Database,
+  unsavedConfirmations: UnsavedConfirmations,
+): OutboxTables => ({
   read: () => use(readOutbox),
   readVersion: () => use(readVersion),
   readIds: (ids) =>
@@ -170,12 +175,12 @@ export const openOutboxTables = ({ use }: Database, riders: Riders): OutboxTable
       return Promise.all(ids.map((id) => table.get(id)));
     }),
   readFile: (key) => use((db) => reading(db, 'bodies').store.get(key)).catch(unlessLost),
-  hasRiders: () => riders.size > 0,
+  hasUnsavedConfirmations: () => unsavedConfirmations.size > 0,
   save: (commit) =>
     use(async (db) => {
-      const carried = [...riders.values()];
+      const carried = [...unsavedConfirmations.values()];
       const lastMark = await saveOutbox(db, commit, carried);
-      for (const { key } of carried) riders.delete(key);
+      for (const { key } of carried) unsavedConfirmations.delete(key);
       return lastMark;
     }),
   saveOnly: (edit) => use((db) => saveOutbox(db, edit, [])),

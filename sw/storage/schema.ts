@@ -1,7 +1,7 @@
 /** The stored format. docs/contributing/architecture.md says how it may change. */
 import type { DBSchema, IDBPDatabase, IDBPTransaction, StoreNames } from 'idb';
-import type { EntryInfo } from './store.js';
-import type { StoredWrite } from './stored-write.js';
+import type { EntryInfo } from './entries/store.js';
+import type { StoredWrite } from './formats/stored-write.js';
 
 /** The `state` key of the lowest schema version whose code may use the database as it is. */
 export const OLDEST_READER = 'oldestReader';
@@ -20,7 +20,7 @@ export interface Schema extends DBSchema {
   entries: { key: string; value: EntryInfo };
   bodies: { key: string; value: ArrayBuffer };
   outbox: { key: string; value: StoredWrite };
-  /** By a temporary id's digits, the JSON text of the real id: empty until there is one. Also lineages. */
+  /** By a temporary id's digits, the JSON text of the real id: empty until there is one. Also records' aliases. */
   ids: { key: string; value: string };
   /** Each record has a shape of its own, which its reader checks. */
   state: { key: StateKey; value: unknown };

@@ -1,6 +1,6 @@
 /** The single records of the `state` table. */
 import type { Database } from './database.js';
-import { parseSession, storedSession, type Session } from './stored-session.js';
+import { parseSession, storedSession, type Session } from './formats/stored-session.js';
 
 export interface State {
   /** `undefined` if it is missing or damaged. */
@@ -18,8 +18,8 @@ export interface State {
   /** The time since which every active worker has queued writes as this one does, if the last one did. */
   queuingSince(): Promise<number | undefined>;
   /** What the server of the resource at this URL has been seen to do. */
-  readHabits(url: URL): Promise<unknown>;
-  saveHabits(url: URL, habits: object): Promise<unknown>;
+  readServerFacts(url: URL): Promise<unknown>;
+  saveServerFacts(url: URL, serverFacts: object): Promise<unknown>;
 }
 
 /** Earlier releases store only a flag. Before any worker has taken over, there can have been no gap. */
@@ -43,6 +43,7 @@ export const createState = ({ use }: Database): State => ({
       return db.put('state', isQueuing && { since }, 'queuing');
     }),
   queuingSince: () => use((db) => db.get('state', 'queuing')).then(sinceIn),
-  readHabits: (url) => use((db) => db.get('state', `habits ${url.href}`)),
-  saveHabits: (url, habits) => use((db) => db.put('state', habits, `habits ${url.href}`)),
+  readServerFacts: (url) => use((db) => db.get('state', `habits ${url.href}`)),
+  saveServerFacts: (url, serverFacts) =>
+    use((db) => db.put('state', serverFacts, `habits ${url.href}`)),
 });

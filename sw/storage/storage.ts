@@ -1,18 +1,21 @@
 /** The storage port: all that the worker keeps, in IndexedDB, in Cache Storage and in memory. */
 import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
-import { Cache, type Selection, type Suits, type Sweep } from './cache.js';
+import { Cache, type EntrySelection, type Suits, type Sweep } from './entries/cache.js';
 import { createDatabase, reading, type Database } from './database.js';
-import { createDisk } from './disk.js';
+import { createDisk } from './entries/disk.js';
 import { createFileCaches, type FileCaches } from './file-caches.js';
 import { createFileLedger, type FileLedger } from './file-ledger.js';
 import type { Limits } from './limits.js';
 import { createMemory, type Memory } from './memory.js';
-import { withRiders, type Riders } from './riders.js';
+import {
+  withUnsavedConfirmations,
+  type UnsavedConfirmations,
+} from './entries/unsaved-confirmations.js';
 import type { Connection } from './schema.js';
 import { createState, type State } from './state.js';
-import type { EntryInfo, Store } from './store.js';
-import type { Key } from './key.js';
+import type { EntryInfo, Store } from './entries/store.js';
+import type { Key } from './entries/key.js';
 
 export interface StorageSettings {
   limits: Limits;
@@ -33,11 +36,13 @@ export interface Storage {
   /** An entry of any store is new, changed, stale or gone. */
   onTouch: Signal<Key>;
   /** Sweeps every store in use. */
-  sweep(selection: Selection, action: Sweep): Promise<EntryInfo[]>;
+  sweep(selection: EntrySelection, action: Sweep): Promise<EntryInfo[]>;
   /** Whether the disk has writes, or temporary ids that a page may still use. */
   holdsOutbox(): Promise<boolean>;
   /** Opens the tables whose code is in another script: see outbox-tables.ts. */
-  attach<Tables>(open: (database: Database, riders: Riders) => Tables): Tables;
+  attach<Tables>(
+    open: (database: Database, unsavedConfirmations: UnsavedConfirmations) => Tables,
+  ): Tables;
   /** The connection is lost, so what is kept in memory may no longer be on disk. */
   onReset: Signal;
   /** Deletes the database, and refuses all use from then on. */
@@ -63,8 +68,8 @@ export function createStorage(
   const { limits } = settings;
   const database = createDatabase(platform);
   const { onReset, erase, isErased } = database;
-  const riders: Riders = new Map();
-  const disk = withRiders(createDisk(database), riders);
+  const unsavedConfirmations: UnsavedConfirmations = new Map();
+  const disk = withUnsavedConfirmations(createDisk(database), unsavedConfirmations);
   const memory = createMemory(limits);
   const onTouch = createSignal<Key>();
   const byStore = new Map<Store, Cache>();
@@ -97,7 +102,7 @@ export function createStorage(
     sweep: async (selection, action) =>
       (await Promise.all(allCaches().map((cache) => cache.sweep(selection, action)))).flat(),
     holdsOutbox: () => database.use(holdsOutbox),
-    attach: (open) => open(database, riders),
+    attach: (open) => open(database, unsavedConfirmations),
     onReset,
     erase,
     isErased,

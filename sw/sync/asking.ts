@@ -1,5 +1,5 @@
 /** Asks for a live read's answer: from what is stored and queued, or from the server. */
-import type { SentRequest } from '../../src/core/protocol.js';
+import type { SentRequest } from '../../src/core/worker-messages.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { extraKey, newQuery } from '../repositories/query.js';
 import type { Answer } from '../repositories/repository.js';

@@ -1,7 +1,7 @@
 /** What each open tab has read, and what it watches. */
-import { byteText } from '../../src/core/hashes.js';
+import { byteText } from '../../src/core/http/hashes.js';
 import { Lru } from '../../src/core/lru.js';
-import type { SentRequest } from '../../src/core/protocol.js';
+import type { SentRequest } from '../../src/core/worker-messages.js';
 import type { Rule } from '../resources/rule.js';
 import type { User } from '../storage/user.js';
 

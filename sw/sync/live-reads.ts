@@ -1,15 +1,15 @@
 /** Remembers what each open tab has read, and runs those reads again when something that they rest on changes. */
 import { valueOf } from '../../src/core/clock.js';
-import { isRead } from '../../src/core/http.js';
-import { placeOf } from '../../src/core/patterns.js';
-import type { Following, SentRequest, Watch } from '../../src/core/protocol.js';
+import { isRead } from '../../src/core/http/messages.js';
+import { placeOf } from '../../src/core/http/patterns.js';
+import type { Following, SentRequest, Watch } from '../../src/core/worker-messages.js';
 import type { OutboxOnDemand } from '../outbox/on-demand.js';
 import type { RepositoryParts } from '../repositories/parts.js';
 import { userOf, withContext } from '../repositories/query.js';
 import type { Answer, Query, Repository } from '../repositories/repository.js';
 import { requestBody } from '../repositories/requests.js';
 import type { Responder } from '../repositories/responder.js';
-import { howToKeep } from '../repositories/storable.js';
+import { howToKeep } from '../repositories/caching/storable.js';
 import type { Rule, RuleFor } from '../resources/rule.js';
 import { parseUser } from '../storage/user.js';
 import type { Facts } from '../users/facts.js';

@@ -30,7 +30,7 @@ export function pinsOnDemand(
   const made = create && once(create);
   let wantedSince: number | undefined;
 
-  const mayExist = async () => !!made && (await sessions.isAtHand()) && !!facts.known().hasPins;
+  const mayExist = async () => !!made && (await sessions.isLoaded()) && !!facts.known().hasPins;
 
   /** After the outbox, so that what comes has the user's own writes in it. */
   async function refresh(): Promise<unknown> {

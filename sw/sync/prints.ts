@@ -1,7 +1,7 @@
 /** Tells whether two answers are the same to an app, without keeping either. */
-import { digest } from '../../src/core/hashes.js';
+import { digest } from '../../src/core/http/hashes.js';
 import { parseJson, printJson } from '../../src/core/json.js';
-import type { Bodies } from '../repositories/bodies.js';
+import type { Bodies } from '../repositories/network/bodies.js';
 import type { Answer } from '../repositories/repository.js';
 
 /** What a list says of itself outside its body. */

@@ -27,8 +27,8 @@ export function createRereading(
     sessions,
     presence,
     tabs,
-    signings,
-  }: Pick<Users, 'sessions' | 'presence' | 'tabs' | 'signings'>,
+    authEvents,
+  }: Pick<Users, 'sessions' | 'presence' | 'tabs' | 'authEvents'>,
   asking: Asking,
   printOf: (answer: Answer) => Promise<Printed>,
   touch: (read: LiveRead) => void,
@@ -100,9 +100,9 @@ export function createRereading(
   }
 
   /** Until a sign-out has reached the server, that would still give the last user's rows. */
-  async function afterSigning(read: LiveRead): Promise<void> {
+  async function afterAuthEvent(read: LiveRead): Promise<void> {
     read.isAsking = true;
-    while (signings.isUnderWay()) await sleep(SIGNING_POLL_MS);
+    while (authEvents.isUnderWay()) await sleep(SIGNING_POLL_MS);
     read.isAsking = false;
     touch(read);
   }
@@ -133,7 +133,7 @@ export function createRereading(
     read.needsServer ||= isStale && !read.wasStale;
     read.wasStale = isStale;
     if (read.needsServer && mayAsk && !read.isAsking)
-      (signings.isUnderWay() ? afterSigning(read) : askServer(tab, follower, read)).catch(
+      (authEvents.isUnderWay() ? afterAuthEvent(read) : askServer(tab, follower, read)).catch(
         platform.tolerate('background'),
       );
   }

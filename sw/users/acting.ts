@@ -1,10 +1,10 @@
 /** Whether, and with which credentials, the worker can act for a user on its own account. */
-import { isCsrfName } from '../../src/core/http.js';
+import { isCsrfName } from '../../src/core/http/messages.js';
 import type { Platform } from '../platform/platform.js';
-import type { Credentials } from '../storage/stored-credentials.js';
+import type { Credentials } from '../storage/formats/stored-credentials.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
 import type { Presence } from './presence.js';
-import type { Sessions } from './sessions.js';
+import type { Sessions } from './sessions/sessions.js';
 
 interface Parts {
   presence: Presence;

@@ -1,10 +1,10 @@
 /** What a configuration says of users, in the form that this folder asks for it. */
-import { isCredentialName } from '../../src/core/http.js';
-import { matcher, type Matcher, type Pattern } from '../../src/core/patterns.js';
-import type { Signing } from '../../src/core/sign-paths.js';
+import { isCredentialName } from '../../src/core/http/messages.js';
+import { matcher, type Matcher, type Pattern } from '../../src/core/http/patterns.js';
+import type { AuthEvent } from '../../src/core/users/sign-paths.js';
 import type { Platform } from '../platform/platform.js';
 import type { Identify, UserConfig } from './options.js';
-import { fingerprint } from '../../src/core/hashes.js';
+import { fingerprint } from '../../src/core/http/hashes.js';
 import { PROVIDERS, providersSign, type Provider } from '../../src/core/users/providers.js';
 import { keepsSession, methodIn } from '../../src/core/users/signs.js';
 
@@ -14,9 +14,9 @@ export interface UserSettings extends UserConfig {
   tokenHeaders?: string[];
   /** The named headers that divide this person's data, with their values. */
   dividersIn?(request: Request, isToken: (name: string, value: string) => boolean): string[];
-  declaredSigning?(request: Request, url: URL): Signing | undefined;
+  declaredAuthEvent?(request: Request, url: URL): AuthEvent | undefined;
   /** `none` for a request that is known to change nobody. */
-  providersSigning?(request: Request, url: URL): Signing | 'none' | undefined;
+  providersAuthEvent?(request: Request, url: URL): AuthEvent | 'none' | undefined;
   isBearerTheUser?: boolean;
   dropsTokenOffline?: boolean;
   /** A fingerprint of the options that decide whose a request is. */
@@ -74,11 +74,11 @@ export function userSettings(platform: Platform, given: UserConfig | Identify): 
         const value = request.headers.get(name);
         return value && !isToken(name, value) ? `${name} ${value}` : [];
       }),
-    providersSigning: (request, url) =>
+    providersAuthEvent: (request, url) =>
       provider && !keepsSession(url)
         ? providersSign(provider, methodIn(url, request.method), url.pathname)
         : undefined,
-    declaredSigning(request, url) {
+    declaredAuthEvent(request, url) {
       if (isOut(url, request)) return 'out';
       if (!isIn(url, request)) return undefined;
       const showsForm = request.mode === 'navigate' && request.method === 'GET' && !url.search;

@@ -1,17 +1,17 @@
 /** Gives what earlier releases stored to the users whom the same credentials stand for today. */
-import { digest } from '../../src/core/hashes.js';
-import { isCredentialName } from '../../src/core/http.js';
-import { jwtIdentity } from '../../src/core/tokens.js';
+import { digest } from '../../src/core/http/hashes.js';
+import { isCredentialName } from '../../src/core/http/messages.js';
+import { jwtIdentity } from '../../src/core/users/tokens.js';
 import type { Platform } from '../platform/platform.js';
-import { copyEntries } from '../storage/copy-entries.js';
-import { moveEarlierKeys } from '../storage/earlier-keys.js';
+import { copyEntries } from '../storage/entries/copy-entries.js';
+import { moveEarlierKeys } from '../storage/entries/earlier-keys.js';
 import type { Storage } from '../storage/storage.js';
 import { isSameUser, makeUser, parseUser, type User } from '../storage/user.js';
 import type { UserConfig } from './options.js';
-import type { Sessions } from './sessions.js';
-import type { HeaderList } from '../../src/core/protocol.js';
+import type { Sessions } from './sessions/sessions.js';
+import type { HeaderList } from '../../src/core/worker-messages.js';
 import { isPerToken } from '../../src/core/users/claims.js';
-import { userBy } from './bearers.js';
+import { userBy } from './tokens/bearers.js';
 
 /** How today's release reads a request. */
 interface Today {
@@ -56,7 +56,7 @@ export function createEarlierNames(
     const writer = makeUser('token', cookie.id);
     if ((names.get(writer.text)?.kind ?? 'named') !== 'named') return;
     const from = sessions.ownerOf(cookie);
-    await sessions.bequeath(writer, user);
+    await sessions.transferData(writer, user);
     for (const cache of storage.allCaches()) await copyEntries(cache, from, sessions.ownerOf(user));
   }
 
@@ -74,7 +74,7 @@ export function createEarlierNames(
     const earlier = await userBy(tokens, (name) => !isPerToken(name));
     const isTaken = session.names.has(earlier.text) || isSameUser(earlier, sessions.ownerOf(user));
     const isOwn = user.kind === 'jwt' || session.user.id === session.earlierClaims;
-    if (isOwn && !isTaken && !isSameUser(earlier, user)) await sessions.bequeath(earlier, user);
+    if (isOwn && !isTaken && !isSameUser(earlier, user)) await sessions.transferData(earlier, user);
   }
 
   async function inheritFromFirst(request: Request, user: User): Promise<void> {
@@ -86,7 +86,7 @@ export function createEarlierNames(
     if (user.kind !== 'jwt' && !isSameSession) return;
     const owner = sessions.ownerOf(earlier);
     const isTaken = !isSameUser(owner, earlier) && (owner.kind === 'jwt' || user.kind !== 'jwt');
-    if (!isTaken && !isSameUser(earlier, user)) await sessions.bequeath(owner, user);
+    if (!isTaken && !isSameUser(earlier, user)) await sessions.transferData(owner, user);
   }
 
   async function moveNamedEntries(): Promise<void> {
@@ -95,7 +95,7 @@ export function createEarlierNames(
     for (const [identity, name] of [...sessions.current()!.names]) {
       const user = parseUser(identity);
       if (name.kind !== 'named') continue;
-      await sessions.bequeath(user, name);
+      await sessions.transferData(user, name);
       if (user.kind === 'cookie')
         sessions.current()!.names.set(makeUser('token', user.id).text, name);
     }

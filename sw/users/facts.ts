@@ -1,7 +1,7 @@
 /** What has been seen of the site, for the parts that have no other use for the session. */
 import type { Platform } from '../platform/platform.js';
-import type { SiteFacts } from '../storage/stored-session.js';
-import type { Sessions } from './sessions.js';
+import type { SiteFacts } from '../storage/formats/stored-session.js';
+import type { Sessions } from './sessions/sessions.js';
 
 export interface Facts {
   /** Empty until the session has been read. */

@@ -1,12 +1,12 @@
 /** Tells whose a request is, and which of its headers show that. */
-import { digest, fingerprint } from '../../src/core/hashes.js';
-import { isCredentialName } from '../../src/core/http.js';
+import { digest, fingerprint } from '../../src/core/http/hashes.js';
+import { isCredentialName } from '../../src/core/http/messages.js';
 import { Lru } from '../../src/core/lru.js';
-import type { HeaderList } from '../../src/core/protocol.js';
+import type { HeaderList } from '../../src/core/worker-messages.js';
 import { carriesCredential } from '../../src/core/users/bearer.js';
 import { isListed } from '../../src/core/users/claims.js';
-import type { Session } from '../storage/stored-session.js';
-import type { Author } from '../storage/stored-write.js';
+import type { Session } from '../storage/formats/stored-session.js';
+import type { Author } from '../storage/formats/stored-write.js';
 import {
   isSamePerson,
   isSameUser,
@@ -17,12 +17,12 @@ import {
   withSession,
   type User,
 } from '../storage/user.js';
-import { asLines, createBearers, type Bearers } from './bearers.js';
+import { asLines, createBearers, type Bearers } from './tokens/bearers.js';
 import type { UserSettings } from './declared.js';
 import type { EarlierNames } from './earlier-names.js';
-import type { Sessions } from './sessions.js';
-import { differingClaims, type Jwt, type TokenHistory } from './token-history.js';
-import { mayCarryCookies } from './cookies.js';
+import type { Sessions } from './sessions/sessions.js';
+import { differingClaims, type Jwt, type TokenHistory } from './tokens/token-history.js';
+import { mayCarryCookies } from './sessions/cookies.js';
 
 const REMEMBERED_HASHES = 20;
 const REMEMBERED_SHARED = 10;
@@ -84,7 +84,7 @@ export function createIdentity(
   function asTold(token: User, session: Session): User {
     const name = session.names.get(session.user.text);
     if (!name || sessions.current() !== session) return token;
-    if (!session.names.has(token.text)) void sessions.bequeath(token, name);
+    if (!session.names.has(token.text)) void sessions.transferData(token, name);
     return withName(token, name);
   }
 

@@ -1,11 +1,11 @@
 /** Learns who is behind a cookie session or an opaque token, from `setUser` or `whoami`. */
-import { digest } from '../../src/core/hashes.js';
+import { digest } from '../../src/core/http/hashes.js';
 import { once } from '../../src/core/once.js';
 import { createSignal, type Signal } from '../platform/signal.js';
 import { isSameUser, makeUser, nameOf, withReach, type User } from '../storage/user.js';
 import type { Presence } from './presence.js';
-import type { Sessions } from './sessions.js';
-import { explainWrites } from './unexplained-writes.js';
+import type { Sessions } from './sessions/sessions.js';
+import { explainWrites } from './sessions/unexplained-writes.js';
 import type { Namer, Whoami } from './whoami.js';
 
 /** Without `user.whoami`, nobody needs a name and nothing is asked. */
@@ -34,7 +34,7 @@ export function createNaming(
     const told = isSameUser(session.name, given) ? [] : onName.fire(given);
     Object.assign(session, { name: given, after: undefined, isVacant: false, refused: undefined });
     if (nameOf(sessions.ownerOf(user))) return;
-    await Promise.all([sessions.bequeath(withReach(user), given), ...told]);
+    await Promise.all([sessions.transferData(withReach(user), given), ...told]);
     presence.onChange.fire();
   }
 

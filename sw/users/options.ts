@@ -1,4 +1,4 @@
-import type { Pattern } from '../../src/core/patterns.js';
+import type { Pattern } from '../../src/core/http/patterns.js';
 import type { ProviderName, WhoamiConfig } from '../../src/core/users/providers.js';
 
 /** Names the user of a request; nothing means "as usual". */

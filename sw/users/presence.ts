@@ -1,11 +1,11 @@
 /** The newest credentials seen for each origin, and so who is present there. */
-import type { HeaderList } from '../../src/core/protocol.js';
+import type { HeaderList } from '../../src/core/worker-messages.js';
 import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
-import type { Credentials } from '../storage/stored-credentials.js';
+import type { Credentials } from '../storage/formats/stored-credentials.js';
 import { isSameUser, withReach, type User } from '../storage/user.js';
 import type { Identity } from './identity.js';
-import type { Departure, Sessions } from './sessions.js';
+import type { Departure, Sessions } from './sessions/sessions.js';
 import type { Tabs } from './tabs.js';
 
 const REMEMBERED_URLS = 50;

@@ -2,7 +2,7 @@
 import type { Platform } from '../platform/platform.js';
 import { createSignal, type Signal } from '../platform/signal.js';
 import { isSamePerson, isSameUser, parseUser, withReach, type User } from '../storage/user.js';
-import type { Sessions } from './sessions.js';
+import type { Sessions } from './sessions/sessions.js';
 
 /** In the place of a user, once the tab has stopped sending their token. */
 const DROPPED = '-';

@@ -1,21 +1,21 @@
 /** Asks the server who is signed in. */
 import { sleep } from '../../src/core/clock.js';
-import { byteText } from '../../src/core/hashes.js';
-import { isHtmlType, isJsonType, isServerTrouble, typeOf } from '../../src/core/http.js';
+import { byteText } from '../../src/core/http/hashes.js';
+import { isHtmlType, isJsonType, isServerTrouble, typeOf } from '../../src/core/http/messages.js';
 import { parseJson, type Json } from '../../src/core/json.js';
-import { placeOf } from '../../src/core/patterns.js';
-import { idOf, valueAt } from '../../src/core/shapes.js';
+import { placeOf } from '../../src/core/http/patterns.js';
+import { idOf, valueAt } from '../../src/core/records/shapes.js';
 import { turnsAway } from '../../src/core/users/refusals.js';
 import type { Platform } from '../platform/platform.js';
 import { isSameUser, makeUser, nameOf, withName, type User } from '../storage/user.js';
 import { canActAt, credentialsOf, isNameless, watchForGuards } from './acting.js';
 import type { Identity } from './identity.js';
 import { requestWith, type Presence } from './presence.js';
-import type { Sessions } from './sessions.js';
-import type { Signings } from './signings.js';
-import type { Proofs } from './proofs.js';
+import type { Sessions } from './sessions/sessions.js';
+import type { AuthEvents } from './sessions/auth-events.js';
+import type { Proofs } from './tokens/proofs.js';
 import type { WhoamiConfig } from '../../src/core/users/providers.js';
-import type { Credentials } from '../storage/stored-credentials.js';
+import type { Credentials } from '../storage/formats/stored-credentials.js';
 
 const WHOAMI_MS = 10_000;
 /** The least time between two questions, and that for writes which have changed nobody before. */
@@ -52,7 +52,7 @@ interface Neighbours {
   sessions: Sessions;
   identity: Identity;
   presence: Presence;
-  signings: Signings;
+  authEvents: AuthEvents;
   proofs: Proofs;
 }
 
@@ -67,7 +67,7 @@ interface Doubt {
 const mayMutate = (body?: ArrayBuffer) => !body || /mutation|persistedQuery/.test(byteText(body));
 
 export function createWhoami(
-  { platform, sessions, identity, presence, signings, proofs }: Neighbours,
+  { platform, sessions, identity, presence, authEvents, proofs }: Neighbours,
   whoami: WhoamiConfig,
   { nameFor, name }: Namer,
 ): Whoami {
@@ -86,7 +86,7 @@ export function createWhoami(
   let rechecking: Promise<void> | undefined;
 
   sessions.onLeave.listen(() => harmless.clear());
-  signings.onStart.listen(() => inFlight.forEach((controller) => controller.abort()));
+  authEvents.onStart.listen(() => inFlight.forEach((controller) => controller.abort()));
 
   /** `whoami` named nobody. Resolves to whether the user's writes may go all the same. */
   async function withoutName(
@@ -144,7 +144,8 @@ export function createWhoami(
       ) as [User, User];
       // A name that the server gives today is nobody's earlier one.
       session.names.delete(to.text);
-      if (!isSameUser(from, to) && !session.names.has(from.text)) await sessions.bequeath(from, to);
+      if (!isSameUser(from, to) && !session.names.has(from.text))
+        await sessions.transferData(from, to);
     }
   }
 
@@ -168,9 +169,9 @@ export function createWhoami(
     known = presence.credentialsAt(url.origin),
     unsureSince = confirmedAt,
   ): Promise<boolean> {
-    await signings.landing.over();
+    await authEvents.landing.over();
     const asked = await sessions.load();
-    if (signings.isUnderWay()) return false;
+    if (authEvents.isUnderWay()) return false;
     const startedAt = stamp();
     const { request, response, text } = await send(known);
     const body = response.ok ? parseJson(text) : undefined;
@@ -178,7 +179,7 @@ export function createWhoami(
     if (given) await followNewFields(body, given);
     if (sessions.current() !== asked) return false;
     let user = await identity.identify(request);
-    if (sessions.current() !== asked || signings.isUnderWay()) return false;
+    if (sessions.current() !== asked || authEvents.isUnderWay()) return false;
     if (!given) return withoutName(request, response, text, user);
     if (!isNameless(user)) return true;
     if (!isSameUser(nameOf(user) ?? given, given)) {
@@ -205,7 +206,7 @@ export function createWhoami(
   async function learnName(again = false): Promise<void> {
     const user = userToName();
     if (!user || (!again && (isSameUser(user, lastAsked) || nameOf(user)))) return;
-    if (signings.isUnderWay()) return;
+    if (authEvents.isUnderWay()) return;
     lastAsked = user;
     await ask().catch((error: unknown) => (lastAsked = tolerate('whoami')(error)));
   }
@@ -214,7 +215,7 @@ export function createWhoami(
     const [session, user] = [sessions.current(), userToName()];
     const isAnswered = await ask(undefined, since).catch(tolerate('whoami'));
     if (sessions.current() !== session || !isSameUser(userToName(), user)) return;
-    if (!isAnswered && hasPageAction && session?.name && !session.told && !signings.isUnderWay())
+    if (!isAnswered && hasPageAction && session?.name && !session.told && !authEvents.isUnderWay())
       return sessions.leave('doubt', { unsureSince: since });
     // Another question may have found the change first.
     if (!isAnswered || since < Math.max(namedAt, session?.since ?? 0)) return;

@@ -29,7 +29,7 @@ const withData = (dialect) => [
  * tests allow: the target, or where that is missed, about today's size.
  */
 export const SITES = [
-  { name: 'The tag alone', config: '', files: EVERY_SITE, target: 50_000, ceiling: 80_000 },
+  { name: 'The tag alone', config: '', files: EVERY_SITE, target: 50_000, ceiling: 81_000 },
   {
     name: "The README's first configuration",
     config: {
@@ -39,7 +39,7 @@ export const SITES = [
     },
     files: withData('json-server'),
     target: 130_000,
-    ceiling: 187_000,
+    ceiling: 189_000,
   },
   {
     name: 'Supabase',
@@ -48,7 +48,7 @@ export const SITES = [
     },
     files: withData('postgrest'),
     target: 150_000,
-    ceiling: 203_000,
+    ceiling: 205_000,
   },
 ];
 

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { isListName, pathsFor, withUrls } from '../../src/backends/uploads/fields.js';
 import { storageObject } from '../../src/backends/uploads/supabase.js';
 import { checkConfig } from '../../src/core/config/check.js';
-import { fileUrlsIn } from '../../src/core/file-urls.js';
-import { replaceInJson, replaceInParams } from '../../src/core/temporary-ids.js';
+import { fileUrlsIn } from '../../src/core/records/file-urls.js';
+import { replaceInJson, replaceInParams } from '../../src/core/records/temporary-ids.js';
 
 test('paths go through arrays, and give each loadable URL once', () => {
   const row = {

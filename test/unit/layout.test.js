@@ -5,8 +5,8 @@ const eslint = new ESLint();
 
 test.for([
   [
-    'sw/storage/key.ts',
-    "export { createSessions } from '../users/sessions.js';",
+    'sw/storage/user.ts',
+    "export { createSessions } from '../users/sessions/sessions.js';",
     'import-x/no-restricted-paths',
   ],
   [
@@ -15,7 +15,7 @@ test.for([
     'import-x/no-restricted-paths',
   ],
   [
-    'sw/gateway/turns.ts',
+    'sw/gateway/routes.ts',
     "export { startWorker } from '../start.js';",
     'import-x/no-restricted-paths',
   ],
@@ -25,8 +25,8 @@ test.for([
     'import-x/no-restricted-paths',
   ],
   ['sw/start.ts', "export { remote } from './running.js';", 'import-x/no-restricted-paths'],
-  ['sw/storage/user.ts', "export { makeKey } from './key.js';", 'larder/no-cycle'],
-  ['sw/storage/user.ts', "export type { Key } from './key.js';", 'larder/no-cycle'],
+  ['sw/storage/user.ts', "export { makeKey } from './entries/key.js';", 'larder/no-cycle'],
+  ['sw/storage/user.ts', "export type { Key } from './entries/key.js';", 'larder/no-cycle'],
   [
     'src/model/table.ts',
     "export { engine } from '../backends/postgrest/engine.js';",

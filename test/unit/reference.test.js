@@ -25,14 +25,14 @@ const TABLES = [
   ['dialects', ['The description'], 'src/backends/dialects/dialect.ts', 'Dialect'],
   ['page-api', ['The tag'], 'src/page/api.ts', 'ConnectOptions'],
   ['page-api', ['Methods'], 'src/page/api.ts', 'Larder'],
-  ['page-api', ['Events'], 'src/core/protocol.ts', 'Events'],
+  ['page-api', ['Events'], 'src/core/worker-messages.ts', 'Events'],
 ];
 
 const ANCHORS = [
   ['Hints', '', 'src/core/hints.ts', 'HintCode'],
   ['Errors', '', 'src/core/errors.ts', 'ErrorCode'],
-  ['Reasons of a write', 'write-', 'src/core/protocol.ts', 'WriteReason'],
-  ['Reasons of a pin', 'pin-', 'src/core/protocol.ts', 'MissReason'],
+  ['Reasons of a write', 'write-', 'src/core/worker-messages.ts', 'WriteReason'],
+  ['Reasons of a pin', 'pin-', 'src/core/worker-messages.ts', 'MissReason'],
 ];
 
 const program = ts.createProgram(

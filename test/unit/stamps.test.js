@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { compareStamps, highestOf, justBefore, safeStamp } from '../../src/core/stamps.js';
+import { compareStamps, highestOf, justBefore, safeStamp } from '../../src/core/records/stamps.js';
 
 test.each([
   ['9', '10'],

@@ -1,7 +1,7 @@
 import 'fake-indexeddb/auto';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { indexedDbStore } from '../../sw/running.js';
-import { memoryStore } from '../../sw/storage/memory-store.js';
+import { memoryStore } from '../../sw/storage/entries/memory-store.js';
 import { snippet } from '../support/snippets.js';
 
 // The database is named after the worker's scope.

@@ -1,4 +1,4 @@
-import type { Pin, PinProgress } from '../../../src/core/protocol.js';
+import type { Pin, PinProgress } from '../../../src/core/worker-messages.js';
 import { counted, html } from '../../ui/html.js';
 import { REGIONS, type Region } from '../contract.js';
 

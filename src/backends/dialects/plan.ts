@@ -32,7 +32,7 @@ export interface Located extends Window {
 }
 
 /** What one list URL asks for, as a dialect reads it. Each function gives up where it cannot tell. */
-export interface Plan {
+export interface QueryPlan {
   /** The filters and searches that a row must pass. */
   where: Filter[];
   /** Names the order asked for: equal for equal orders, and empty for none. */
@@ -62,7 +62,7 @@ export interface Plan {
 /** How one kind of server reads list queries. */
 export interface Reader {
   /** Gives up unless it understands all of the URL. */
-  plan(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan;
+  plan(dialect: Dialect, url: URL, seen: readonly SeenList[]): QueryPlan;
   orderOf(dialect: Dialect, terms: Term[], evidence: Evidence): ValueOrder[];
   /** Whether rows that tie stay in the server's usual order. */
   isStable(dialect: Dialect): boolean;
@@ -79,7 +79,7 @@ export interface BuiltInDialect extends Dialect {
 export interface CompiledDialect extends Dialect {
   reader: Reader;
   /** What a list URL asks for, or `undefined` if the dialect does not understand all of it. */
-  plan(url: URL, seen?: readonly SeenList[]): Plan | undefined;
+  plan(url: URL, seen?: readonly SeenList[]): QueryPlan | undefined;
   /** The same dialect with an API's own filters, sizes and so on. */
   extend(own: Dialect): CompiledDialect;
 }

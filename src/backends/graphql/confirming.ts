@@ -5,7 +5,7 @@ import type { Field } from '../../core/protocols/graphql/operation.js';
 import { queuedResult } from '../../core/protocols/graphql/results.js';
 import type { NormalizeOptions } from '../../core/protocols/options.js';
 import { pathsTo } from '../../core/protocols/protocol.js';
-import { possibleIds, replaceInJson } from '../../core/temporary-ids.js';
+import { possibleIds, replaceInJson } from '../../core/records/temporary-ids.js';
 import { declaredEffect, keyOfRow, type Effect } from './effects.js';
 import { Graph, Item, type Value } from './graph.js';
 import { observe } from './observing.js';

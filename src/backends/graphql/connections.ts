@@ -1,7 +1,7 @@
 /** Lays writes over one page of a connection. Pages that meet are joined, so a page keeps its size. */
 import type { Json } from '../../core/json.js';
 import type { Field } from '../../core/protocols/graphql/operation.js';
-import { possibleIds } from '../../core/temporary-ids.js';
+import { possibleIds } from '../../core/records/temporary-ids.js';
 import { giveUp, INCOMPLETE } from '../../model/doubt.js';
 import { Item, type Origin, type Value, type Version } from './graph.js';
 import {
@@ -9,7 +9,7 @@ import {
   stepsFor,
   type Ledger,
   type List,
-  type Place,
+  type ListLocation,
   type Step,
 } from './lists.js';
 import type { Move, Overlay } from './overlay.js';
@@ -22,7 +22,7 @@ import {
   runAfter,
   runOf,
   windowOf,
-  type Entry,
+  type ListEntry,
   type Run,
   type Window,
 } from './pages.js';
@@ -138,7 +138,7 @@ function played(
 }
 
 export interface PageRead {
-  place: Place;
+  place: ListLocation;
   field: Field;
   /** The fields of the connection that the read selects. */
   selected: Field[];
@@ -177,7 +177,7 @@ function extended(
     const { entries } = run;
     const cursor = entries.at(-1)?.cursor;
     const next = cursor == null ? undefined : runAfter(read.place, read.field, window, cursor);
-    const isKnown = ({ node }: Entry) => entries.some((entry) => entry.node === node);
+    const isKnown = ({ node }: ListEntry) => entries.some((entry) => entry.node === node);
     if (!next || !isAsOld(next.origin) || next.run.entries.some(isKnown)) break;
     read.use(next.origin);
     run = { entries: [...entries, ...next.run.entries], hasMore: next.run.hasMore };
@@ -186,7 +186,7 @@ function extended(
 }
 
 /** A page that has more after it ends with a row of the server's, since the app would send that row's cursor. */
-function lengthOf(rows: Entry[], size: number): number {
+function lengthOf(rows: ListEntry[], size: number): number {
   const last = rows.findIndex(({ move }, i) => i >= size - 1 && !move);
   return last < 0 ? rows.length : last + 1;
 }

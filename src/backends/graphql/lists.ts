@@ -16,7 +16,7 @@ export interface Ledger {
 }
 
 /** Where a list is: the nearest record above it, or the root, and the cells that lead from there to its holder. */
-export interface Place {
+export interface ListLocation {
   owner: Item;
   path: string[];
   holder: Item;
@@ -24,7 +24,7 @@ export interface Place {
 
 /** A list as one reply had it. */
 export interface List {
-  place: Place;
+  place: ListLocation;
   field: Field;
   /** Its arguments, but for those that page a connection. */
   filters: Row;
@@ -61,7 +61,11 @@ function concerns({ kind, when }: Move, { filters }: List): boolean | undefined 
 }
 
 /** `undefined` if the list's holder may be the move's, and has no key to tell by. */
-function isAt(overlay: Overlay, move: Move, { owner, path, holder }: Place): boolean | undefined {
+function isAt(
+  overlay: Overlay,
+  move: Move,
+  { owner, path, holder }: ListLocation,
+): boolean | undefined {
   let [from, steps] = [move.owner, move.path.slice(0, -1)];
   // `viewer.todos` is a list of whichever record `viewer` is, by any way to that.
   let at: Value | undefined = from;
@@ -85,7 +89,11 @@ function isAt(overlay: Overlay, move: Move, { owner, path, holder }: Place): boo
 }
 
 /** The row that a create may have made, if the server has had it and its reply was lost. */
-function mayHoldTwin(overlay: Overlay, { change, record }: Move, { rows, rank }: List): boolean {
+function mayHoldDuplicate(
+  overlay: Overlay,
+  { change, record }: Move,
+  { rows, rank }: List,
+): boolean {
   const { write, created, edited } = change;
   if (
     write.state !== 'pending' ||
@@ -158,7 +166,7 @@ function doubtSilent({ overlay, doubt }: Ledger, list: List): void {
 /** Marks the moves that name a field which has turned out to be no list, such as an object around one. */
 export function doubtMisplaced(
   { overlay, doubt }: Pick<Ledger, 'overlay' | 'doubt'>,
-  place: Place,
+  place: ListLocation,
   { name }: Field,
   rank: number,
 ): void {
@@ -186,7 +194,7 @@ export function stepsFor(ledger: Ledger, list: List): Step[] {
         change,
         `Larder cannot tell whether a record enters ${asked.cell}. Give enters() those arguments, as in { when: ${printJson(list.filters)} }.`,
       );
-    else if (!isHere || isNameless || unreadable.has(move) || mayHoldTwin(overlay, move, list))
+    else if (!isHere || isNameless || unreadable.has(move) || mayHoldDuplicate(overlay, move, list))
       doubt(change, unreadable.get(move));
     else steps.push(move);
   }

@@ -3,7 +3,7 @@ import { parseJson, type Json, type Row } from '../../core/json.js';
 import type { Field } from '../../core/protocols/graphql/operation.js';
 import { cellOf } from './document.js';
 import { agree, Item, type Value } from './graph.js';
-import type { Place } from './lists.js';
+import type { ListLocation } from './lists.js';
 import type { Move } from './overlay.js';
 
 /** Paging backwards is paging forwards through the reversed list, under other names. */
@@ -26,7 +26,7 @@ export const BACKWARDS = {
 
 type Direction = typeof FORWARDS;
 
-export interface Entry {
+export interface ListEntry {
   node: Value;
   edge?: Item;
   /** Absent if no reply has shown it. */
@@ -37,7 +37,7 @@ export interface Entry {
 
 /** A run of a connection's rows, in the direction of paging. */
 export interface Run {
-  entries: Entry[];
+  entries: ListEntry[];
   /** `undefined` if it is not known whether more follow. */
   hasMore?: boolean;
 }
@@ -79,7 +79,7 @@ export function runOf(page: Item, { direction, size, from }: Window): Run | unde
   const [edges, nodes, info] = ['edges', 'nodes', 'pageInfo'].map((cell) => page.newest(cell));
   const edgeList = Array.isArray(edges) ? edges : undefined;
   const nodeList = Array.isArray(nodes) ? nodes : undefined;
-  const entries = (edgeList ?? nodeList)?.map((_, i): Entry => {
+  const entries = (edgeList ?? nodeList)?.map((_, i): ListEntry => {
     const edge = edgeList?.[i] instanceof Item ? (edgeList[i] as Item) : undefined;
     const node = edge?.newest('node') ?? nodeList?.[i];
     return { edge, node: node === undefined ? new Item() : node, cursor: leafOf(edge, 'cursor') };
@@ -100,7 +100,7 @@ export function runOf(page: Item, { direction, size, from }: Window): Run | unde
 }
 
 /** The stored pages of the same list. */
-export function* pagesBeside({ holder }: Place, { name }: Field, { filters }: Window) {
+export function* pagesBeside({ holder }: ListLocation, { name }: Field, { filters }: Window) {
   for (const [cell, versions] of holder.cells) {
     const input =
       cell.startsWith(`${name}(`) && (parseJson(cell.slice(name.length + 1, -1)) as Row);
@@ -114,7 +114,7 @@ export function* pagesBeside({ holder }: Place, { name }: Field, { filters }: Wi
 }
 
 /** The rows that follow a cursor, from a page that starts there or has it. */
-export function runAfter(place: Place, asked: Field, window: Window, cursor: Json) {
+export function runAfter(place: ListLocation, asked: Field, window: Window, cursor: Json) {
   const pages = [...pagesBeside(place, asked, window)].sort(
     (a, b) => b.origin.rank - a.origin.rank,
   );

@@ -13,7 +13,7 @@ import {
 import { pageAfterWrites, pageBetween } from './connections.js';
 import { agree, Item, type Origin, type Value, type Version } from './graph.js';
 import { byKey, selectedBy } from './groups.js';
-import { doubtMisplaced, withSteps, type Ledger, type Place } from './lists.js';
+import { doubtMisplaced, withSteps, type Ledger, type ListLocation } from './lists.js';
 import { lookedUp } from './lookups.js';
 import { isChange, type Change, type Move, type Overlay } from './overlay.js';
 import { isConnection } from './pages.js';
@@ -36,7 +36,7 @@ interface Slot {
 
 /** What surrounds a value that is being read. */
 interface Setting {
-  place: Place;
+  place: ListLocation;
   /** The rank of the version that holds it. */
   rank: number;
   /** The records that writes have put into the list at hand, and those moves whose record could not be read. */
@@ -221,7 +221,7 @@ export function readQuery(overlay: Overlay, fields: Field[], ownRank?: number): 
   function readList(
     { value, origin }: Version,
     { field: asked, selected = [] }: Slot,
-    place: Place,
+    place: ListLocation,
   ): Json {
     const { rank } = origin;
     const unreadable: Ledger['unreadable'] = new Map();

@@ -1,12 +1,12 @@
 /** Works out the reply to a read. */
 import { firstOf, giveUp } from '../../model/doubt.js';
 import type { Test } from '../../model/filter.js';
-import { matchIn } from '../../model/matching.js';
-import type { Match } from '../../model/question.js';
+import { matchIn } from '../../model/matching/matching.js';
+import type { Match } from '../../model/table-query.js';
 import { inUsualOrder, type Selection } from '../../model/selection.js';
 import { Table } from '../../model/table.js';
 import { newestFirst } from '../../model/tables.js';
-import type { Call, Holdings, Result, Worked } from '../engine.js';
+import type { TableRequest, StoredTables, TableReply, DerivedAnswer } from '../engine.js';
 import {
   callText,
   formOf,
@@ -16,22 +16,22 @@ import {
   selectionOf,
   tableIn,
   type Form,
-} from './calls.js';
+} from './requests/calls.js';
 import { withinList } from './lists.js';
 import { toDeclare, type PostgrestOptions } from './options.js';
 import { projectOf } from './project.js';
-import { tablesInUrl } from './references.js';
+import { tablesInUrl } from './relations/references.js';
 import { contentRange, errorResult, notOneRow, rowsResult, withRange } from './replies.js';
-import { isCount } from './selection.js';
+import { isCount } from './requests/selection.js';
 import { Shaper } from './shaping.js';
 
-function resultOf(
-  call: Call,
+function replyFor(
+  call: TableRequest,
   form: Form,
   selection: Selection,
   match: Match,
   shaper: Shaper,
-): Result {
+): TableReply {
   const { offset, limit } = selection;
   const entries = shaper.use(match);
   const { exactly = Infinity } = shaper.project.rowLimit;
@@ -55,13 +55,20 @@ function resultOf(
   return withRange(rowsResult(call, form, length < (total ?? 0) ? 206 : 200, rows), range);
 }
 
-export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked {
+export function answer(
+  call: TableRequest,
+  storedTables: StoredTables<PostgrestOptions>,
+): DerivedAnswer {
   const [name, form] = [tableIn(call.url), formOf(call)];
-  const { id, order } = holdings.of(encodeURIComponent(name));
+  const { id, order } = storedTables.of(encodeURIComponent(name));
   const asked = inUsualOrder(selectionOf(call), order, id);
-  const selection = withinList(name, asked, holdings.options);
+  const selection = withinList(name, asked, storedTables.options);
   if (!form || !hasPlainPreferences(call) || isCount(selection)) giveUp();
-  const project = projectOf(holdings, schemaOf(call), tablesInUrl(call.url, holdings.options));
+  const project = projectOf(
+    storedTables,
+    schemaOf(call),
+    tablesInUrl(call.url, storedTables.options),
+  );
   const tables = project.views(name);
   const { main } = tables;
   const named = [
@@ -78,7 +85,7 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
       'column' in one &&
       !one.isNegated &&
       /^(eq|in)$/.test(one.operator) &&
-      one.operands.every((text) => holdings.isUnsent(text)),
+      one.operands.every((text) => storedTables.isUnsent(text)),
   );
   // Under its own key, or as its one row, this may be a view of the table that has the new row.
   const mayBeView =
@@ -93,7 +100,7 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
       ),
     );
 
-  function from(table: Table): Worked {
+  function from(table: Table): DerivedAnswer {
     const shaper = new Shaper(project);
     const [own] = table.pages
       .filter(({ request }) => request === text)
@@ -107,10 +114,10 @@ export function answer(call: Call, holdings: Holdings<PostgrestOptions>): Worked
       emptyUntil: namingNewRows.length ? 0 : undefined,
       keeps: shaper.keeps(name, selection),
     });
-    const result = resultOf(call, form!, selection, match, shaper);
+    const result = replyFor(call, form!, selection, match, shaper);
     // Any new value may take a row into such a view, or out of it.
     const unapplied =
-      holdings.options.lists?.[name] === true
+      storedTables.options.lists?.[name] === true
         ? table.writes.filter(({ mutation }) => mutation.kind !== 'delete')
         : match.unapplied;
     return {

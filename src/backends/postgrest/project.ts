@@ -5,15 +5,15 @@ import { inUsualOrder, type Embed } from '../../model/selection.js';
 import type { Sighting } from '../../model/sighting.js';
 import { Table } from '../../model/table.js';
 import { tablesOf, type Tables } from '../../model/tables.js';
-import type { Holdings } from '../engine.js';
-import { schemaOf } from './calls.js';
+import type { StoredTables } from '../engine.js';
+import { schemaOf } from './requests/calls.js';
 import { withinList } from './lists.js';
-import { mutationOf } from './mutations.js';
+import { mutationOf } from './writes/mutations.js';
 import { baseOf, type PostgrestOptions } from './options.js';
-import { targetOf } from './references.js';
-import { relationOf, type Embedding, type Relation } from './relations.js';
+import { targetOf } from './relations/references.js';
+import { relationOf, type Embedding, type Relation } from './relations/relations.js';
 import { TableSchema } from './schema.js';
-import { routeOf } from './selection.js';
+import { routeOf } from './requests/selection.js';
 import { sightingsIn } from './sightings.js';
 
 function added<T>(lists: Map<string, T[]>, name: string, item: T): void {
@@ -29,7 +29,7 @@ export function remembered<T>(values: Map<string, T>, name: string, make: () => 
 export class Project {
   readonly options: PostgrestOptions;
   readonly rowLimit: RowLimit;
-  readonly #holdings: Holdings<PostgrestOptions>;
+  readonly #storedTables: StoredTables<PostgrestOptions>;
   readonly #schema: string;
   /** By table: its own replies, and its rows within others'. */
   readonly #replies = new Map<string, Sighting[]>();
@@ -38,9 +38,9 @@ export class Project {
   readonly #views = new Map<string, Tables<TableSchema>>();
   readonly #relations = new Map<string, Relation | undefined>();
 
-  constructor(holdings: Holdings<PostgrestOptions>, schema: string, tables: string[]) {
-    this.options = holdings.options;
-    this.#holdings = holdings;
+  constructor(storedTables: StoredTables<PostgrestOptions>, schema: string, tables: string[]) {
+    this.options = storedTables.options;
+    this.#storedTables = storedTables;
     this.#schema = schema;
     for (const table of tables) {
       const snapshots = this.#holding(table).snapshots.filter(
@@ -54,7 +54,7 @@ export class Project {
   }
 
   #holding(table: string) {
-    return this.#holdings.of(encodeURIComponent(table));
+    return this.#storedTables.of(encodeURIComponent(table));
   }
 
   #gather(table: string, { rows }: Sighting): void {
@@ -115,11 +115,11 @@ const projects = new WeakMap<object, Map<string, { basis: unknown[]; project: Pr
 
 /** The same object for as long as nothing that it rests on changes. */
 export function projectOf(
-  holdings: Holdings<PostgrestOptions>,
+  storedTables: StoredTables<PostgrestOptions>,
   schema: string,
   tables: string[],
 ): Project {
-  const held = tables.map((table) => holdings.of(encodeURIComponent(table)));
+  const held = tables.map((table) => storedTables.of(encodeURIComponent(table)));
   const snapshots = held.flatMap((holding) => holding.snapshots);
   const writes = held.flatMap((holding) => holding.writes);
   const basis = [...snapshots, ...writes.flatMap((one) => [one.statement, one.time, one.stale])];
@@ -128,6 +128,6 @@ export function projectOf(
   const [known, name] = [projects.get(anchor)!, `${schema} ${tables}`];
   const old = known.get(name)?.basis;
   if (old?.length !== basis.length || basis.some((part, i) => part !== old[i]))
-    known.set(name, { basis, project: new Project(holdings, schema, tables) });
+    known.set(name, { basis, project: new Project(storedTables, schema, tables) });
   return known.get(name)!.project;
 }

@@ -3,19 +3,23 @@ import type { Row } from '../../core/json.js';
 import { ifSure } from '../../model/doubt.js';
 import { pinned } from '../../model/filter.js';
 import { identity } from '../../model/schema.js';
-import type { Holding, Holdings, Statement } from '../engine.js';
-import { schemaOf, tableIn } from './calls.js';
+import type { StoredTable, StoredTables, Statement } from '../engine.js';
+import { schemaOf, tableIn } from './requests/calls.js';
 import type { PostgrestOptions } from './options.js';
 import { projectOf } from './project.js';
-import { tablesInUrl } from './references.js';
-import { parseSelection } from './selection.js';
+import { tablesInUrl } from './relations/references.js';
+import { parseSelection } from './requests/selection.js';
 
-export function keyIn(url: string, { id = 'id' }: Pick<Holding, 'id'>): string | undefined {
+export function keyIn(url: string, { id = 'id' }: Pick<StoredTable, 'id'>): string | undefined {
   const keys = ifSure(() => pinned(parseSelection(new URL(url), '*').filters, id));
   return keys?.length === 1 ? keys[0] : undefined;
 }
 
-export function recordUrl(url: string, key: string, { id = 'id' }: Pick<Holding, 'id'>): string {
+export function recordUrl(
+  url: string,
+  key: string,
+  { id = 'id' }: Pick<StoredTable, 'id'>,
+): string {
   const { origin, pathname } = new URL(url);
   return `${origin}${pathname}?${new URLSearchParams({ [id]: `eq.${key}` })}`;
 }
@@ -25,12 +29,15 @@ export function readHeaders({ headers }: Statement): Record<string, string> {
   return { accept: 'application/json', ...(profile && { 'accept-profile': profile }) };
 }
 
-export function recordOf(write: Statement, holdings: Holdings<PostgrestOptions>): Row | undefined {
+export function recordOf(
+  write: Statement,
+  storedTables: StoredTables<PostgrestOptions>,
+): Row | undefined {
   const name = tableIn(write.url);
   const table = projectOf(
-    holdings,
+    storedTables,
     schemaOf(write),
-    tablesInUrl(write.url, holdings.options),
+    tablesInUrl(write.url, storedTables.options),
   ).table(name);
   const key = keyIn(write.url, { id: table.schema.key });
   const entry = table.withKey(identity(table.schema, table.schema.key, key));
@@ -41,7 +48,7 @@ export function statementFor(
   url: string,
   key: string,
   row: Row | undefined,
-  table: Pick<Holding, 'id'>,
+  table: Pick<StoredTable, 'id'>,
 ): Statement {
   if (!row)
     return {

@@ -1,7 +1,7 @@
 /** Replies, as PostgREST writes them. */
 import { isRow, printJson, type Json, type Row } from '../../core/json.js';
-import type { Call, Result } from '../engine.js';
-import { preferences, schemaOf, type Form } from './calls.js';
+import type { TableRequest, TableReply } from '../engine.js';
+import { preferences, schemaOf, type Form } from './requests/calls.js';
 
 const typed = (type: string) => ({ 'content-type': `${type}; charset=utf-8` });
 
@@ -17,13 +17,13 @@ export const errorResult = (
   code: string,
   details: string,
   message: string,
-): Result => ({
+): TableReply => ({
   status,
   headers: typed('application/json'),
   text: printJson({ code, details, hint: null, message }),
 });
 
-export const notOneRow = (count: number): Result =>
+export const notOneRow = (count: number): TableReply =>
   errorResult(
     406,
     'PGRST116',
@@ -34,12 +34,17 @@ export const notOneRow = (count: number): Result =>
 export const contentRange = (offset: number, length: number, total?: number): string =>
   `${length ? `${offset}-${offset + length - 1}` : '*'}/${total ?? '*'}`;
 
-export function appliedHeaders(call: Call): Record<string, string> {
+export function appliedHeaders(call: TableRequest): Record<string, string> {
   const applied = preferences(call).join(', ');
   return applied ? { 'preference-applied': applied } : {};
 }
 
-export function rowsResult(call: Call, form: Form, status: number, rows: Row[]): Result {
+export function rowsResult(
+  call: TableRequest,
+  form: Form,
+  status: number,
+  rows: Row[],
+): TableReply {
   const body = form.isObject ? (rows[0] ?? null) : rows;
   return {
     status,
@@ -48,7 +53,7 @@ export function rowsResult(call: Call, form: Form, status: number, rows: Row[]):
   };
 }
 
-export const withRange = (result: Result, range: string): Result => ({
+export const withRange = (result: TableReply, range: string): TableReply => ({
   ...result,
   headers: { ...result.headers, 'content-range': range },
 });

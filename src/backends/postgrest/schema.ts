@@ -8,10 +8,10 @@ import { hasAllColumns, type Term } from '../../model/selection.js';
 import type { Sighting } from '../../model/sighting.js';
 import { applyStatement } from '../../model/statement-writes.js';
 import type { Rules } from '../../model/table.js';
-import { Column } from './column.js';
-import { doubtOfLabels } from './labels.js';
+import { Column } from './values/column.js';
+import { doubtOfLabels } from './values/labels.js';
 import type { PostgrestOptions } from './options.js';
-import { applied } from './truth.js';
+import { applied } from './values/truth.js';
 
 const valuesOf = (rows: Row[], name: string): Json[] =>
   rows.map((row) => field(row, name)).filter((value) => value !== undefined);

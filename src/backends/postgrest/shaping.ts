@@ -1,15 +1,15 @@
 /** Gives rows the form that a selection asks for, and keeps account of what that rests on. */
 import { field, type Json, type Row } from '../../core/json.js';
 import { giveUp } from '../../model/doubt.js';
-import type { Entry } from '../../model/entry.js';
+import type { TableRow } from '../../model/table-row.js';
 import type { Written } from '../../model/mutation.js';
-import type { Match, Question } from '../../model/question.js';
+import type { Match, TableQuery } from '../../model/table-query.js';
 import type { Embed, Selection } from '../../model/selection.js';
-import { embedFinder, type FindEmbedded } from './embeds.js';
+import { embedFinder, type FindEmbedded } from './relations/embeds.js';
 import { toDeclare } from './options.js';
 import type { Project } from './project.js';
-import { targetOf } from './references.js';
-import { isCount } from './selection.js';
+import { targetOf } from './relations/references.js';
+import { isCount } from './requests/selection.js';
 
 export class Shaper {
   /** Of the oldest reply that was used. */
@@ -21,7 +21,7 @@ export class Shaper {
 
   constructor(readonly project: Project) {}
 
-  use(match: Match): Entry[] {
+  use(match: Match): TableRow[] {
     this.time = Math.min(this.time, match.time);
     this.stale ||= !!match.stale || match.writes.some(({ stale }) => stale);
     for (const write of match.writes) this.writes.add(write);
@@ -29,17 +29,17 @@ export class Shaper {
   }
 
   /** The test that the selection's `!inner` embeds make, if it has any. */
-  keeps(table: string, { embeds }: Selection): Question['keeps'] {
+  keeps(table: string, { embeds }: Selection): TableQuery['keeps'] {
     const inner = embeds.filter(({ isInner }) => isInner);
     if (inner.some(({ selection }) => isCount(selection))) giveUp();
-    const has = (entry: Entry, embed: Embed) => {
+    const has = (entry: TableRow, embed: Embed) => {
       const { match } = this.#find(table, embed, entry);
       return !!match && this.use(match).length > 0;
     };
     return inner.length ? (entry) => inner.every((embed) => has(entry, embed)) : undefined;
   }
 
-  #find(table: string, embed: Embed, entry: Entry) {
+  #find(table: string, embed: Embed, entry: TableRow) {
     const { project } = this;
     if (!this.#finders.has(embed)) {
       if (project.table(table).schema.has(targetOf(table, embed, project.options)))
@@ -53,7 +53,7 @@ export class Shaper {
     return this.#finders.get(embed)!(entry);
   }
 
-  #embedded(table: string, embed: Embed, entry: Entry): Json {
+  #embedded(table: string, embed: Embed, entry: TableRow): Json {
     const { selection } = embed;
     const { isMany, match } = this.#find(table, embed, entry);
     if (!match) return null;
@@ -68,7 +68,7 @@ export class Shaper {
   }
 
   /** A column that the server will fill in is left out. */
-  row(table: string, { columns, embeds }: Selection, entry: Entry): Row {
+  row(table: string, { columns, embeds }: Selection, entry: TableRow): Row {
     const { values } = entry;
     const { schema } = this.project.table(table);
     const own = columns.flatMap(({ column, as }): [string, Json | undefined][] => {

@@ -3,9 +3,9 @@ import { giveUp, ifSure } from '../../model/doubt.js';
 import { hasAllColumns, type Embed, type Selection } from '../../model/selection.js';
 import type { Embedded, SeenRow, Sighting } from '../../model/sighting.js';
 import { field, isRow, parseJson, type Json } from '../../core/json.js';
-import type { Result, Snapshot } from '../engine.js';
-import { callText, formOf, preferences, preferred, selectionOf } from './calls.js';
-import { isCount } from './selection.js';
+import type { TableReply, Snapshot } from '../engine.js';
+import { callText, formOf, preferences, preferred, selectionOf } from './requests/calls.js';
+import { isCount } from './requests/selection.js';
 
 /** Holds the count that Larder asked for, where the app did not. */
 export const TOTAL_HEADER = 'larder-total';
@@ -45,7 +45,7 @@ export function seenRow(item: Json, selection: Selection, when: When): SeenRow {
   };
 }
 
-export const totalIn = ({ headers }: Result): number | undefined => {
+export const totalIn = ({ headers }: TableReply): number | undefined => {
   const total = headers[TOTAL_HEADER] ?? /\/(\d+)$/.exec(headers['content-range'] ?? '')?.[1];
   return total ? Number(total) : undefined;
 };

@@ -1,5 +1,5 @@
 import { isRow, parseJson, type Row } from '../../core/json.js';
-import { idOf } from '../../core/shapes.js';
+import { idOf } from '../../core/records/shapes.js';
 import { testOf } from '../../model/filter.js';
 import { patched, withFieldsOf, type Mutation, type Written } from '../../model/mutation.js';
 
@@ -26,7 +26,7 @@ export interface Edit {
 export interface PendingChange extends Edit {
   state: 'pending';
   /** No write of the user's: it only keeps a row from showing twice. */
-  hides?: boolean;
+  onlyHidesRow?: boolean;
   /** Its large fields are on disk, and `null` here. */
   isPartial?: boolean;
 }
@@ -113,7 +113,7 @@ export function writesOf(
     .map((change) => {
       const mutation = mutationOf(change, key);
       const write = isPending(change) ? { mutation } : { mutation, time: change.time };
-      if (isPending(change) && change.hides) hidden.add(write);
+      if (isPending(change) && change.onlyHidesRow) hidden.add(write);
       return write;
     });
 }

@@ -1,12 +1,12 @@
 /** Stored replies, parsed. */
-import { pageAfter, saysMore } from '../../core/further-pages.js';
-import { utf8 } from '../../core/hashes.js';
+import { pageAfter, saysMore } from '../../core/http/further-pages.js';
+import { utf8 } from '../../core/http/hashes.js';
 import { parseJson, printJson, type Json, type Row } from '../../core/json.js';
-import { normalQuery } from '../../core/keys.js';
-import type { HeaderList } from '../../core/protocol.js';
-import { findRecord, findRows, idOf, type Envelope } from '../../core/shapes.js';
-import { findTotal } from '../../core/totals.js';
-import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
+import { normalQuery } from '../../core/http/keys.js';
+import type { HeaderList } from '../../core/worker-messages.js';
+import { findRecord, findRows, idOf, type Envelope } from '../../core/records/shapes.js';
+import { findTotal } from '../../core/records/totals.js';
+import type { CompiledDialect, ListReply, QueryPlan, SeenList } from '../dialects/plan.js';
 
 /** What is known of a resource's format. */
 export interface Format {
@@ -56,7 +56,7 @@ export interface ItemCopy extends Copy {
 
 export interface ListCopy extends Copy {
   rows: Row[];
-  plan?: Plan;
+  plan?: QueryPlan;
   total?: number;
   /** Where the total is in the body, and whether more than its name shows that it counts rows. */
   totalPath?: string;
@@ -71,13 +71,13 @@ export interface ListCopy extends Copy {
   /** Equal for the pages of one list. */
   selection: string;
   /** It is at another URL than the collection's, so its query alone does not say which rows it has. */
-  isAside?: boolean;
+  isExtraList?: boolean;
   /** It is a pin's table: every row of its list, with the envelope of the first page. */
   isTable?: boolean;
   /** The declared list that it is one of. */
   pattern?: string;
   /** For such a list: the dialect's reading of its query. */
-  queryPlan?: Plan;
+  queryPlan?: QueryPlan;
   find(id: string): Row | undefined;
   fields(): Set<string>;
 }
@@ -88,7 +88,7 @@ export function planFor(
   href: string,
   { dialect, withdrawn }: Format,
   seen?: readonly SeenList[],
-): Plan | undefined {
+): QueryPlan | undefined {
   if (!dialect || key.extra) return undefined;
   const url = new URL(href);
   if (withdrawn?.some((set) => set.every((name) => url.searchParams.has(name)))) return undefined;
@@ -137,7 +137,7 @@ function lookUps(rows: Row[], format: Format): Pick<ListCopy, 'find' | 'fields'>
 export function listCopy(
   snapshot: Snapshot,
   format: Format,
-  isAside = false,
+  isExtraList = false,
 ): ListCopy | undefined {
   const copy = parsed(snapshot);
   const found = findRows(copy.body, format.envelope.list);
@@ -163,7 +163,7 @@ export function listCopy(
   return {
     ...copy,
     ...found,
-    ...(isAside ? { isAside, queryPlan: plan, plain: false } : { plan }),
+    ...(isExtraList ? { isExtraList, queryPlan: plan, plain: false } : { plan }),
     total,
     totalPath: stated?.value === total ? stated?.path : undefined,
     isCounted: planned !== undefined || !!stated?.isCount || hasMore || !!window,

@@ -1,24 +1,24 @@
 /** A list out of all the replies that the dialect understands. */
 import { sameJson, type Row } from '../../core/json.js';
 import { once } from '../../core/once.js';
-import { findRows } from '../../core/shapes.js';
+import { findRows } from '../../core/records/shapes.js';
 import { firstOf } from '../../model/doubt.js';
-import type { Entry } from '../../model/entry.js';
-import { coversOf, matchIn, waysIn } from '../../model/matching.js';
+import type { TableRow } from '../../model/table-row.js';
+import { coversOf, matchIn, waysIn } from '../../model/matching/matching.js';
 import { NO_ROW_LIMIT, type Page } from '../../model/pages.js';
-import type { Match, Question } from '../../model/question.js';
+import type { Match, TableQuery } from '../../model/table-query.js';
 import type { Table } from '../../model/table.js';
-import type { Evidence, ListReply, Located, Plan } from '../dialects/plan.js';
+import type { Evidence, ListReply, Located, QueryPlan } from '../dialects/plan.js';
 import { countPending, type PendingChange } from './changes.js';
 import type { ListCopy } from './copies.js';
-import type { Knowledge } from './knowledge.js';
+import type { CollectionState } from './collection-state.js';
 import { selectionOf } from './pages.js';
-import type { View } from './stored.js';
+import type { DerivedReply } from './stored.js';
 
-export const valuesOf = (entries: Entry[]): Row[] => entries.map(({ values }) => values);
+export const valuesOf = (entries: TableRow[]): Row[] => entries.map(({ values }) => values);
 
 /** The stored lists that a page is made of. */
-function listsIn(page: Page, { lists }: Knowledge): ListCopy[] {
+function listsIn(page: Page, { lists }: CollectionState): ListCopy[] {
   const byKey = new Map(lists.map((list) => [list.key, list]));
   return [...(page.parts ?? [page])].map(({ request }) => byKey.get(request!)!);
 }
@@ -31,12 +31,12 @@ export interface Rendered {
 /** The ways in which a table may give the plan's reply. `sampleFor` gives one to take the envelope from. */
 export function waysToReply(
   table: Table<Evidence>,
-  plan: Plan,
+  plan: QueryPlan,
   sampleFor: (page: Page) => ListReply | undefined,
 ): (() => Rendered)[] {
   const { schema } = table;
   let located: Located | undefined;
-  const question: Question = {
+  const question: TableQuery = {
     selection: selectionOf(plan),
     rowLimit: NO_ROW_LIMIT,
     needsTotal: true,
@@ -55,12 +55,12 @@ export function waysToReply(
 
 /** `own` is the stored reply to this very list, and `sample` one to take the envelope from. It may give up. */
 export function derivedList(
-  plan: Plan,
+  plan: QueryPlan,
   own: ListCopy | undefined,
   pending: PendingChange[],
-  known: Knowledge,
+  known: CollectionState,
   sample = own,
-): View {
+): DerivedReply {
   const sampleFor = (page: Page) => sample ?? listsIn(page, known)[0]!;
   const ways = known.tables(pending).flatMap((table) => waysToReply(table, plan, sampleFor));
   const { match, reply } = firstOf(ways);
@@ -103,7 +103,7 @@ export interface WholeCollection {
 }
 
 export function wholeCollection(
-  known: Knowledge,
+  known: CollectionState,
   pending?: PendingChange[],
 ): WholeCollection | undefined {
   for (const table of known.tables(pending)) {

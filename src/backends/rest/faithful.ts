@@ -1,7 +1,7 @@
 /** Whether a list's rows are the records as their own URLs would give them. */
-import { pageAfter } from '../../core/further-pages.js';
+import { pageAfter } from '../../core/http/further-pages.js';
 import { field, isRow, sameJson, type Json, type Row } from '../../core/json.js';
-import { idOf } from '../../core/shapes.js';
+import { idOf } from '../../core/records/shapes.js';
 import { observed, type Fact } from '../../model/fact.js';
 import type { ListCopy } from './copies.js';
 import type { Stored } from './stored.js';
@@ -81,7 +81,7 @@ type Trust = 'known' | 'vouched' | 'none';
 
 function trustIn(list: ListCopy, known: Stored): Trust {
   if (!list.isUnderstood && list.params.some(([name]) => RESHAPING.test(name))) return 'none';
-  if (list.isAside && lacksFields(list, known)) return 'none';
+  if (list.isExtraList && lacksFields(list, known)) return 'none';
   if (isPlainlyFaithful(list, known)) return 'known';
   return isVouchedFor(list, known) ? 'vouched' : 'none';
 }

@@ -1,15 +1,15 @@
 /** What a dialect makes of a collection whose rows are all at hand, as they are for `learn` and `check`. */
 import type { Row } from '../../core/json.js';
 import { once } from '../../core/once.js';
-import { idFieldOf } from '../../core/shapes.js';
+import { idFieldOf } from '../../core/records/shapes.js';
 import { contained, firstOf, isDoubt, sure } from '../../model/doubt.js';
 import { passes } from '../../model/filter.js';
-import { matchIn } from '../../model/matching.js';
+import { matchIn } from '../../model/matching/matching.js';
 import { NO_ROW_LIMIT } from '../../model/pages.js';
 import { everything } from '../../model/selection.js';
 import { Table } from '../../model/table.js';
 import { orderingsOf } from '../../model/usual-order.js';
-import type { CompiledDialect, ListReply, Plan, SeenList } from '../dialects/plan.js';
+import type { CompiledDialect, ListReply, QueryPlan, SeenList } from '../dialects/plan.js';
 import { valuesOf, waysToReply } from './derived-list.js';
 import { asSeen } from './pages.js';
 import { recordSchema } from './schema.js';
@@ -17,10 +17,10 @@ import { recordSchema } from './schema.js';
 /** Each gives nothing where the server's result cannot be told. */
 export interface FromRows {
   /** The rows that pass the plan's filters, in the order given. */
-  passing(plan: Plan): Row[] | undefined;
+  passing(plan: QueryPlan): Row[] | undefined;
   /** The same in the plan's order, without its paging. */
-  sorted(plan: Plan): Row[] | undefined;
-  reply(plan: Plan, sample?: ListReply): ListReply | undefined;
+  sorted(plan: QueryPlan): Row[] | undefined;
+  reply(plan: QueryPlan, sample?: ListReply): ListReply | undefined;
 }
 
 function ifTold<T>(work: () => T): T | undefined {

@@ -1,6 +1,6 @@
 /** What a list's envelope shows of an item's. */
 import { field, type Json } from '../../core/json.js';
-import { singular } from '../../core/shapes.js';
+import { singular } from '../../core/records/shapes.js';
 
 /** JSON:API and Laravel have these beside `data`, in lists and items alike. */
 const BESIDE_DATA = /^(data|meta|links|included|jsonapi)$/;

@@ -1,13 +1,13 @@
 import { sameJson, type Row } from '../../core/json.js';
-import { idOf } from '../../core/shapes.js';
-import { placeIn } from '../../model/entry.js';
+import { idOf } from '../../core/records/shapes.js';
+import { placeIn } from '../../model/table-row.js';
 import { passes } from '../../model/filter.js';
 import { withFieldsOf } from '../../model/mutation.js';
 import { isWhole, type Page } from '../../model/pages.js';
 import { changesTo, isPending, shownAfter, type Change, type PendingChange } from './changes.js';
 import type { ItemCopy, ListCopy } from './copies.js';
 import { isFaithful } from './faithful.js';
-import type { Knowledge } from './knowledge.js';
+import type { CollectionState } from './collection-state.js';
 
 /** The best that is known of one record. Without `row`, it is gone or unknown. */
 export interface RecordState {
@@ -27,7 +27,11 @@ const timeOf = (change?: Change): number =>
   change ? (isPending(change) ? Date.now() : change.time) : 0;
 
 /** A newer list should hold the record and does not, so it changed or was deleted. */
-function isInDoubt(id: string, { row, time, seenIn }: RecordState, known: Knowledge): boolean {
+function isInDoubt(
+  id: string,
+  { row, time, seenIn }: RecordState,
+  known: CollectionState,
+): boolean {
   const newer = known.lists.filter((list) => list.time > time && !list.find(id));
   // A list with no dialect may be silently capped: too weak a reason to drop the item's own reply.
   const isOwn = !!seenIn && 'row' in seenIn;
@@ -54,7 +58,7 @@ export function recordState(
   id: string,
   own: ItemCopy | undefined,
   pending: PendingChange[],
-  known: Knowledge,
+  known: CollectionState,
   thin = false,
 ): RecordState {
   const idField = known.format.id;

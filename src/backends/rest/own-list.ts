@@ -1,26 +1,26 @@
 /** A stored list with the changes since, without the rest of its collection. */
 import { sameJson, type Row } from '../../core/json.js';
-import { withValueAt } from '../../core/shapes.js';
-import { withTotalAt } from '../../core/totals.js';
+import { withValueAt } from '../../core/records/shapes.js';
+import { withTotalAt } from '../../core/records/totals.js';
 import { ifSure } from '../../model/doubt.js';
-import { placeIn, type Entry } from '../../model/entry.js';
+import { placeIn, type TableRow } from '../../model/table-row.js';
 import { opaque, type Filter } from '../../model/filter.js';
-import { matchIn } from '../../model/matching.js';
+import { matchIn } from '../../model/matching/matching.js';
 import { joinedPages, NO_ROW_LIMIT, type Page } from '../../model/pages.js';
-import type { Match } from '../../model/question.js';
+import type { Match } from '../../model/table-query.js';
 import type { Schema } from '../../model/schema.js';
 import { Table } from '../../model/table.js';
-import type { ListReply, Plan } from '../dialects/plan.js';
+import type { ListReply, QueryPlan } from '../dialects/plan.js';
 import { countPending, isPending, writesOf, type Change } from './changes.js';
 import type { ListCopy } from './copies.js';
-import { schemaOf } from './knowledge.js';
+import { schemaOf } from './collection-state.js';
 import { pageOf } from './pages.js';
-import type { Stored, View } from './stored.js';
+import type { Stored, DerivedReply } from './stored.js';
 
 /** A stored list, and what is known of the rows that it asks for. */
 export interface OwnList {
   list: ListCopy;
-  plan?: Plan;
+  plan?: QueryPlan;
   /** The declared test of its rows. */
   test?: Filter;
 }
@@ -65,7 +65,7 @@ const keepFields = (row: Row, keep: (name: string) => boolean): Row =>
   Object.fromEntries(Object.entries(row).filter(([name]) => keep(name)));
 
 /** A written record as this list would show it: lists may have fewer fields, or more. */
-function asListed(entry: Entry, page: Page, { list, plan }: OwnList, known: Stored): Row {
+function asListed(entry: TableRow, page: Page, { list, plan }: OwnList, known: Stored): Row {
   const { values, touches } = entry;
   if (!touches.length) return values;
   const { itemFields } = known;
@@ -89,7 +89,7 @@ function mayDiffer(own: OwnList, match: Match, changes: Change[], known: Stored)
   if (isUndescribed(own)) return confirmed.some(({ kind, id }) => kind !== 'gone' || list.find(id));
   const written = entries.filter(({ touches }) => touches.some(({ write }) => write.time));
   // A field that this list has never had may be one that only items show, or merely optional.
-  const isTrimmed = ({ values }: Entry) =>
+  const isTrimmed = ({ values }: TableRow) =>
     Object.keys(values).some((name) => !list.fields().has(name));
   if (known.isThin(list) && written.some(isTrimmed)) return true;
   if (plan || !match.writes.some(({ time }) => time)) return false;
@@ -102,18 +102,20 @@ function mayDiffer(own: OwnList, match: Match, changes: Change[], known: Stored)
 }
 
 const countWaiting = (changes: Change[]): number =>
-  new Set(changes.flatMap((change) => (isPending(change) && !change.hides ? [change.write] : [])))
-    .size;
+  new Set(
+    changes.flatMap((change) => (isPending(change) && !change.onlyHidesRow ? [change.write] : [])),
+  ).size;
 
 /** `same` says that the stored bytes are still right. Gives up where a page would start with an unknown row. */
-export function ownList(own: OwnList, changes: Change[], known: Stored): View {
+export function ownList(own: OwnList, changes: Change[], known: Stored): DerivedReply {
   const { list, plan, test } = own;
   const { key, time, headers, body } = list;
   if (!changes.length)
     return { key, time, headers, body, stale: list.stale, pending: 0, same: true };
 
   const isCounted = list.isCounted || (!!list.totalPath && list.totalPath === known.countPath);
-  const hasOwnOrder = !plan && !list.plain && (!test || (!!list.isAside && list.rows.length > 2));
+  const hasOwnOrder =
+    !plan && !list.plain && (!test || (!!list.isExtraList && list.rows.length > 2));
   const lists = known.lists.includes(list) ? known.lists : [...known.lists, list];
   const schema = schemaOf(
     { ...known, lists },

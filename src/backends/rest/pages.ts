@@ -4,7 +4,7 @@ import { filtersText, type Filter } from '../../model/filter.js';
 import { loosePage, type Page } from '../../model/pages.js';
 import { everything, type Selection } from '../../model/selection.js';
 import type { SeenRow } from '../../model/sighting.js';
-import type { Plan } from '../dialects/plan.js';
+import type { QueryPlan } from '../dialects/plan.js';
 import type { ListCopy } from './copies.js';
 
 const NOTHING_EMBEDDED: SeenRow['embedded'] = [];
@@ -20,14 +20,14 @@ export function asSeen(rows: readonly Row[]): SeenRow[] {
 }
 
 /** A cursor's page is located among all the rows that are selected. */
-export const selectionOf = ({ where, terms, window }: Plan): Selection => ({
+export const selectionOf = ({ where, terms, window }: QueryPlan): Selection => ({
   ...everything(),
   filters: where,
   order: terms,
   ...(window && { offset: window.start, limit: window.end - window.start }),
 });
 
-function isLast(list: ListCopy, { offset, limit }: Selection, plan?: Plan): boolean {
+function isLast(list: ListCopy, { offset, limit }: Selection, plan?: QueryPlan): boolean {
   const { rows, total, partial } = list;
   if (plan?.cursor) return !plan.cursor.next(list);
   if (!offset) return !partial;
@@ -35,7 +35,7 @@ function isLast(list: ListCopy, { offset, limit }: Selection, plan?: Plan): bool
 }
 
 /** `filters` are those of a list that has no plan. */
-export function pageOf(list: ListCopy, plan: Plan | undefined, filters: Filter[] = []): Page {
+export function pageOf(list: ListCopy, plan: QueryPlan | undefined, filters: Filter[] = []): Page {
   const { rows, total, time, stale, key } = list;
   const selection = plan ? selectionOf(plan) : { ...everything(), filters };
   const page = { rows: asSeen(rows), total, time, stale, request: key, isPinned: list.isTable };

@@ -1,7 +1,7 @@
 /** Records that are embedded in other records. */
 import { field, isRow, sameJson, type Json, type Row } from '../../core/json.js';
-import { idOf } from '../../core/shapes.js';
-import { isScalar } from '../../core/spelling.js';
+import { idOf } from '../../core/records/shapes.js';
+import { isScalar } from '../../core/records/spelling.js';
 import { changesTo, isPending, type Change, type Changes } from './changes.js';
 
 /** One field that embeds a record, with the changes to that record's collection. */

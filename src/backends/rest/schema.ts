@@ -1,7 +1,7 @@
 /** What a collection's replies and writes show of its records, for a server that has a URL for each. */
 import { field, type Row } from '../../core/json.js';
 import { once } from '../../core/once.js';
-import { idOf } from '../../core/shapes.js';
+import { idOf } from '../../core/records/shapes.js';
 import { Doubt, UNKNOWN_QUERY } from '../../model/doubt.js';
 import { applyToRecord } from '../../model/record-writes.js';
 import type { Term } from '../../model/selection.js';

@@ -1,6 +1,6 @@
 /** `/todos/order` has the form of a record's URL, and is none. */
 import type { Row } from '../../core/json.js';
-import { idOf } from '../../core/shapes.js';
+import { idOf } from '../../core/records/shapes.js';
 import type { Stored } from './stored.js';
 
 const WORD = /^[a-z][a-z_.-]*$/i;

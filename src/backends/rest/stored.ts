@@ -1,5 +1,5 @@
 /** What the device has of one user's collection, and what is made of it. */
-import type { Landing } from '../../model/usual-order.js';
+import type { NewRowPosition } from '../../model/usual-order.js';
 import type { ListReply } from '../dialects/plan.js';
 import type { ConfirmedChange } from './changes.js';
 import type { Format, ItemCopy, ListCopy } from './copies.js';
@@ -13,7 +13,7 @@ export interface Stored {
   /** The fields that items have been seen to have. */
   itemFields: string[];
   /** Where new records have been seen to go. */
-  landing?: Landing;
+  landing?: NewRowPosition;
   /** The path of a number that has been seen to count rows. */
   countPath?: string;
   /** Whether a list's rows lack some of those. */
@@ -21,7 +21,7 @@ export interface Stored {
 }
 
 /** A reply worked out from what is known. */
-export interface View extends ListReply {
+export interface DerivedReply extends ListReply {
   /** The key and time of the snapshot that it rests on. */
   key?: string;
   time: number;

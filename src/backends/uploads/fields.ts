@@ -1,6 +1,6 @@
 /** Which field of a record will hold the URL of each uploaded file. */
 import type { Row } from '../../core/json.js';
-import { withValueAt } from '../../core/shapes.js';
+import { withValueAt } from '../../core/records/shapes.js';
 
 /** `photo[]` and `site[photo]` are both `photo`. */
 const plainName = (name: string) => name.replace(/\[\d*\]$/, '').replace(/^.*\[(\w+)\]$/, '$1');

@@ -13,10 +13,10 @@ import {
   text,
   when,
   type Check,
-} from '../checks.js';
-import { FRAMEWORK_NAMES } from '../frameworks.js';
+} from './checks.js';
+import { FRAMEWORK_NAMES } from './frameworks.js';
 import { field, isRow } from '../json.js';
-import { isUrlPattern } from '../patterns.js';
+import { isUrlPattern } from '../http/patterns.js';
 import { PROTOCOL_NAMES, type ProtocolOptions } from '../protocols/options.js';
 import { readChecks, store } from './read-options.js';
 import { checkParents, recordChecks } from './record-options.js';

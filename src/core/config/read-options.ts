@@ -1,5 +1,5 @@
-import { flag, is, listOf, oneOf, shape, text, type Check } from '../checks.js';
-import { milliseconds } from '../duration.js';
+import { flag, is, listOf, oneOf, shape, text, type Check } from './checks.js';
+import { milliseconds } from './duration.js';
 
 export const STRATEGIES = [
   'network-first',

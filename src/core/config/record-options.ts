@@ -1,7 +1,7 @@
 /** Checks what a resource says of its records. */
-import { fail, flag, is, mapOf, oneOf, shape, text, when, type Check } from '../checks.js';
+import { fail, flag, is, mapOf, oneOf, shape, text, when, type Check } from './checks.js';
 import { isRow } from '../json.js';
-import { itemsOf } from '../patterns.js';
+import { itemsOf } from '../http/patterns.js';
 
 type Resources = Record<string, { url: string }>;
 

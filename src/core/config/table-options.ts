@@ -1,5 +1,5 @@
 /** Checks a resource whose dialect is `postgrest`. */
-import { fail, is, listOf, mapOf, oneOf, shape, text, when, type Check } from '../checks.js';
+import { fail, is, listOf, mapOf, oneOf, shape, text, when, type Check } from './checks.js';
 
 const byColumn =
   (check: Check): Check =>

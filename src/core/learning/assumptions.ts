@@ -1,8 +1,8 @@
 /** What a resource's options say of its rows, which the rows themselves can contradict. */
 import type { Dialect } from '../../backends/dialects/dialect.js';
 import type { Json, Row } from '../json.js';
-import { valueAt } from '../shapes.js';
-import { namedFilters } from './queries.js';
+import { valueAt } from '../records/shapes.js';
+import { namedFilters } from './dialects/queries.js';
 
 /** A filter whose field no row has, and that field. */
 export function filterOnNoField(dialect: Dialect, rows: Row[]): [string, string] | undefined {

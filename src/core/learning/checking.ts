@@ -1,15 +1,15 @@
 /** Compares what a resource's configuration would answer with what its server does. */
 import type { Dialect, DialectName } from '../../backends/dialects/dialect.js';
 import { sameJson } from '../json.js';
-import { itemsOf } from '../patterns.js';
-import { findRecord, idFieldOf, idOf, type Envelope } from '../shapes.js';
+import { itemsOf } from '../http/patterns.js';
+import { findRecord, idFieldOf, idOf, type Envelope } from '../records/shapes.js';
 import { filterOnNoField, followsOrder } from './assumptions.js';
-import { adviceFor, relearnedPaging } from './mending.js';
-import { plainFields, queriesFor } from './queries.js';
+import { adviceFor, relearnedPaging } from './dialects/mending.js';
+import { plainFields, queriesFor } from './dialects/queries.js';
 import { faulty, notChecked, summed, untilSteady, type Report } from './reports.js';
-import { answererOf, compiled, readWhole, type Study } from './study.js';
-import { reportOn, urlFor, type Ask } from './trial.js';
-import type { Delta } from '../stamps.js';
+import { answererOf, compiled, readWhole, type Study } from './dialects/study.js';
+import { reportOn, urlFor, type Ask } from './dialects/trial.js';
+import type { Delta } from '../records/stamps.js';
 import { faultInDelta } from './delta.js';
 
 const TRIALS = 120;

@@ -1,9 +1,9 @@
 /** Finds the collections in a visit, with the requests that belong to each. */
 import { isRow, sameJson, type Json, type Row } from '../json.js';
-import { parentOf, placeOf } from '../patterns.js';
-import { findRecord, findRows, idOf, singular } from '../shapes.js';
+import { parentOf, placeOf } from '../http/patterns.js';
+import { findRecord, findRows, idOf, singular } from '../records/shapes.js';
 import { groupedBy } from './groups.js';
-import { isSuccessfulRead, type Exchange, type Visit } from './visit.js';
+import { isSuccessfulRead, type RecordedExchange, type Visit } from './visit.js';
 
 const KEY_FIELD = /^(_?id|uuid|pk|slug|key|username|login|handle|name|email|code)$|_?id$/i;
 const LOOKS_LIKE_KEY = /^\d+$|^(?=.*\d)[\w-]{16,}$|@/;
@@ -16,11 +16,11 @@ export interface Collection {
   /** Its records' own URL, if they are not beneath it. */
   itemUrl?: string;
   /** None if the app reads only its records. */
-  lists: Exchange[];
+  lists: RecordedExchange[];
   /** A request to it, or to one of its records. */
   sample: URL;
   /** The most lists at one path with no write between them. */
-  steady: Exchange[];
+  steady: RecordedExchange[];
   /** The patterns of other URLs that list its records. */
   otherLists: string[];
   listPath?: string | null;
@@ -28,9 +28,9 @@ export interface Collection {
   rows: Row[];
   id: string;
   /** Requests to one record, and those beneath one. */
-  items: Exchange[];
-  beneath: Exchange[];
-  creates: Exchange[];
+  items: RecordedExchange[];
+  beneath: RecordedExchange[];
+  creates: RecordedExchange[];
 }
 
 function decoded(segment: string): string {
@@ -81,7 +81,7 @@ export function patternsFor({ exchanges, otherBodies = [] }: Visit): (url: URL) 
 const keyIn = (url: URL) => decoded(placeOf(url).split('/').at(-1)!);
 
 /** The field that the app puts in a record's URL, or else the usual one. */
-function keyField(rows: Row[], items: Exchange[]): string | undefined {
+function keyField(rows: Row[], items: RecordedExchange[]): string | undefined {
   const asked = items.map(({ url }) => keyIn(url));
   const isKey = (name: string) => rows.every((row) => idOf(row, name) !== undefined);
   const fields = ['id', '_id', ...Object.keys(rows[0] ?? {})].filter(isKey);
@@ -95,20 +95,20 @@ function keyField(rows: Row[], items: Exchange[]): string | undefined {
 }
 
 /** A record may hold an array of others, and is no list. */
-function listIn({ body }: Exchange): ReturnType<typeof findRows> {
+function listIn({ body }: RecordedExchange): ReturnType<typeof findRows> {
   return isRow(body) && findRecord(body)?.path === null ? undefined : findRows(body);
 }
 
-function steadyRun(lists: Exchange[], { exchanges }: Visit): Exchange[] {
+function steadyRun(lists: RecordedExchange[], { exchanges }: Visit): RecordedExchange[] {
   const own = new Set(lists);
-  const writesBefore = new Map<Exchange, number>();
+  const writesBefore = new Map<RecordedExchange, number>();
   let writes = 0;
   for (const exchange of exchanges) {
     if (exchange.method !== 'GET' && exchange.url.origin === lists[0]!.url.origin) writes++;
     if (own.has(exchange)) writesBefore.set(exchange, writes);
   }
   const runs = groupedBy(lists, (list) => `${writesBefore.get(list)} ${list.url.pathname}`);
-  const weight = (run: Exchange[]) =>
+  const weight = (run: RecordedExchange[]) =>
     new Set(run.map(({ url }) => url.search)).size * MAX_ROWS + listIn(run[0]!)!.rows.length;
   return [...runs.values()].reduce((best, run) => (weight(run) > weight(best) ? run : best));
 }
@@ -156,7 +156,7 @@ function takeItems(
 }
 
 /** The records at these URLs, and the field in which each has the key of its own URL. */
-function recordsAt(reads: Exchange[]): Pick<Collection, 'rows' | 'id'> | undefined {
+function recordsAt(reads: RecordedExchange[]): Pick<Collection, 'rows' | 'id'> | undefined {
   const { body } = reads[0] ?? {};
   const objects = isRow(body) ? [body, ...Object.values(body).filter(isRow)] : [];
   for (const id of ['id', ...objects.flatMap(Object.keys)].filter((name) => KEY_FIELD.test(name))) {
@@ -181,7 +181,7 @@ export function findCollections(visit: Visit, patternOf: (url: URL) => string): 
   const byGrandparent = groupedBy(placed, ({ pattern }) => parentOf(parentOf(pattern)));
   const where = (
     some: typeof placed = [],
-    test: (pattern: string, exchange: Exchange) => unknown,
+    test: (pattern: string, exchange: RecordedExchange) => unknown,
   ) =>
     some.filter(({ pattern, exchange }) => test(pattern, exchange)).map(({ exchange }) => exchange);
   const endsInKey = (pattern: string) => /\/:\w+$/.test(pattern);

@@ -1,7 +1,7 @@
 /** From a visit, and a server to test ideas on if there is one, to the argument of `larder.start`. */
-import { isUrlPattern, itemsOf, parentOf, withoutSlash } from '../patterns.js';
+import { isUrlPattern, itemsOf, parentOf, withoutSlash } from '../http/patterns.js';
 import { findCollections, patternsFor, type Collection } from './collections.js';
-import { dialectNamedBy, learnDialect, valuesByName, type Learned } from './dialect.js';
+import { dialectNamedBy, learnDialect, valuesByName, type Learned } from './dialects/dialect.js';
 import { graphqlRoutes, isGraphql } from './graphql/routes.js';
 import {
   actionsOf,
@@ -19,11 +19,11 @@ import { isPostgrest, learnTables } from './postgrest/learning.js';
 import { dialectShownBy } from './recorded/dialect.js';
 import { untested, withWrites } from './resource.js';
 import { NOTES, type Commented } from './source.js';
-import type { Ask, Evidence, Subject } from './trial.js';
+import type { Ask, Evidence, Subject } from './dialects/trial.js';
 import { userOptions } from './users.js';
-import { addressOf, isSuccessfulRead, type Exchange, type Visit } from './visit.js';
+import { addressOf, isSuccessfulRead, type RecordedExchange, type Visit } from './visit.js';
 import { learnDelta, onlyIfStamped } from './delta.js';
-import { compiled } from './study.js';
+import { compiled } from './dialects/study.js';
 
 export interface Server {
   /** Absent if each of the visit's origins can be asked. */
@@ -37,7 +37,8 @@ export interface Wishes {
   server?: Server;
 }
 
-const isNoStore = ({ headers }: Exchange) => /no-store/i.test(headers['cache-control'] ?? '');
+const isNoStore = ({ headers }: RecordedExchange) =>
+  /no-store/i.test(headers['cache-control'] ?? '');
 
 /** A name for the resource at a path, from its last segment. */
 function freeName(path: string, taken: Map<string, unknown>): string {
@@ -55,7 +56,7 @@ function freeName(path: string, taken: Map<string, unknown>): string {
 type Reach = (recorded: URL, name: string) => Subject | undefined;
 
 /** A server stands for its own origin in the visit, or else for the one that had most lists. */
-function reachOf(lists: Exchange[], server?: Server): Reach {
+function reachOf(lists: RecordedExchange[], server?: Server): Reach {
   const counts = new Map<string | undefined, number>();
   for (const { url } of lists) counts.set(url.origin, (counts.get(url.origin) ?? 0) + 1);
   const [busiest] = [...counts].sort(([, a], [, b]) => b - a)[0] ?? [];
@@ -75,7 +76,7 @@ async function dialectOf(
   subject?: Subject,
 ): Promise<Learned> {
   const { lists, listPath = null, id, steady } = collection;
-  const evidenceIn = (replies: Exchange[]) =>
+  const evidenceIn = (replies: RecordedExchange[]) =>
     replies.map((reply): Evidence => ({
       reply,
       query: [...reply.url.searchParams].filter(([name]) => !busters.includes(name)),
@@ -107,9 +108,10 @@ function notesOn(collection: Collection, { exchanges }: Visit): string[] {
   ].filter((note) => typeof note === 'string');
 }
 
-const rootOf = ({ url }: Exchange) => url.origin + parentOf(url.pathname).replace(/\/rpc$/, '');
+const rootOf = ({ url }: RecordedExchange) =>
+  url.origin + parentOf(url.pathname).replace(/\/rpc$/, '');
 
-const isTableRead = ({ method, status, url, requestHeaders }: Exchange) =>
+const isTableRead = ({ method, status, url, requestHeaders }: RecordedExchange) =>
   method === 'GET' &&
   status < 300 &&
   !/\/(rpc\/[^/]*)?$/.test(url.pathname) &&
@@ -138,11 +140,12 @@ async function* postgrestResources(
 /** Another origin's reads are kept only once they are named, and a cache buster must be. */
 function routesFor(
   visit: Visit,
-  loose: Exchange[],
+  loose: RecordedExchange[],
   patternOf: (url: URL) => string,
   busters: string[],
 ): Commented[] {
-  const hasBuster = ({ url }: Exchange) => busters.some((name) => url.searchParams.has(name));
+  const hasBuster = ({ url }: RecordedExchange) =>
+    busters.some((name) => url.searchParams.has(name));
   const wanted = loose.filter((read) => read.url.origin !== visit.origin || hasBuster(read));
   const routes = new Map(
     wanted.map((read) => [

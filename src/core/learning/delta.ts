@@ -1,11 +1,11 @@
 /** Finds and tests the parameter by which a server gives only the rows that have changed. */
 import type { CompiledDialect } from '../../backends/dialects/plan.js';
 import type { Row } from '../json.js';
-import { idOf, valueAt } from '../shapes.js';
-import { compareStamps, stampsIn, type Delta } from '../stamps.js';
-import { plainFields } from './queries.js';
-import { readWhole, rowsFor, type Study } from './study.js';
-import type { Subject } from './trial.js';
+import { idOf, valueAt } from '../records/shapes.js';
+import { compareStamps, stampsIn, type Delta } from '../records/stamps.js';
+import { plainFields } from './dialects/queries.js';
+import { readWhole, rowsFor, type Study } from './dialects/study.js';
+import type { Subject } from './dialects/trial.js';
 
 /** No GET shows whether a field dates a row's last change or its first, so its name has to say. */
 const LAST_CHANGE = /^_?(last|date)?_?(updated?|modified|changed|edited)_?(at|on|date|time)?$/i;

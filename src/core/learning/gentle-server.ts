@@ -1,9 +1,9 @@
 /** Asks gently: only GETs, a few at a time, and not too many. */
 import { sleep } from '../clock.js';
 import { larderError } from '../errors.js';
-import { retryAfterMs } from '../http.js';
+import { retryAfterMs } from '../http/messages.js';
 import { parseJson } from '../json.js';
-import type { Ask, Reply } from './trial.js';
+import type { Ask, ServerReply } from './dialects/trial.js';
 
 export const MAX_REQUESTS = 4000;
 const AT_ONCE = 3;
@@ -61,7 +61,7 @@ export function gentleServer(send: Send): GentleServer {
   };
 
   function newAsk(): Ask {
-    const replies = new Map<string, Promise<Reply | undefined>>();
+    const replies = new Map<string, Promise<ServerReply | undefined>>();
     return (url, headers = {}) => {
       const name = JSON.stringify([url, headers]);
       return replies.get(name) ?? replies.set(name, inTurn(url, headers)).get(name)!;

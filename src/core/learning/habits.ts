@@ -1,13 +1,13 @@
 /** What a visit shows of a collection beside its queries: envelopes, order, relations and actions. */
 import { isRow, sameJson, type Json, type Row } from '../json.js';
-import { placeOf } from '../patterns.js';
-import { findRecord, findRows, idOf, type Envelope } from '../shapes.js';
+import { placeOf } from '../http/patterns.js';
+import { findRecord, findRows, idOf, type Envelope } from '../records/shapes.js';
 import type { Collection } from './collections.js';
-import { isSuccessfulRead, type Exchange } from './visit.js';
-import { namesFile } from '../file-names.js';
-import { fileUrlsIn } from '../file-urls.js';
+import { isSuccessfulRead, type RecordedExchange } from './visit.js';
+import { namesFile } from '../http/file-names.js';
+import { fileUrlsIn } from '../records/file-urls.js';
 
-const recordIn = ({ id }: Collection, { body }: Exchange) => findRecord(body, id);
+const recordIn = ({ id }: Collection, { body }: RecordedExchange) => findRecord(body, id);
 
 export function envelopeOf(collection: Collection): Envelope | undefined {
   const { listPath, items, creates } = collection;
@@ -86,8 +86,11 @@ export function isPublic({ lists }: Collection): boolean {
 }
 
 /** The app had a token, and read every list without it. */
-export function isReadBare({ lists, sample: { origin } }: Collection, all: Exchange[]): boolean {
-  const bears = ({ requestHeaders }: Exchange) => 'authorization' in requestHeaders;
+export function isReadBare(
+  { lists, sample: { origin } }: Collection,
+  all: RecordedExchange[],
+): boolean {
+  const bears = ({ requestHeaders }: RecordedExchange) => 'authorization' in requestHeaders;
   const first = all.findIndex((exchange) => bears(exchange) && exchange.url.origin === origin);
   return first >= 0 && !lists.some(bears) && all.indexOf(lists.at(-1)!) > first;
 }
@@ -104,7 +107,7 @@ export function filledInBy(collection: Collection): string[] {
 }
 
 /** By `METHOD path`, the fields that each action was seen to change. */
-export function actionsOf(collection: Collection, all: Exchange[]): Map<string, string[]> {
+export function actionsOf(collection: Collection, all: RecordedExchange[]): Map<string, string[]> {
   const actions = new Map<string, string[]>();
   for (const action of collection.beneath.filter(({ status }) => status < 300)) {
     const after = recordIn(collection, action)?.row;
@@ -129,7 +132,7 @@ export function actionsOf(collection: Collection, all: Exchange[]): Map<string, 
 }
 
 /** Parameters that are new each time, and hold the time or a random fraction. */
-export function cacheBustersIn(reads: Exchange[]): string[] {
+export function cacheBustersIn(reads: RecordedExchange[]): string[] {
   const values = new Map<string, string[]>();
   for (const { url } of reads)
     for (const [name, value] of url.searchParams)

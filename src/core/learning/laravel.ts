@@ -3,8 +3,8 @@ import type { Dialect } from '../../backends/dialects/dialect.js';
 import { dialect } from '../../backends/dialects/laravel/dialect.js';
 import { linksShownBy } from '../../backends/dialects/laravel/links.js';
 import { ifSure } from '../../model/doubt.js';
-import { findPaging } from './paging.js';
-import { urlFor, type Query, type Subject } from './trial.js';
+import { findPaging } from './dialects/paging.js';
+import { urlFor, type Query, type Subject } from './dialects/trial.js';
 
 /** Which of the app's parameters sets the size of a page, and whether links repeat the query. */
 export async function laravelPaging(

@@ -1,7 +1,7 @@
 /** Finds real collections for a nested resource's URL, from the lists of its parents. */
-import { findRows, idOf, type Envelope } from '../shapes.js';
-import { whyUnread } from './study.js';
-import type { Ask } from './trial.js';
+import { findRows, idOf, type Envelope } from '../records/shapes.js';
+import { whyUnread } from './dialects/study.js';
+import type { Ask } from './dialects/trial.js';
 
 const MAX_TRIED = 12;
 const MAX_CHOSEN = 3;

@@ -1,6 +1,6 @@
 /** Rails has no envelope or parameter of its own, so it is known by other marks. */
 import type { Collection } from './collections.js';
-import type { Learned } from './dialect.js';
+import type { Learned } from './dialects/dialect.js';
 
 /** Rack times each request. Of the apps on it, Rails' have scaffold URLs, or its lock in their rows. */
 const isRails = ({ lists, listPath, pattern, rows }: Collection): boolean =>

@@ -1,10 +1,16 @@
 /** The app's own ways of signing in and of asking who is there. */
 import { isRow, sameJson, type Json } from '../json.js';
-import { valueAt } from '../shapes.js';
+import { valueAt } from '../records/shapes.js';
 import { idFieldIn, mayBeWhoami } from '../users/own-record.js';
 import { signInUrl } from '../users/signs.js';
-import { addressOf, isSuccessfulRead, objectsIn, type Exchange, type Visit } from './visit.js';
-import { claimsIn } from '../tokens.js';
+import {
+  addressOf,
+  isSuccessfulRead,
+  objectsIn,
+  type RecordedExchange,
+  type Visit,
+} from './visit.js';
+import { claimsIn } from '../users/tokens.js';
 import { parseCookies } from '../users/csrf.js';
 import { PROVIDER_NAMES, PROVIDERS, type Provider } from '../users/providers.js';
 
@@ -13,11 +19,11 @@ const hasPassword = (sent: Json | undefined) =>
     Object.keys(object).some((name) => /pass(word|wd|code|phrase)|^(pwd?|pin)$/i.test(name)),
   );
 
-const isSignIn = ({ method, status, sent }: Exchange) =>
+const isSignIn = ({ method, status, sent }: RecordedExchange) =>
   method === 'POST' && status < 400 && hasPassword(sent);
 
 /** The object in a reply that has the user's id. */
-function recordIn({ body }: Exchange): Json | undefined {
+function recordIn({ body }: RecordedExchange): Json | undefined {
   const path = idFieldIn(body);
   return path && valueAt(body, path.split('.').slice(0, -1).join('.'));
 }
@@ -34,7 +40,10 @@ function isSameUser(one: Json | undefined, other: Json | undefined): boolean {
 }
 
 /** By its tokens, its cookie, or a path that only it has. */
-function isInUse({ issuer, cookie, whoami }: Provider, { url, requestHeaders }: Exchange): boolean {
+function isInUse(
+  { issuer, cookie, whoami }: Provider,
+  { url, requestHeaders }: RecordedExchange,
+): boolean {
   const { iss } = claimsIn(requestHeaders.authorization ?? '') ?? {};
   const cookies = [...parseCookies(requestHeaders.cookie ?? '').keys()];
   return (

@@ -1,8 +1,8 @@
 /** What an app said to its servers, from a recording. */
 import { isRow, type Json, type Row } from '../json.js';
-import type { Reply } from './trial.js';
+import type { ServerReply } from './dialects/trial.js';
 
-export interface Exchange extends Reply {
+export interface RecordedExchange extends ServerReply {
   method: string;
   url: URL;
   /** Under lower-case names. */
@@ -15,12 +15,12 @@ export interface Visit {
   /** The app's own origin. */
   origin: string;
   /** The reads that were answered with JSON, and every write. */
-  exchanges: Exchange[];
+  exchanges: RecordedExchange[];
   /** The bodies of the reads that a long recording had no room for. Each is parsed when it is reached. */
   otherBodies?: Iterable<Json | undefined>;
 }
 
-export const isSuccessfulRead = ({ method, status }: Exchange): boolean =>
+export const isSuccessfulRead = ({ method, status }: RecordedExchange): boolean =>
   method === 'GET' && status === 200;
 
 /** Every object in a body, at any depth. */

@@ -17,7 +17,7 @@ export type Declared = (name: string, input: unknown) => unknown;
 /** What is stored for one field of a record, with the records that it holds cut to their keys. */
 export type Known = (record: Row, cell: string) => Json | undefined;
 
-export interface Result {
+export interface CallResult {
   /** What HTTP would say of this call alone. */
   status: number;
   data?: Json;
@@ -27,7 +27,7 @@ export interface Result {
   text: string;
 }
 
-export interface Call {
+export interface ProtocolCall {
   /** The mutations that it runs; none for a query. */
   mutations: string[];
   isQuery: boolean;
@@ -36,10 +36,10 @@ export interface Call {
   /** Equal for the calls that ask the same, however they are spelled. */
   identity(): Target;
   /** What the app is told while the request waits in the outbox. */
-  queuedResult(declared: Declared, known?: Known): Result;
+  queuedResult(declared: Declared, known?: Known): CallResult;
 }
 
-export interface Calls<Kind extends Call = Call> {
+export interface Calls<Kind extends ProtocolCall = ProtocolCall> {
   list: Kind[];
   isBatch: boolean;
   /** Its reply may come in parts, and has an end. */
@@ -53,18 +53,18 @@ export interface Calls<Kind extends Call = Call> {
   /** The same batch with only these of its calls. */
   only(indexes: number[]): Target;
   /** One for each call; `undefined` for a reply that is not in this protocol. */
-  resultsIn(text: string): Result[] | undefined;
+  resultsIn(text: string): CallResult[] | undefined;
   /** The reply that holds these results, by their `text`. */
   join(texts: string[]): string;
 }
 
 /** `undefined` for a request that is not in this protocol. `isDeclared`: its route says that it is. */
-export type Protocol<Kind extends Call = Call> = (
+export type Protocol<Kind extends ProtocolCall = ProtocolCall> = (
   sent: Sent,
   isDeclared: boolean,
 ) => Calls<Kind> | undefined;
 
-export const succeeded = ({ status }: Result): boolean => status < 300;
+export const succeeded = ({ status }: CallResult): boolean => status < 300;
 
 /** Where a result has this id. */
 export function pathsTo(value: Json | undefined, id: number): string[][] {

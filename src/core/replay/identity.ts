@@ -1,7 +1,7 @@
 /** A slug can pass from one record to another. These guesses at what cannot are only ever a reason to hold a write. */
 
 import { sameJson, type Row } from '../json.js';
-import { isScalar } from '../spelling.js';
+import { isScalar } from '../records/spelling.js';
 
 const isPermanent = (name: string): boolean => /^(_?id|pk|uuid|created(_?(at|on))?)$/i.test(name);
 

@@ -3,8 +3,8 @@
  * queued writes, so its locks may be outdated by the user's own edits. These functions give the newer ones.
  */
 import { sameJson, type Json, type Row } from '../json.js';
-import { isScalar, lettersIn, timeIn } from '../spelling.js';
-import { driftOf, hasSurprises, type FieldDrift } from './drift.js';
+import { isScalar, lettersIn, timeIn } from '../records/spelling.js';
+import { serverEditOf, hasSurprises, type FieldEdit } from './server-edits.js';
 import { at, isAt, leavesOf, nameOf, type Leaf } from './leaves.js';
 import { clashesWithActions } from './merge.js';
 import { hasSameForm, isEcho, type Replayed } from './replayed.js';
@@ -23,7 +23,7 @@ export interface CarriedLocks {
 }
 
 /** The ETags that the app may hold, and the one that they stand for. */
-export interface EtagDrift {
+export interface EtagEdit {
   was: string[];
   now: string;
 }
@@ -31,7 +31,7 @@ export interface EtagDrift {
 const inBody = (leaf: Leaf): Lock => ({ in: 'body', ...leaf });
 
 /** The locks as the user's own writes have left them, each with the values that the app may hold. */
-const raisedLocks = ({ drift, server }: Replayed): (Leaf & Pick<FieldDrift, 'was'>)[] =>
+const raisedLocks = ({ drift, server }: Replayed): (Leaf & Pick<FieldEdit, 'was'>)[] =>
   Object.entries(drift)
     .filter(([, { cause }]) => cause === 'stamped')
     .map(([name, { now, was }]) => ({ path: JSON.parse(name) as string[], value: now, was }))
@@ -43,7 +43,7 @@ function newerInBody(edit: Replayed): Lock[] {
   // A version that is the body's only field may be the user's edit, so it is not refreshed.
   if (leaves.length < 2) return [];
   return leaves.flatMap((leaf) => {
-    const known = driftOf(drift, leaf);
+    const known = serverEditOf(drift, leaf);
     if (known?.cause !== 'stamped' || !hasSameForm(leaf.value, known.now)) return [];
     const isLock = isOutdated ? movesLikeLock(server, leaf, known.now) : mayBeLock(server, leaf);
     return isLock ? inBody({ ...leaf, value: known.now }) : [];
@@ -63,7 +63,7 @@ function newerInQuery(edit: Replayed, { query }: CarriedLocks): Lock[] {
 }
 
 /** The locks that only the user's own writes have outdated. */
-export function newerLocks(edit: Replayed, carried: CarriedLocks, etag?: EtagDrift): Lock[] {
+export function newerLocks(edit: Replayed, carried: CarriedLocks, etag?: EtagEdit): Lock[] {
   if (clashesWithActions(edit).length) return [];
   const inHeader: Lock[] =
     carried.ifMatch && etag?.was.includes(carried.ifMatch)
@@ -83,7 +83,7 @@ export function openedLocks(
     const { path, value } = lock;
     const [sent, base] = [at(edit.sent, path), at(edit.base, path)];
     const isCopied = (old: Json) =>
-      isEcho(edit, { path, value: old }) || !!driftOf(edit.drift, { path, value: old });
+      isEcho(edit, { path, value: old }) || !!serverEditOf(edit.drift, { path, value: old });
     if (sent !== undefined) return isCopied(sent) ? [inBody(lock)] : [];
     const [name] =
       query.find(
@@ -114,7 +114,7 @@ export function missingLocks(edit: Replayed): Leaf[] {
  * that one, if the user's own write was the last and left the record just as the app's copy shows it.
  */
 export function withLocksFollowed(edit: Replayed, latest: Row): Replayed {
-  const followed = leavesOf(edit.base ?? {}).flatMap((leaf): [string, FieldDrift][] => {
+  const followed = leavesOf(edit.base ?? {}).flatMap((leaf): [string, FieldEdit][] => {
     const known = edit.drift[nameOf(leaf.path)];
     const isUnfollowed =
       known?.cause === 'stamped' &&

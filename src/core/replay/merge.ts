@@ -1,7 +1,7 @@
 /** The three-way merge: the app's copy, the user's edit of it, and the server's record now. */
 import { sameJson, type Json, type Row } from '../json.js';
-import { isBlank, isRespelling } from '../spelling.js';
-import { driftOf, expectedFrom } from './drift.js';
+import { isBlank, isRespelling } from '../records/spelling.js';
+import { serverEditOf, expectedFrom } from './server-edits.js';
 import { at, isAt, leavesOf, withLeaves, type Leaf } from './leaves.js';
 import {
   hasSameForm,
@@ -45,7 +45,7 @@ export interface Merge {
 export function clashesWithActions(edit: Replayed): Leaf[] {
   const { sent, base, drift, madeAt, server } = edit;
   return leavesOf(sent).filter((leaf) => {
-    const known = driftOf(drift, { ...leaf, value: at(base, leaf.path) ?? null });
+    const known = serverEditOf(drift, { ...leaf, value: at(base, leaf.path) ?? null });
     return (
       known?.isByAction &&
       madeAt < known.time &&

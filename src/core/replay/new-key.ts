@@ -1,7 +1,7 @@
 /** The key of a record that is being created. */
 import { field, parseJson, type Json } from '../json.js';
-import { parentOf, placeOf } from '../patterns.js';
-import { findRecord, idFieldOf, type Envelope } from '../shapes.js';
+import { parentOf, placeOf } from '../http/patterns.js';
+import { findRecord, idFieldOf, type Envelope } from '../records/shapes.js';
 
 /** What apps send for "no id yet". */
 export const isPlaceholder = (id: string): boolean => /^(|[0-]+|-\d+)$/.test(id);

@@ -1,5 +1,5 @@
 /** The values beside its locks that the replies to the user's own earlier writes would have given the app. */
-import { driftOf } from './drift.js';
+import { serverEditOf } from './server-edits.js';
 import { at, leavesOf, type Leaf } from './leaves.js';
 import { clashesWithActions } from './merge.js';
 import { hasSameForm, isEcho, isKey, isWholeRecord, type Replayed } from './replayed.js';
@@ -15,10 +15,10 @@ export function ownValues(edit: Replayed, hasReread: boolean): Leaf[] {
     leaves.some(
       (leaf) =>
         !isEcho(edit, leaf) &&
-        driftOf(drift, { ...leaf, value: at(base, leaf.path) ?? null })?.cause === 'unknown',
+        serverEditOf(drift, { ...leaf, value: at(base, leaf.path) ?? null })?.cause === 'unknown',
     );
   return leaves.flatMap((leaf) => {
-    const known = driftOf(drift, leaf);
+    const known = serverEditOf(drift, leaf);
     if (!known || !hasSameForm(leaf.value, known.now) || leaves.length < 2) return [];
     const newer = { ...leaf, value: known.now };
     if (isKey(edit, leaf) && known.cause === 'stamped') return newer;

@@ -1,7 +1,7 @@
 /** An edit that is being replayed, with what the app knew when it made it. */
 import { isRow, sameJson, type Json, type Row } from '../json.js';
-import { isScalar } from '../spelling.js';
-import { driftOf, type Drift } from './drift.js';
+import { isScalar } from '../records/spelling.js';
+import { serverEditOf, type ServerEdits } from './server-edits.js';
 import { at, covers, leavesOf, nameOf, type Leaf } from './leaves.js';
 import {
   hasAdvanced,
@@ -19,7 +19,7 @@ export interface Replayed {
   base?: Row;
   madeAt: number;
   keyField: string;
-  drift: Drift;
+  drift: ServerEdits;
   server: FieldFacts;
   /** The server has refused it as outdated, so any stamped value in it may be a lock. */
   isOutdated?: boolean;
@@ -55,14 +55,14 @@ export function isServersOwn({ server, drift }: Replayed, leaf: Leaf): boolean {
 /** Whether a value that the edit sends only keeps the books: a version, old or new, or the time of the edit. */
 export const isBookkeeping = (edit: Replayed, leaf: Leaf): boolean =>
   isStamp(edit.server, leaf) ||
-  (isServersOwn(edit, leaf) && (isEcho(edit, leaf) || !!driftOf(edit.drift, leaf))) ||
+  (isServersOwn(edit, leaf) && (isEcho(edit, leaf) || !!serverEditOf(edit.drift, leaf))) ||
   (isTimeOfWrite(leaf, edit.madeAt) && leavesOf(edit.sent).length > 1);
 
 /** A PUT with every field of the app's copy, but for the key and what the server stamps. Any other body is all intent. */
 export function isWholeRecord(edit: Replayed): boolean {
   const { method, sent, base, server, drift } = edit;
   const isStamped = (leaf: Leaf) =>
-    isStamp(server, leaf) || (mayBeStamp(server, leaf) && !!driftOf(drift, leaf));
+    isStamp(server, leaf) || (mayBeStamp(server, leaf) && !!serverEditOf(drift, leaf));
   return (
     method === 'PUT' &&
     !!base &&

@@ -1,6 +1,6 @@
 /** What a server does by itself to a record's fields. Only what is declared or observed may hide a change. */
 import { sameJson, type Json, type Row } from '../json.js';
-import { isRespelling, respellingsIn, timeIn, type Respelling } from '../spelling.js';
+import { isRespelling, respellingsIn, timeIn, type Respelling } from '../records/spelling.js';
 import { at, leavesOf, type Leaf } from './leaves.js';
 
 /** What the server's replies to the user's own writes have shown. Fields go by dotted paths. */

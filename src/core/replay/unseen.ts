@@ -3,8 +3,8 @@
  * a field, somebody may have added it, or a list may only have left it out.
  */
 import { isRow, type Row } from '../json.js';
-import { isBlank } from '../spelling.js';
-import { expectedFrom } from './drift.js';
+import { isBlank } from '../records/spelling.js';
+import { expectedFrom } from './server-edits.js';
 import { at, covers, leavesOf, type Leaf } from './leaves.js';
 import { inFormOf, isBookkeeping, isKey, isServersOwn, type Replayed } from './replayed.js';
 import { isSameValue } from './server-fields.js';

@@ -1,7 +1,7 @@
 /** Who a request's headers say that it is from. */
-import { isCredentialName, isCsrfName } from '../http.js';
-import type { HeaderList } from '../protocol.js';
-import { readToken } from '../tokens.js';
+import { isCredentialName, isCsrfName } from '../http/messages.js';
+import type { HeaderList } from '../worker-messages.js';
+import { readToken } from './tokens.js';
 import type { Divides } from './claims.js';
 
 /** Tokens that are about one request or one visit, whoever makes it. */

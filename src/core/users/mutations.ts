@@ -1,4 +1,4 @@
-import { mutatedIn } from '../graphql.js';
+import { mutatedIn } from '../protocols/graphql-skim.js';
 import { field, skimJson } from '../json.js';
 
 /** What a GraphQL request calls to change: its mutation's fields, or a persisted operation's name. */

@@ -1,5 +1,5 @@
 /** Finds an app's own "who am I" request, so that a hint can name it. */
-import { idOf } from '../shapes.js';
+import { idOf } from '../records/shapes.js';
 import { isRow, type Json } from '../json.js';
 
 export const mayBeWhoami = (path: string): boolean =>

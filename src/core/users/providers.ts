@@ -1,5 +1,5 @@
 /** What each common sign-in system does, from its own source or manual. */
-import type { Signing } from '../sign-paths.js';
+import type { AuthEvent } from './sign-paths.js';
 
 export interface WhoamiConfig {
   url: string;
@@ -131,7 +131,7 @@ export function providersSign(
   provider: Provider,
   method: string,
   path: string,
-): Signing | 'none' | undefined {
+): AuthEvent | 'none' | undefined {
   if (isListed(provider.harmless, method, path)) return 'none';
   if (isListed(provider.signOut, method, path)) return 'out';
   return isListed(provider.signIn, method, path) ? 'in' : undefined;

@@ -1,5 +1,5 @@
 /** The ways in which a server says that it does not know who is asking. */
-import { isSignInPage } from '../sign-paths.js';
+import { isSignInPage } from './sign-paths.js';
 
 /** Django REST framework says it with a 403, since it has no scheme to name in a 401. */
 const ASKS_TO_SIGN_IN =

@@ -1,7 +1,7 @@
 /** The signs of a sign-in or sign-out in a whole request: its path, its query and its body. */
 
-import { isFormType, isJsonType } from '../http.js';
-import { signInPath, type Signing } from '../sign-paths.js';
+import { isFormType, isJsonType } from '../http/messages.js';
+import { signInPath, type AuthEvent } from './sign-paths.js';
 import { mutationsIn } from './mutations.js';
 
 /** A larger body is an upload. */
@@ -17,7 +17,7 @@ const SECRET =
 const SHORT_SECRET = /["&](pin|pw|code|secret|credential)(=|"\s*:)/i;
 const NAME = /(["&]|^)(user_?name|login|identifier)(=|"\s*:)/i;
 
-const strongest = (signs: (Signing | undefined)[]) =>
+const strongest = (signs: (AuthEvent | undefined)[]) =>
   STRONGEST_FIRST.find((sign) => signs.includes(sign));
 
 /** Such as `?/logout`, `?logout=1` and `?action=logout`, but not `?next=/logout` or `?q=logout`. */
@@ -41,7 +41,7 @@ export const keepsSession = ({ search }: URL): boolean =>
 export const methodIn = (url: URL, sentAs: string): string =>
   (sentAs === 'POST' && url.searchParams.get('_method')?.toUpperCase()) || sentAs;
 
-export function signInUrl(url: URL, sentAs: string, navigation: boolean): Signing | undefined {
+export function signInUrl(url: URL, sentAs: string, navigation: boolean): AuthEvent | undefined {
   if (keepsSession(url)) return undefined;
   const method = methodIn(url, sentAs);
   // tRPC joins the procedures of a batch with commas.
@@ -60,7 +60,7 @@ export function hasSecret(body: string): boolean {
 }
 
 /** Whatever a sign-in is called, it mostly carries a password. */
-export function signInBody(body: string, type: string): Signing | undefined {
+export function signInBody(body: string, type: string): AuthEvent | undefined {
   const isForm = isFormType(type);
   const actions = isForm
     ? [...new URLSearchParams(body)].filter(([name]) => ACTION.test(name))

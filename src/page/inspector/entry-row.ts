@@ -1,12 +1,12 @@
-import type { Inspection } from '../../core/protocol.js';
+import type { Inspection } from '../../core/worker-messages.js';
 import { element, setText } from '../widgets/element.js';
 import type { Row } from '../widgets/keyed-list.js';
 import { shortUrl } from '../widgets/short-url.js';
 import { age, size } from './figures.js';
 
-export type Entry = Inspection['entries'][number];
+export type InspectedEntry = Inspection['entries'][number];
 
-export function entryRow({ url }: Entry): Row<Entry> {
+export function entryRow({ url }: InspectedEntry): Row<InspectedEntry> {
   const badge = element('span', { class: 'badge', 'data-kind': 'stale' }, 'stale');
   const facts = element('span');
   const node = element(

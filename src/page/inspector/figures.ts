@@ -1,4 +1,4 @@
-import type { LoggedRequest, Why } from '../../core/protocol.js';
+import type { LoggedRequest, Why } from '../../core/worker-messages.js';
 
 export function size(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`;

@@ -1,4 +1,4 @@
-import type { Inspection, SentRequest } from '../../core/protocol.js';
+import type { Inspection, SentRequest } from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { whenParsed } from '../widgets/host.js';
 import { createPanel } from './panel.js';

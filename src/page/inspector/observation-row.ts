@@ -1,4 +1,4 @@
-import type { Observation } from '../../core/protocol.js';
+import type { Observation } from '../../core/worker-messages.js';
 import { element, setText } from '../widgets/element.js';
 import type { Row } from '../widgets/keyed-list.js';
 

@@ -1,4 +1,4 @@
-import type { Inspection, SentRequest, Status } from '../../core/protocol.js';
+import type { Inspection, SentRequest, Status } from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { button, element, setText } from '../widgets/element.js';
 import { mount } from '../widgets/host.js';

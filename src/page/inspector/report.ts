@@ -1,17 +1,17 @@
 import type {
   Inspection,
-  LoggedLapse,
+  LoggedError,
   LoggedRequest,
   Observation,
   OutboxEntry,
-} from '../../core/protocol.js';
+} from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { element, setText } from '../widgets/element.js';
 import { keyedList, type Row } from '../widgets/keyed-list.js';
 import { writeList } from '../widgets/write-list.js';
-import { type Entry, entryRow } from './entry-row.js';
+import { type InspectedEntry, entryRow } from './entry-row.js';
 import { hitRate, size } from './figures.js';
-import { lapseRow } from './lapse-row.js';
+import { errorRow } from './error-row.js';
 import { observationRow } from './observation-row.js';
 import { requestRow } from './request-row.js';
 import { tabs } from './tabs.js';
@@ -38,8 +38,8 @@ export function report(outbox: Larder['outbox'], changed: () => void): Row<Findi
   filter.addEventListener('input', changed);
 
   const requests = section<LoggedRequest>(({ time, url }) => `${time} ${url}`, requestRow);
-  const entries = section<Entry>(({ url }) => url, entryRow);
-  const lapses = section<LoggedLapse>(({ kind }) => kind, lapseRow);
+  const entries = section<InspectedEntry>(({ url }) => url, entryRow);
+  const toleratedErrors = section<LoggedError>(({ kind }) => kind, errorRow);
   const observed = section<Observation>(({ resource }) => resource, observationRow);
   const writes = writeList(outbox, writeView, changed);
   const cells = figures.map(({ name, value }) =>
@@ -56,7 +56,7 @@ export function report(outbox: Larder['outbox'], changed: () => void): Row<Findi
         Requests: requests.node,
         Entries: entries.node,
         Observed: observed.node,
-        Failures: lapses.node,
+        Failures: toleratedErrors.node,
         Outbox: writes.node,
       }),
     ),
@@ -80,8 +80,8 @@ export function report(outbox: Larder['outbox'], changed: () => void): Row<Findi
         'This is what each resource’s server has been seen to do.',
       );
       // A worker that is a release behind lists none.
-      lapses.show(
-        findings.lapses ?? [],
+      toleratedErrors.show(
+        findings.toleratedErrors ?? [],
         'These are failures that the worker let pass, since it last started.',
       );
       writes.update(findings.writes.filter(matches));

@@ -1,4 +1,4 @@
-import type { LoggedRequest } from '../../core/protocol.js';
+import type { LoggedRequest } from '../../core/worker-messages.js';
 import { element, setText } from '../widgets/element.js';
 import type { Row } from '../widgets/keyed-list.js';
 import { shortUrl } from '../widgets/short-url.js';

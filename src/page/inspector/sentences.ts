@@ -1,4 +1,4 @@
-import type { Why } from '../../core/protocol.js';
+import type { Why } from '../../core/worker-messages.js';
 
 export const sentences: Record<Why, string> = {
   bypass: 'Left alone: it matches a pattern in “bypass”.',

@@ -1,4 +1,4 @@
-import type { Inspection, SentRequest } from '../../core/protocol.js';
+import type { Inspection, SentRequest } from '../../core/worker-messages.js';
 import { button, element, setText } from '../widgets/element.js';
 
 export interface SuggestionView {

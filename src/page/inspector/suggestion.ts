@@ -3,8 +3,8 @@ import { larderError } from '../../core/errors.js';
 import { configurationFor } from '../../core/learning/configuration.js';
 import { gentleServer } from '../../core/learning/gentle-server.js';
 import { scriptOf } from '../../core/learning/source.js';
-import type { Exchange } from '../../core/learning/visit.js';
-import type { Inspection, SentRequest } from '../../core/protocol.js';
+import type { RecordedExchange } from '../../core/learning/visit.js';
+import type { Inspection, SentRequest } from '../../core/worker-messages.js';
 import { barredIn, readsIn, senderFor, writesIn } from './traffic.js';
 
 /** Resolves to a whole larder-sw.js. `requests` are this page's latest. */
@@ -23,7 +23,7 @@ export async function suggest(
   // Stored replies may show queued writes, and those of other origins are not stored at all.
   say(`Repeating ${reads.length} of the app’s reads.`);
   const replies = await Promise.all(
-    reads.map(async ({ url, headers }): Promise<Exchange[]> => {
+    reads.map(async ({ url, headers }): Promise<RecordedExchange[]> => {
       const reply = await ask(new URL(url), headers);
       return reply?.body && reply.status < 300
         ? [{ ...reply, method: 'GET', url: new URL(url), requestHeaders: headers }]

@@ -1,9 +1,9 @@
 /** What the app has asked for in this browser, and how to ask as it does. */
-import { isCodeName, isFileName } from '../../core/file-names.js';
-import { isCredentialName, isJsonType, typeOf } from '../../core/http.js';
+import { isCodeName, isFileName } from '../../core/http/file-names.js';
+import { isCredentialName, isJsonType, typeOf } from '../../core/http/messages.js';
 import type { Send } from '../../core/learning/gentle-server.js';
-import type { Exchange } from '../../core/learning/visit.js';
-import { PAST_THE_WORKER, type Inspection, type SentRequest } from '../../core/protocol.js';
+import type { RecordedExchange } from '../../core/learning/visit.js';
+import { PAST_THE_WORKER, type Inspection, type SentRequest } from '../../core/worker-messages.js';
 import { signInUrl } from '../../core/users/signs.js';
 
 const MAX_READS = 200;
@@ -63,7 +63,7 @@ export function readsIn(inspection: Inspection, requests: SentRequest[]): Read[]
 }
 
 /** Without their bodies, which nothing keeps. */
-export const writesIn = ({ requests }: Inspection): Exchange[] =>
+export const writesIn = ({ requests }: Inspection): RecordedExchange[] =>
   requests.flatMap(({ method, url, status }) =>
     method === 'GET' || !status
       ? []

@@ -1,4 +1,4 @@
-import type { Status } from '../../core/protocol.js';
+import type { Status } from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { mount, whenParsed } from '../widgets/host.js';
 import { oneAtATime } from '../widgets/one-at-a-time.js';
@@ -8,7 +8,7 @@ import { indicator } from './indicator.js';
 import { knownPins, type OnUser } from './known-pins.js';
 import { pinList } from './pin-list.js';
 import { styles } from './styles.js';
-import { type Situation, summarise } from './summary.js';
+import { type IndicatorInput, summarise } from './summary.js';
 import { ticker } from './ticker.js';
 import { versionOffer } from './version-offer.js';
 import { languageOf, wordsOf } from './words.js';
@@ -29,8 +29,8 @@ export function showStatus(larder: Larder, onUser: OnUser): void {
 function follow(larder: Larder, onUser: OnUser, root: ShadowRoot): void {
   const say = wordsOf(root.host);
   let status: Status | undefined;
-  let outbox: Omit<Situation, 'news' | 'pins'> | undefined;
-  let news: Situation['news'];
+  let outbox: Omit<IndicatorInput, 'news' | 'pins'> | undefined;
+  let news: IndicatorInput['news'];
   let newsEnds: ReturnType<typeof setTimeout> | undefined;
 
   const refresh = oneAtATime(async () => {
@@ -70,7 +70,7 @@ function follow(larder: Larder, onUser: OnUser, root: ShadowRoot): void {
     keepAges(view.isOpen() && pins.length > 0);
   }
 
-  function tell(latest: Situation['news']) {
+  function tell(latest: IndicatorInput['news']) {
     news = latest;
     clearTimeout(newsEnds);
     if (latest) newsEnds = setTimeout(tell, NEWS_LASTS);

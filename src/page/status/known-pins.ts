@@ -1,4 +1,4 @@
-import type { Pin, PinProgress } from '../../core/protocol.js';
+import type { Pin, PinProgress } from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { oneAtATime } from '../widgets/one-at-a-time.js';
 

@@ -2,7 +2,7 @@ import type { Say } from '../widgets/write-words.js';
 import type { KnownPin } from './known-pins.js';
 import type { Word } from './words.js';
 
-export interface Situation {
+export interface IndicatorInput {
   online: boolean;
   waiting: number;
   /** Writes that need the user to retry or discard them. */
@@ -27,7 +27,7 @@ export type State =
 
 /** The most pressing state, and a line that covers everything. */
 export function summarise(
-  { online, waiting, failed, others = 0, news, pins = [] }: Situation,
+  { online, waiting, failed, others = 0, news, pins = [] }: IndicatorInput,
   say: Say<Word>,
 ) {
   const isDownloading = pins.some(({ state }) => state === 'downloading');

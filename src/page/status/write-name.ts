@@ -1,4 +1,4 @@
-import { NAMING_FIELDS, type OutboxEntry } from '../../core/protocol.js';
+import { NAMING_FIELDS, type OutboxEntry } from '../../core/worker-messages.js';
 import { clip } from '../widgets/differences.js';
 import { shortUrl } from '../widgets/short-url.js';
 import type { Say } from '../widgets/write-words.js';

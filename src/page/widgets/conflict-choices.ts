@@ -1,4 +1,4 @@
-import type { Choices, OutboxEntry, Side } from '../../core/protocol.js';
+import type { Choices, OutboxEntry, Side } from '../../core/worker-messages.js';
 import { differences } from './differences.js';
 import { button, element, setText } from './element.js';
 import { keyedList, type Row } from './keyed-list.js';

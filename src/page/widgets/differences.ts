@@ -1,4 +1,4 @@
-import type { Conflict } from '../../core/protocol.js';
+import type { Conflict } from '../../core/worker-messages.js';
 
 const LONGEST = 120;
 

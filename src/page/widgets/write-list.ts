@@ -1,4 +1,4 @@
-import type { OutboxEntry } from '../../core/protocol.js';
+import type { OutboxEntry } from '../../core/worker-messages.js';
 import type { Larder } from '../api.js';
 import { button, element, setText } from './element.js';
 import { keyedList, type Row } from './keyed-list.js';

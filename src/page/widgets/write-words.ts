@@ -1,4 +1,4 @@
-import type { WriteReason } from '../../core/protocol.js';
+import type { WriteReason } from '../../core/worker-messages.js';
 
 const reasons: Record<`reason-${WriteReason | 'pending'}`, string> = {
   'reason-pending': 'Waiting to be sent.',

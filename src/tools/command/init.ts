@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { FrameworkName } from '../../core/frameworks.js';
+import type { FrameworkName } from '../../core/config/frameworks.js';
 import { ENTRY, WORKER, fixedScripts, workerScript } from '../drop-in-files.js';
 import { entryScript } from '../entry-template.js';
 import { frameworkServing, offerOption, optionValue, tagSteps } from '../frameworks/detect.js';

@@ -3,7 +3,7 @@ import { configurationFor } from '../../core/learning/configuration.js';
 import { MAX_REQUESTS } from '../../core/learning/gentle-server.js';
 import { routeFor } from '../../core/learning/graphql/routes.js';
 import { NOTES, scriptOf } from '../../core/learning/source.js';
-import type { Ask } from '../../core/learning/trial.js';
+import type { Ask } from '../../core/learning/dialects/trial.js';
 import { counted } from '../counted.js';
 import { isSchemaFile, readSchema } from '../learning/graphql-schema.js';
 import { readHar } from '../learning/har.js';

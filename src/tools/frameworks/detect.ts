@@ -1,7 +1,7 @@
 /** Finds out whether a framework renders a site's pages, and offers its option. */
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { FRAMEWORK_NAMES, type FrameworkName } from '../../core/frameworks.js';
+import { FRAMEWORK_NAMES, type FrameworkName } from '../../core/config/frameworks.js';
 import { field, parseJson } from '../../core/json.js';
 import { PAGE } from '../drop-in-files.js';
 import { nextTag } from './next.js';

@@ -2,10 +2,10 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { larderError } from '../../core/errors.js';
-import { isFormType, isHtmlType, isJsonType } from '../../core/http.js';
+import { isFormType, isHtmlType, isJsonType } from '../../core/http/messages.js';
 import { parseJson, type Json } from '../../core/json.js';
 import { isGraphql } from '../../core/learning/graphql/routes.js';
-import type { Exchange, Visit } from '../../core/learning/visit.js';
+import type { RecordedExchange, Visit } from '../../core/learning/visit.js';
 import { counted } from '../counted.js';
 import { decode } from '../text-file.js';
 import { createSample } from './sample.js';
@@ -89,7 +89,7 @@ function isData(entry: Entry): boolean {
   return method === 'GET' ? isJsonType(typeOf(entry)) : !/^(OPTIONS|HEAD)$/.test(method);
 }
 
-function exchangeOf(entry: Entry, folder: string): Exchange | undefined {
+function exchangeOf(entry: Entry, folder: string): RecordedExchange | undefined {
   const { method = 'GET', url = '', headers } = entry.request!;
   const body = bodyOf(entry, folder);
   if (method === 'GET' && body === undefined) return undefined;
@@ -106,8 +106,8 @@ function exchangeOf(entry: Entry, folder: string): Exchange | undefined {
 }
 
 /** After a 304 the page was given the stored reply, whose body the file repeats, but not all its headers. */
-function asThePageSaw(exchanges: Exchange[]): Exchange[] {
-  const stored = new Map<string, Exchange['headers']>();
+function asThePageSaw(exchanges: RecordedExchange[]): RecordedExchange[] {
+  const stored = new Map<string, RecordedExchange['headers']>();
   return exchanges.map((exchange) => {
     const { method, status, url, headers } = exchange;
     if (method === 'GET' && status === 200) stored.set(url.href, headers);
@@ -117,11 +117,11 @@ function asThePageSaw(exchanges: Exchange[]): Exchange[] {
 }
 
 /** What Larder worked out or queued is no evidence of what the server does. */
-const isLardersOwn = ({ headers }: Exchange) =>
+const isLardersOwn = ({ headers }: RecordedExchange) =>
   /derived|queued/.test(headers['larder-source'] ?? '') || 'larder-pending' in headers;
 
 /** A recording may have begun after the page had loaded. */
-function originOf(entries: Entry[], [first]: Exchange[]): string {
+function originOf(entries: Entry[], [first]: RecordedExchange[]): string {
   const { origin, referer } = first!.requestHeaders;
   const page = entries.find((entry) => entry.response?.status === 200 && isHtmlType(typeOf(entry)))
     ?.request!.url;

@@ -1,6 +1,6 @@
 /** Finds what each configured resource stands for on the server, and checks that. */
 import { engineNameOf } from '../../backends/engine-name.js';
-import { tableIn } from '../../backends/postgrest/calls.js';
+import { tableIn } from '../../backends/postgrest/requests/calls.js';
 import { checkResource, type Described } from '../../core/learning/checking.js';
 import type { GentleServer } from '../../core/learning/gentle-server.js';
 import { collectionsAt } from '../../core/learning/parents.js';

@@ -2,7 +2,7 @@ import { fieldOf, type Shape } from './shapes.js';
 import { isSingularOf, plain } from './words.js';
 
 /** Where the records are in a reply: `null` when they are the reply. */
-export interface Place {
+export interface RecordsInReply {
   path: string | null;
   record: Shape;
 }
@@ -30,7 +30,11 @@ function fieldsWithin(shape: Shape, enter: RegExp, depth: number, prefix = '') {
  * `hasItems` says that the path is surely a collection. Without that, an array under an unusual
  * name is more likely a part of one record, such as the `roles` of `/me`.
  */
-export function findList(reply: Shape, collection: string, hasItems: boolean): Place | undefined {
+export function findList(
+  reply: Shape,
+  collection: string,
+  hasItems: boolean,
+): RecordsInReply | undefined {
   if (reply.items) return { path: null, record: reply.items() };
   if (!hasItems && (reply.fields.has('id') || reply.fields.has('_id'))) return undefined;
   const lists = fieldsWithin(reply, WRAPPER_NAMES, 2).flatMap(({ path, name, parent }) => {
@@ -48,7 +52,7 @@ export function findList(reply: Shape, collection: string, hasItems: boolean): P
 }
 
 /** The places where an item's reply may hold the record, likeliest first. */
-export function itemPlaces(reply: Shape, collection: string, row?: Shape): Place[] {
+export function itemPlaces(reply: Shape, collection: string, row?: Shape): RecordsInReply[] {
   const inner = [...reply.fields.keys()]
     .filter((name) => !name.includes('.'))
     .filter(
@@ -56,7 +60,7 @@ export function itemPlaces(reply: Shape, collection: string, row?: Shape): Place
         reply.fields.size === 1 || ITEM_NAMES.test(plain(name)) || isSingularOf(name, collection),
     )
     .map((path) => ({ path, record: fieldOf(reply, path) }));
-  const likeness = ({ record }: Place) =>
+  const likeness = ({ record }: RecordsInReply) =>
     [...record.fields.keys()].filter((name) => row?.fields.has(name)).length;
   return [{ path: null, record: reply }, ...inner].sort((a, b) => likeness(b) - likeness(a));
 }

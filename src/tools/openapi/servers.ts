@@ -1,5 +1,5 @@
 import type { Row } from '../../core/json.js';
-import { isUrlPattern } from '../../core/patterns.js';
+import { isUrlPattern } from '../../core/http/patterns.js';
 import { Skip, listed, resolved } from './references.js';
 
 /** A host typed without its scheme: `api.example.com/v1` or `localhost:3000`. */

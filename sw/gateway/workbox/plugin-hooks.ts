@@ -2,7 +2,7 @@
 import type { StrategyHandler } from 'workbox-strategies/StrategyHandler.js';
 import { keyOf, userOf, withContext, withKey } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
-import { makeKey } from '../../storage/key.js';
+import { makeKey } from '../../storage/entries/key.js';
 
 export async function withPlugins(
   query: Query,

@@ -7,7 +7,7 @@ import type { Adapt } from '../../repositories/responder.js';
 import { withPlugins } from './plugin-hooks.js';
 
 /** Takes a request through a repository, with this way to the network. */
-export type Call = (
+export type RepositoryCall = (
   request: Request,
   surroundings: Pick<Query, 'fetch' | 'waitUntil'>,
   adapt?: Adapt,
@@ -15,9 +15,9 @@ export type Call = (
 
 /** A Workbox strategy that answers from a repository. */
 export class RepositoryStrategy extends Strategy {
-  readonly #call: Call;
+  readonly #call: RepositoryCall;
 
-  constructor(call: Call, plugins?: WorkboxPlugin[]) {
+  constructor(call: RepositoryCall, plugins?: WorkboxPlugin[]) {
     super({ plugins });
     this.#call = call;
   }

@@ -1,5 +1,5 @@
 /** What the app is told of GraphQL and tRPC mutations that are queued. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import type { ProtocolOptions } from '../../../src/core/protocols/options.js';
 import {
   declare,
@@ -7,11 +7,11 @@ import {
   type Declaration,
 } from '../../../src/core/protocols/declarations.js';
 import { pathsTo } from '../../../src/core/protocols/protocol.js';
-import { signInPath } from '../../../src/core/sign-paths.js';
+import { signInPath } from '../../../src/core/users/sign-paths.js';
 import type { Query } from '../../repositories/repository.js';
 import type { Reply } from '../../repositories/responses.js';
 import type { RuleOptions } from '../../resources/options.js';
-import type { IdInResult, Write } from '../../storage/stored-write.js';
+import type { IdInResult, Write } from '../../storage/formats/stored-write.js';
 import type { OutboxContext } from '../context.js';
 import { callsOf, idFields } from '../queue/calls.js';
 
@@ -30,7 +30,7 @@ const renewsSession = (name: string): boolean =>
   /refresh|renew/i.test(name) && /^refresh$|token|session|auth|jwt/i.test(name);
 
 /** The gateway has looked for these already, but cannot see them in a persisted operation. */
-const isSigning = (name: string): boolean => !!signInPath(`/${name}`, 'POST');
+const isAuthRequest = (name: string): boolean => !!signInPath(`/${name}`, 'POST');
 
 export async function draftCalls(
   { platform, ruleFor }: OutboxContext,
@@ -46,7 +46,7 @@ export async function draftCalls(
   const names = calls.list.flatMap((call) => call.mutations);
   const undeclared = names.filter((name) => declaredName(mutations, name) === undefined);
   const isRefused = mutations ? undeclared.length || !names.length : names.some(renewsSession);
-  if (isRefused || calls.whyNotQueued || (calls.isPersisted && names.some(isSigning)))
+  if (isRefused || calls.whyNotQueued || (calls.isPersisted && names.some(isAuthRequest)))
     return { undeclared, whyNotQueued: calls.whyNotQueued };
 
   const known = await rule.protocol?.().knownTo?.(query).catch(platform.tolerate('entry-unread'));

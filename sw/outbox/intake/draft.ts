@@ -1,14 +1,14 @@
 /** Turns the app's request into a write that can wait. */
 import type { Edit } from '../../../src/backends/rest/changes.js';
-import { byteText } from '../../../src/core/hashes.js';
+import { byteText } from '../../../src/core/http/hashes.js';
 import { printJson, type Row } from '../../../src/core/json.js';
 import { stagingOf, userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
 import { requestBody } from '../../repositories/requests.js';
 import type { Draft } from '../../resources/backend.js';
-import type { Place } from '../../resources/catalog.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
 import type { RuleOptions } from '../../resources/options.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { OutboxContext } from '../context.js';
 import { changesAt } from '../queue/resolution.js';
 import { likenessUnder } from '../send/creates.js';
@@ -41,7 +41,7 @@ async function mentionsIn(
 function draftFor(
   { records, resolve }: OutboxContext,
   query: Query,
-  place: Place,
+  place: ResourceMatch,
   body: ArrayBuffer | undefined,
   newId: () => number,
   uploaded?: Row,

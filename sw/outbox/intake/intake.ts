@@ -1,17 +1,17 @@
 /** Puts writes on disk, and answers with the server's reply or with one of its own. */
 import { within } from '../../../src/core/clock.js';
-import { milliseconds } from '../../../src/core/duration.js';
+import { milliseconds } from '../../../src/core/config/duration.js';
 import { larderError } from '../../../src/core/errors.js';
-import { temporaryIds } from '../../../src/core/temporary-ids.js';
+import { temporaryIds } from '../../../src/core/records/temporary-ids.js';
 import { needsProof } from '../../../src/core/users/bearer.js';
 import { note, stagingOf, turnOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
 import { directly } from '../../resources/invalidates.js';
 import type { RuleOptions } from '../../resources/options.js';
-import { idsOf, isStopped, type Write } from '../../storage/stored-write.js';
+import { idsOf, isStopped, type Write } from '../../storage/formats/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
-import { hasLapsed } from '../../users/expiry.js';
+import { isSessionExpired } from '../../users/sessions/expiry.js';
 import type { OutboxContext } from '../context.js';
 import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
 import { announce, announceUpdate, entryOf } from '../queue/entries.js';
@@ -158,7 +158,7 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
       await queue.load();
       if (!writes.size) return inner.write(query);
     }
-    if (hasLapsed(context, query.request)) {
+    if (isSessionExpired(context, query.request)) {
       turnOf(query)?.end();
       return writeWithoutSession(context, query, inner);
     }

@@ -1,8 +1,8 @@
 /** Stages and commits a page's unit of work. Staging keeps nothing, so a restart cannot break it. */
 import { larderError } from '../../../src/core/errors.js';
-import type { Calls, StagedWrite } from '../../../src/core/protocol.js';
+import type { Calls, StagedWrite } from '../../../src/core/worker-messages.js';
 import { newQuery } from '../../repositories/query.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { headersOf } from '../../users/presence.js';
 import type { OutboxContext } from '../context.js';
 import { notInTransaction } from '../errors.js';

@@ -1,13 +1,13 @@
 /** Gives each file of a write the URLs under which it shows while the write waits. */
 import { isListName, pathsFor, withUrls } from '../../../src/backends/uploads/fields.js';
 import { storageObject } from '../../../src/backends/uploads/supabase.js';
-import { isFileName } from '../../../src/core/file-names.js';
+import { isFileName } from '../../../src/core/http/file-names.js';
 import type { Row } from '../../../src/core/json.js';
-import { temporaryFileUrl } from '../../../src/core/temporary-ids.js';
+import { temporaryFileUrl } from '../../../src/core/records/temporary-ids.js';
 import { stagingOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
-import type { Place } from '../../resources/catalog.js';
-import type { Upload } from '../../storage/stored-write.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
+import type { Upload } from '../../storage/formats/stored-write.js';
 import type { OutboxContext } from '../context.js';
 import { partsIn, type Part } from '../queue/uploads.js';
 
@@ -27,7 +27,7 @@ const endingOf = ({ fileName, file }: Part): string =>
 
 function underFields(
   { platform }: OutboxContext,
-  { resource, id }: Place,
+  { resource, id }: ResourceMatch,
   parts: Part[],
   newId: () => number,
 ): UploadDraft | undefined {
@@ -57,7 +57,7 @@ function underFields(
 export async function draftUploads(
   context: OutboxContext,
   query: Query,
-  place: Place | undefined,
+  place: ResourceMatch | undefined,
   body: ArrayBuffer | undefined,
   newId: () => number,
 ): Promise<UploadDraft | undefined> {

@@ -1,15 +1,15 @@
 /** Lets the page keep using a temporary id, or an old key, after the server has given another. */
 import { within } from '../../../src/core/clock.js';
-import { byteText } from '../../../src/core/hashes.js';
-import { typeOf } from '../../../src/core/http.js';
+import { byteText } from '../../../src/core/http/hashes.js';
+import { typeOf } from '../../../src/core/http/messages.js';
 import { parseJson, type Json } from '../../../src/core/json.js';
-import { findRecord, idFieldOf, idOf, withValueAt } from '../../../src/core/shapes.js';
+import { findRecord, idFieldOf, idOf, withValueAt } from '../../../src/core/records/shapes.js';
 import { extraKey, userOf, withKey } from '../../repositories/query.js';
 import { jsonOf, jsonResponse } from '../../repositories/records.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { requestBody, reshaped } from '../../repositories/requests.js';
 import { DEADLINE_MS } from '../../repositories/strategies/strategy.js';
-import { makeKey } from '../../storage/key.js';
+import { makeKey } from '../../storage/entries/key.js';
 import type { OutboxContext } from '../context.js';
 import { currentUrl } from '../rebase/moves.js';
 import type { Replayer } from '../send/replay.js';

@@ -1,38 +1,38 @@
 /** The names by which the app may still know a record: a temporary id, which never expires, or a key that it used to have. */
-import { byteText, utf8 } from '../../../src/core/hashes.js';
-import { isFormType } from '../../../src/core/http.js';
+import { byteText, utf8 } from '../../../src/core/http/hashes.js';
+import { isFormType } from '../../../src/core/http/messages.js';
 import { Lru } from '../../../src/core/lru.js';
-import { parentOf, placeOf } from '../../../src/core/patterns.js';
+import { parentOf, placeOf } from '../../../src/core/http/patterns.js';
 import {
   possibleIds,
   replaceInJson,
   replaceInParams,
   replaceInText,
   replaceInUrl,
-} from '../../../src/core/temporary-ids.js';
+} from '../../../src/core/records/temporary-ids.js';
 import { recordPlace } from '../../resources/catalog.js';
 import type { OutboxTables } from '../../storage/outbox-tables.js';
-import type { Lineage } from '../../storage/stored-lineage.js';
+import type { RecordAliases } from '../../storage/formats/stored-aliases.js';
 import type { User } from '../../storage/user.js';
-import type { Sessions } from '../../users/sessions.js';
+import type { Sessions } from '../../users/sessions/sessions.js';
 
 const MAX_STRANGERS = 1000;
 
 /** A record's old key, in a URL that names the record or something beneath it. */
 export interface Move {
-  lineage: Lineage;
+  aliasesOfRecord: RecordAliases;
   formerId: string;
 }
 
 export interface Rekeying {
-  lineage: Pick<Lineage, 'collection' | 'id'>;
+  aliasesOfRecord: Pick<RecordAliases, 'collection' | 'id'>;
   formerId: string;
 }
 
 /** The same URL under the record's new key. `undefined` if it is not that record's, or beneath it. */
 export function movedUrl(
   url: URL,
-  { lineage: { collection, id }, formerId }: Rekeying,
+  { aliasesOfRecord: { collection, id }, formerId }: Rekeying,
 ): URL | undefined {
   const old = recordPlace(collection, formerId);
   const isBeneath = `${placeOf(url)}/`.startsWith(`${old}/`);
@@ -52,8 +52,8 @@ export interface Aliases {
   realOf(temporary: string): string | undefined;
   /** Whether `text` names a record that the server has not created. */
   isUnsent(text: string): boolean;
-  addFormerKeys(lineage: Lineage): void;
-  dropFormerKeys(lineage: Lineage): void;
+  addFormerKeys(aliasesOfRecord: RecordAliases): void;
+  dropFormerKeys(aliasesOfRecord: RecordAliases): void;
   moveIn(user: User, url: URL): Move | undefined;
   /** The URL with the server's ids, and its record's present key. */
   currentUrl(user: User, url: URL): URL;
@@ -73,7 +73,7 @@ export function createAliases(tables: OutboxTables, sessions: Sessions): Aliases
   /** By the owner and the record's old place. */
   const moves = new Map<string, Move>();
   const moveName = (user: User, place: string) => `${user.text} ${place}`;
-  const nameOf = ({ user, collection }: Lineage, id: string) =>
+  const nameOf = ({ user, collection }: RecordAliases, id: string) =>
     moveName(user, recordPlace(collection, id));
   const realOf = (id: string) => known.get(id) || undefined;
   const inJson = (text: string) => replaceInJson(text, realOf);
@@ -110,12 +110,13 @@ export function createAliases(tables: OutboxTables, sessions: Sessions): Aliases
   }
 
   return {
-    addFormerKeys(lineage) {
-      for (const formerId of lineage.formerIds)
-        moves.set(nameOf(lineage, formerId), { lineage, formerId });
+    addFormerKeys(aliasesOfRecord) {
+      for (const formerId of aliasesOfRecord.formerIds)
+        moves.set(nameOf(aliasesOfRecord, formerId), { aliasesOfRecord, formerId });
     },
-    dropFormerKeys(lineage) {
-      for (const formerId of lineage.formerIds) moves.delete(nameOf(lineage, formerId));
+    dropFormerKeys(aliasesOfRecord) {
+      for (const formerId of aliasesOfRecord.formerIds)
+        moves.delete(nameOf(aliasesOfRecord, formerId));
     },
     moveIn,
     currentUrl(user, url) {

@@ -1,8 +1,8 @@
 /** What the worker knows, in memory only, of the attempts that are under way or were given up. */
 import { nothing } from '../../../src/core/clock.js';
-import type { HeaderList } from '../../../src/core/protocol.js';
+import type { HeaderList } from '../../../src/core/worker-messages.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import { deliveryOf, type Write } from '../../storage/stored-write.js';
+import { deliveryOf, type Write } from '../../storage/formats/stored-write.js';
 
 /** The app is still waiting for this write, and gets the server's own reply if that comes in time. */
 export interface FirstAttempt {

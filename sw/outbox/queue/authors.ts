@@ -1,12 +1,12 @@
 /** Whose a write is, when its user cannot simply be seen to be there. */
 import { larderError } from '../../../src/core/errors.js';
-import { isCsrfName } from '../../../src/core/http.js';
+import { isCsrfName } from '../../../src/core/http/messages.js';
 import { parseJson } from '../../../src/core/json.js';
 import { idFieldIn, mayBeWhoami } from '../../../src/core/users/own-record.js';
 import { stagingOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
-import { prefixesOf } from '../../storage/key.js';
-import type { Write } from '../../storage/stored-write.js';
+import { prefixesOf } from '../../storage/entries/key.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { isSamePerson, nameOf, withReach, type User } from '../../storage/user.js';
 import { isNameless } from '../../users/acting.js';
 import type { Users } from '../../users/users.js';
@@ -48,7 +48,7 @@ export const anothersWrite = (id: string): Error =>
 
 /** Once a session has ended, a write may be its user's or a stranger's. So none is queued. */
 export async function writeWithoutSession(
-  { platform, sessions, signings }: OutboxNeighbours,
+  { platform, sessions, authEvents }: OutboxNeighbours,
   query: Query,
   inner: Repository,
 ): Promise<Answer> {
@@ -60,7 +60,7 @@ export async function writeWithoutSession(
   const { ok, redirected, status } = answer.response;
   // A server looks at the content of a write only once it has let its sender in.
   const isLetIn = (ok && !redirected) || status === 409 || status === 422;
-  if (isLetIn && sessions.current() === session) await signings.leaveNow('doubt');
+  if (isLetIn && sessions.current() === session) await authEvents.leaveNow('doubt');
   return answer;
 }
 

@@ -4,7 +4,7 @@ import { protocolOf } from '../../../src/core/protocols/options.js';
 import type { Calls } from '../../../src/core/protocols/protocol.js';
 import { trpc } from '../../../src/core/protocols/trpc/index.js';
 import type { Rule } from '../../resources/rule.js';
-import type { IdInResult, Write } from '../../storage/stored-write.js';
+import type { IdInResult, Write } from '../../storage/formats/stored-write.js';
 
 /** The GraphQL or tRPC calls in a write. Its route may name no protocol, or be gone; then their shape tells. */
 export function callsOf(

@@ -1,5 +1,5 @@
 /** Keeps the outbox small in memory. */
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 
 const USUALLY_EQUAL = [
   'user',

@@ -5,7 +5,7 @@ import type { Users } from '../../users/users.js';
 import type { OutboxNeighbours } from '../parts.js';
 import { createAliases, type Aliases } from './aliases.js';
 import { createAttempts, type Attempts } from './attempts.js';
-import { createLineages, type Lineages } from './lineages.js';
+import { createRecordAliasStore, type RecordAliasStore } from './record-aliases.js';
 import { createOrder, type Order } from './order.js';
 import { createQueue, type Queue } from './queue.js';
 import { createResolver, type Resolve } from './resolution.js';
@@ -15,7 +15,7 @@ export interface QueueContext extends Pick<Users, 'sessions' | 'tabs'> {
   tables: OutboxTables;
   queue: Queue;
   aliases: Aliases;
-  lineages: Lineages;
+  recordAliases: RecordAliasStore;
   resolve: Resolve;
   order: Order;
   attempts: Attempts;
@@ -24,10 +24,21 @@ export interface QueueContext extends Pick<Users, 'sessions' | 'tabs'> {
 export function createQueueContext(neighbours: OutboxNeighbours): QueueContext {
   const { platform, tables, sessions, tabs, catalog } = neighbours;
   const aliases = createAliases(tables, sessions);
-  const lineages = createLineages(sessions, aliases);
-  const queue = createQueue(neighbours, aliases, lineages);
+  const recordAliases = createRecordAliasStore(sessions, aliases);
+  const queue = createQueue(neighbours, aliases, recordAliases);
   const resolve = createResolver(catalog, aliases);
   const attempts = createAttempts();
   const order = createOrder(neighbours, queue, resolve, attempts);
-  return { platform, tables, sessions, tabs, queue, aliases, lineages, resolve, order, attempts };
+  return {
+    platform,
+    tables,
+    sessions,
+    tabs,
+    queue,
+    aliases,
+    recordAliases,
+    resolve,
+    order,
+    attempts,
+  };
 }

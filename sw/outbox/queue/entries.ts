@@ -6,9 +6,9 @@ import {
   type Conflict,
   type Events,
   type OutboxEntry,
-} from '../../../src/core/protocol.js';
-import { timeIn } from '../../../src/core/spelling.js';
-import type { Write } from '../../storage/stored-write.js';
+} from '../../../src/core/worker-messages.js';
+import { timeIn } from '../../../src/core/records/spelling.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { QueueContext } from './context.js';
 import { ownStanding, type Standing } from './order.js';
 import type { Resolved } from './resolution.js';

@@ -1,9 +1,9 @@
 /** Large bodies wait on disk, apart from their writes, so that a queue of photos or documents does not fill memory. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { field, isRow, parseJson, printJson, type Json, type Row } from '../../../src/core/json.js';
 import { parseEdit } from '../../../src/backends/rest/changes.js';
 import { heavyFieldsKey, type OutboxTables } from '../../storage/outbox-tables.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 
 const FILE_BYTES = 4096;
 /** Reads show JSON, so less than this is not worth a trip to the disk. */

@@ -1,11 +1,11 @@
 /** The credentials that go to disk with the outbox: only what present users' waiting writes need. */
-import { isCsrfName } from '../../../src/core/http.js';
+import { isCsrfName } from '../../../src/core/http/messages.js';
 import {
   parseCredentials,
   storedCredentials,
   type KeptCredentials,
-} from '../../storage/stored-credentials.js';
-import type { Write } from '../../storage/stored-write.js';
+} from '../../storage/formats/stored-credentials.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { User } from '../../storage/user.js';
 import { credentialsOf } from '../../users/acting.js';
 import type { Identity } from '../../users/identity.js';

@@ -1,5 +1,5 @@
 /** The queued writes in memory, oldest first, with what a long replay must look up for each. */
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { createCompactor } from './compactor.js';
 
 export class Mirror {

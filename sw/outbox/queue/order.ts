@@ -1,9 +1,9 @@
 /** Which writes may go, and which wait for one that cannot. */
-import { parentOf, placeOf } from '../../../src/core/patterns.js';
-import type { OutboxEntry, WriteReason } from '../../../src/core/protocol.js';
+import { parentOf, placeOf } from '../../../src/core/http/patterns.js';
+import type { OutboxEntry, WriteReason } from '../../../src/core/worker-messages.js';
 import { recordPlace } from '../../resources/catalog.js';
-import type { Credentials } from '../../storage/stored-credentials.js';
-import { isStopped, type Write } from '../../storage/stored-write.js';
+import type { Credentials } from '../../storage/formats/stored-credentials.js';
+import { isStopped, type Write } from '../../storage/formats/stored-write.js';
 import { credentialsOf } from '../../users/acting.js';
 import type { Users } from '../../users/users.js';
 import type { Attempts } from './attempts.js';

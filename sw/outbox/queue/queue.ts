@@ -3,12 +3,12 @@ import { larderError } from '../../../src/core/errors.js';
 import { serial } from '../../../src/core/serial.js';
 import { isQuotaError } from '../../storage/limits.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
-import type { Lineage } from '../../storage/stored-lineage.js';
-import { idsOf, type Write } from '../../storage/stored-write.js';
+import type { RecordAliases } from '../../storage/formats/stored-aliases.js';
+import { idsOf, type Write } from '../../storage/formats/stored-write.js';
 import type { OutboxNeighbours } from '../parts.js';
 import type { Aliases } from './aliases.js';
 import { credentialsToKeep, restoreCredentials, tally, type Needs } from './kept-credentials.js';
-import type { Lineages } from './lineages.js';
+import type { RecordAliasStore } from './record-aliases.js';
 import { Mirror } from './mirror.js';
 import { makingRoom } from './room.js';
 import { after, type WriteEvent } from './transitions.js';
@@ -22,7 +22,7 @@ export interface Queue {
   /** Grows with each change to `writes`, or to who is present. */
   revision(): number;
   changed(): void;
-  /** A time after that of every write and lineage, whatever the wall clock says. */
+  /** A time after that of every write and alias, whatever the wall clock says. */
   stamp(): number;
   /** Whether some write names this temporary id. */
   isMentioned(temporaryId: string | number | undefined): boolean;
@@ -48,7 +48,7 @@ export interface Queue {
 export function createQueue(
   neighbours: OutboxNeighbours,
   aliases: Aliases,
-  lineages: Lineages,
+  recordAliases: RecordAliasStore,
 ): Queue {
   const { platform, storage, tables, sessions, onChange } = neighbours;
   const held = new Mirror();
@@ -107,9 +107,9 @@ export function createQueue(
       held.put(write);
       tally(seen.needs, write, 1);
     }
-    lineages.clear();
-    stored.lineages.forEach(lineages.hold);
-    for (const { time } of stored.lineages) held.latest = Math.max(held.latest, time);
+    recordAliases.clear();
+    stored.recordAliases.forEach(recordAliases.hold);
+    for (const { time } of stored.recordAliases) held.latest = Math.max(held.latest, time);
     history ??= { inherited: held.latest, queuingSince: since ?? stamp() };
     restoreCredentials(neighbours, stored.credentials);
     changed();
@@ -144,9 +144,9 @@ export function createQueue(
 
   function mirror(edit: OutboxEdit): void {
     const { put = [], remove = [], ids = [] } = edit;
-    edit.spentLineages?.forEach(lineages.drop);
-    edit.lineages?.forEach(lineages.hold);
-    aliases.mayExist ||= !!edit.lineages?.length;
+    edit.spentRecordAliases?.forEach(recordAliases.drop);
+    edit.recordAliases?.forEach(recordAliases.hold);
+    aliases.mayExist ||= !!edit.recordAliases?.length;
     for (const write of put) held.put(write);
     for (const { id } of remove) held.remove(id);
     for (const [temporary, real] of ids) aliases.set(temporary, real);
@@ -164,24 +164,25 @@ export function createQueue(
   function withUnsaved(edit: OutboxEdit): OutboxEdit {
     if (!unsaved.length) return edit;
     const all = [...unsaved, edit];
-    const isCurrent = (lineage: Lineage) =>
-      lineages.of(lineage.user, lineage.collection, lineage.id) === lineage;
+    const isCurrent = (aliasesOfRecord: RecordAliases) =>
+      recordAliases.of(aliasesOfRecord.user, aliasesOfRecord.collection, aliasesOfRecord.id) ===
+      aliasesOfRecord;
     const changed = new Set(unsaved.flatMap(({ put = [] }) => put.map(({ id }) => id)));
     return {
       ...edit,
       put: [...[...changed].flatMap((id) => writes.get(id) ?? []), ...(edit.put ?? [])],
       ids: all.flatMap(({ ids = [] }) => ids),
-      lineages: [
-        ...unsaved.flatMap(({ lineages = [] }) => lineages.filter(isCurrent)),
-        ...(edit.lineages ?? []),
+      recordAliases: [
+        ...unsaved.flatMap(({ recordAliases = [] }) => recordAliases.filter(isCurrent)),
+        ...(edit.recordAliases ?? []),
       ],
-      spentLineages: all.flatMap(({ spentLineages = [] }) => spentLineages),
+      spentRecordAliases: all.flatMap(({ spentRecordAliases = [] }) => spentRecordAliases),
     };
   }
 
   async function save(edit: OutboxEdit): Promise<void> {
     if (!seen.unremoved.length) unremovedSince = performance.now();
-    if (edit.isShownByIds && !unsaved.length && performance.now() - unremovedSince < REMOVAL_MS)
+    if (edit.deferRemoval && !unsaved.length && performance.now() - unremovedSince < REMOVAL_MS)
       return saveIdsOnly(edit);
     const whole = withUnsaved(edit);
     const remove = [...seen.unremoved, ...(edit.remove ?? [])];
@@ -198,10 +199,14 @@ export function createQueue(
       needs,
     };
     const credentials = next.credentials === seen.credentials ? undefined : { record };
-    const isEmpty = [whole.put, remove, whole.ids, whole.lineages, whole.spentLineages].every(
-      (list) => !list?.length,
-    );
-    if (isEmpty && !tables.hasRiders() && !credentials) return;
+    const isEmpty = [
+      whole.put,
+      remove,
+      whole.ids,
+      whole.recordAliases,
+      whole.spentRecordAliases,
+    ].every((list) => !list?.length);
+    if (isEmpty && !tables.hasUnsavedConfirmations() && !credentials) return;
     const lastMark = await tables.save({ ...whole, remove, mark, credentials });
     if (mark && lastMark !== seen.mark) unload();
     seen = next;

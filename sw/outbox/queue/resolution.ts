@@ -5,21 +5,21 @@ import {
   type StatementEdit,
 } from '../../../src/backends/statements.js';
 import { isRow, parseJson, printJson, type Row } from '../../../src/core/json.js';
-import { idOf } from '../../../src/core/shapes.js';
-import { possibleIds } from '../../../src/core/temporary-ids.js';
-import type { Catalog, Place } from '../../resources/catalog.js';
-import type { Write } from '../../storage/stored-write.js';
+import { idOf } from '../../../src/core/records/shapes.js';
+import { possibleIds } from '../../../src/core/records/temporary-ids.js';
+import type { Catalog, ResourceMatch } from '../../resources/catalog.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { Aliases } from './aliases.js';
 
 /** A write with the server's ids in place of the temporary ones that have one. */
 export interface Resolved {
   url: URL;
-  place?: Place;
+  place?: ResourceMatch;
   change?: PendingChange;
   /** For a write that goes by a filter. Reads show this, and it has a `change` only to look for conflicts. */
   statement?: PendingChange & StatementEdit;
   /** What reads show of a write that has no `change`. A replay sends such a write as it is. */
-  effects?: { place: Place; changes: PendingChange[] };
+  effects?: { place: ResourceMatch; changes: PendingChange[] };
 }
 
 export type Resolve = (write: Write) => Resolved;
@@ -27,7 +27,7 @@ export type Resolve = (write: Write) => Resolved;
 /** A PUT or a PATCH of an array of records edits each of them. At a record's own URL they would be its parts. */
 function bulkEdits(
   { method, body, effect }: Write,
-  { resource, action }: Place,
+  { resource, action }: ResourceMatch,
   ids: Aliases,
 ): Edit[] | undefined {
   // A write to a URL that may be a record's has an effect on that record.

@@ -8,7 +8,7 @@ import {
   type Tries,
   type Wait,
   type Write,
-} from '../../storage/stored-write.js';
+} from '../../storage/formats/stored-write.js';
 
 /** The parts of a write that make its request, and that reads show. */
 export type RequestFields = Partial<Omit<Write, 'id' | 'time' | 'state' | 'tries' | 'rebase'>>;

@@ -1,5 +1,5 @@
 /** The files in a write's body. While it waits they are shown from there, so they last exactly as long as it does. */
-import { typeOf } from '../../../src/core/http.js';
+import { typeOf } from '../../../src/core/http/messages.js';
 
 export interface Part {
   /** Its name in the form; empty for a body that is the file. */

@@ -1,5 +1,5 @@
 /** Pauses that are timed by the worker's own clock, since the wall clock can step either way. */
-import type { Wait } from '../../storage/stored-write.js';
+import type { Wait } from '../../storage/formats/stored-write.js';
 
 const deadlines = new WeakMap<Wait, number>();
 

@@ -1,28 +1,28 @@
 /** What the reply to a write, or its failure, means for the writes that follow it. */
 import { printJson, sameJson } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
 import {
-  driftAfter,
+  serverEditsAfter,
   hasSurprises,
   wasAlone,
   withoutUndone,
-  type Exchange,
-} from '../../../src/core/replay/drift.js';
+  type ReplayedEdit,
+} from '../../../src/core/replay/server-edits.js';
 import { at, leavesOf, nameOf } from '../../../src/core/replay/leaves.js';
 import { withLocksFollowed } from '../../../src/core/replay/locks.js';
 import { fieldsSeenIn } from '../../../src/core/replay/server-fields.js';
-import { idOf } from '../../../src/core/shapes.js';
-import { possibleIds } from '../../../src/core/temporary-ids.js';
+import { idOf } from '../../../src/core/records/shapes.js';
+import { possibleIds } from '../../../src/core/records/temporary-ids.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
-import type { Lineage } from '../../storage/stored-lineage.js';
-import { isStopped, type Write } from '../../storage/stored-write.js';
+import type { RecordAliases } from '../../storage/formats/stored-aliases.js';
+import { isStopped, type Write } from '../../storage/formats/stored-write.js';
 import type { QueueContext } from '../queue/context.js';
 import { changeText } from '../queue/resolution.js';
 import { after } from '../queue/transitions.js';
 import type { Outgoing, RebaseContext } from './context.js';
 import { movedWrite } from './moves.js';
-import type { Plan } from './plan.js';
-import type { Result } from './result.js';
+import type { ReplayPlan } from './plan.js';
+import type { WrittenRecord } from './result.js';
 import { writesAfter } from './subject.js';
 import { editsPassedBy } from './superseding.js';
 
@@ -30,11 +30,11 @@ const MAX_OLD_KEYS = 20;
 
 function etagAfter(
   { headers }: Outgoing,
-  { subject, ifMatch, theirs, conflict }: Plan,
+  { subject, ifMatch, theirs, conflict }: ReplayPlan,
   now: string | undefined,
   isExplained: boolean,
-): Lineage['etag'] {
-  const old = subject!.lineage?.etag;
+): RecordAliases['etag'] {
+  const old = subject!.aliasesOfRecord?.etag;
   const own = new Headers(headers).get('if-match') ?? undefined;
   const from = ifMatch ?? own ?? theirs?.etag;
   // Under an unchanged tag nobody else has written, whatever an action did to the record.
@@ -59,19 +59,19 @@ function isAwaited(context: RebaseContext, write: Write): boolean {
 }
 
 /** `undefined` while the app's copy of the record is as good as the server's. */
-function lineageAfter(
+function recordAliasesAfter(
   context: RebaseContext,
   outgoing: Outgoing,
-  plan: Plan,
-  result: Result,
-): Lineage | undefined {
+  plan: ReplayPlan,
+  result: WrittenRecord,
+): RecordAliases | undefined {
   const { queue, sessions } = context;
-  const { place, lineage } = plan.subject!;
+  const { place, aliasesOfRecord } = plan.subject!;
   const edit = plan.theirs
     ? withLocksFollowed(plan.subject!.edit, plan.theirs.row)
     : plan.subject!.edit;
   const { base, sent, madeAt, drift, keyField, server } = edit;
-  const exchange: Exchange = {
+  const exchange: ReplayedEdit = {
     // The edits of a new record may need the locks that it starts with.
     base: base ?? (isAwaited(context, outgoing.write) ? {} : undefined),
     sent,
@@ -94,21 +94,21 @@ function lineageAfter(
     ? []
     : [idOf(outgoing.change?.row ?? {}, keyField) ?? plan.subject!.id, plan.subject!.id];
   const time = queue.stamp();
-  const next: Lineage = {
+  const next: RecordAliases = {
     user: sessions.ownerOf(outgoing.write.user),
     session: sessions.current()?.user.text,
     time,
     collection: place.items,
     id,
-    formerIds: [...new Set([...(lineage?.formerIds ?? []), ...appsIds])]
+    formerIds: [...new Set([...(aliasesOfRecord?.formerIds ?? []), ...appsIds])]
       .filter((former) => former !== id)
       .slice(-MAX_OLD_KEYS),
-    drift: isUsable ? driftAfter(drift, exchange, time) : drift,
+    drift: isUsable ? serverEditsAfter(drift, exchange, time) : drift,
     etag: isUsable ? etagAfter(outgoing, plan, result.etag, isExplained) : undefined,
   };
   // A placeholder stands for no key.
   if (outgoing.write.temporaryId) delete next.drift[nameOf([keyField])];
-  return lineage || next.etag || next.formerIds.length || Object.keys(next.drift).length
+  return aliasesOfRecord || next.etag || next.formerIds.length || Object.keys(next.drift).length
     ? next
     : undefined;
 }
@@ -116,14 +116,14 @@ function lineageAfter(
 /** A record that was read a while later may show somebody else's doing, and so says nothing of the server. */
 function learnFrom(
   { records }: RebaseContext,
-  { subject, went, theirs }: Plan,
-  result: Result | undefined,
+  { subject, went, theirs }: ReplayPlan,
+  result: WrittenRecord | undefined,
 ): void {
   if (!subject || !went || !result || result.isLate) return;
-  const { habits } = records();
+  const { serverFacts } = records();
   const { resource } = subject.place;
   const written = { sent: went, base: subject.edit.base, before: theirs?.row, after: result.row };
-  habits.learn(resource, fieldsSeenIn(habits.of(resource), written));
+  serverFacts.learn(resource, fieldsSeenIn(serverFacts.of(resource), written));
 }
 
 /** The later writes to a record that this one has given an unknown key, or beneath it. They would miss it. */
@@ -141,25 +141,25 @@ function heldAsMoved(context: RebaseContext, { write, url }: Outgoing): Write[] 
 export function afterTaking(
   context: RebaseContext,
   outgoing: Outgoing,
-  plan: Plan,
-  result: Result | 'lost' | undefined,
+  plan: ReplayPlan,
+  result: WrittenRecord | 'lost' | undefined,
 ): OutboxEdit {
   if (result === 'lost') return { put: heldAsMoved(context, outgoing) };
   const { write, change } = outgoing;
-  const old = plan.subject?.lineage;
-  if (change?.kind === 'delete') return { spentLineages: old ? [old] : [] };
+  const old = plan.subject?.aliasesOfRecord;
+  if (change?.kind === 'delete') return { spentRecordAliases: old ? [old] : [] };
   if (change) learnFrom(context, plan, result);
   // An app that has had the reply itself knows all this, unless the write only got through by what it does not know.
   // An older edit that may yet be retried does not know it either.
   const isKnownToApp =
     context.attempts.first.has(write.id) && !old && !editsPassedBy(context, write).length;
-  const lineage =
-    plan.subject && result && !isKnownToApp && lineageAfter(context, outgoing, plan, result);
-  if (!lineage) return {};
-  const formerIds = lineage.formerIds.filter((id) => !old?.formerIds.includes(id));
+  const aliasesOfRecord =
+    plan.subject && result && !isKnownToApp && recordAliasesAfter(context, outgoing, plan, result);
+  if (!aliasesOfRecord) return {};
+  const formerIds = aliasesOfRecord.formerIds.filter((id) => !old?.formerIds.includes(id));
   const put = formerIds.flatMap((formerId) =>
     [...writesAfter(context, write)].flatMap(
-      (later) => movedWrite(context, later, { lineage, formerId }) ?? [],
+      (later) => movedWrite(context, later, { aliasesOfRecord, formerId }) ?? [],
     ),
   );
   const temporary = possibleIds(write.url).filter((id) =>
@@ -167,9 +167,9 @@ export function afterTaking(
   );
   return {
     put,
-    ids: temporary.map((id) => [id, printJson(lineage.id)]),
-    lineages: [lineage],
-    spentLineages: old ? [old] : [],
+    ids: temporary.map((id) => [id, printJson(aliasesOfRecord.id)]),
+    recordAliases: [aliasesOfRecord],
+    spentRecordAliases: old ? [old] : [],
   };
 }
 

@@ -1,13 +1,13 @@
 /** Finds the record that a write made, by reading its collection again. */
 import { wholeCollection } from '../../../src/backends/rest/derived-list.js';
-import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
-import { resembles, type Likeness } from '../../../src/backends/rest/twins.js';
-import { pageAfter } from '../../../src/core/further-pages.js';
-import { isServerTrouble } from '../../../src/core/http.js';
+import type { CollectionState } from '../../../src/backends/rest/collection-state.js';
+import { resembles, type Likeness } from '../../../src/backends/rest/duplicates.js';
+import { pageAfter } from '../../../src/core/http/further-pages.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import { parseJson, sameJson, type Row } from '../../../src/core/json.js';
-import { nextPage, totalOf } from '../../../src/core/paging.js';
-import { findRows, idFieldOf, idOf } from '../../../src/core/shapes.js';
-import { listUrl, type Place } from '../../resources/catalog.js';
+import { nextPage, totalOf } from '../../../src/core/http/paging.js';
+import { findRows, idFieldOf, idOf } from '../../../src/core/records/shapes.js';
+import { listUrl, type ResourceMatch } from '../../resources/catalog.js';
 import type { Outgoing, RebaseContext } from './context.js';
 
 export interface Look {
@@ -16,14 +16,14 @@ export interface Look {
 }
 
 /** Whether stored lists hold the whole collection. */
-export const knowsAll = (known: Knowledge): boolean =>
+export const knowsAll = (known: CollectionState): boolean =>
   known.lists.some((list) => list.plain && !list.partial) || !!wholeCollection(known);
 
 /** Rejects if the server cannot be asked now. */
 export async function readCollection(
   { settings, ruleFor }: RebaseContext,
   outgoing: Outgoing,
-  place: Place,
+  place: ResourceMatch,
   maxPages = settings.limits.maxPrimePages,
 ): Promise<Look> {
   const { envelope, dialect } = place.resource.format;
@@ -55,7 +55,7 @@ export async function readCollection(
 /** The rows that look like `sent`, but for those with these keys. */
 export function newLookAlikes(
   { rows }: Look,
-  { resource: { format } }: Place,
+  { resource: { format } }: ResourceMatch,
   sent: Row,
   older: string[],
   isAlike: Likeness = resembles,

@@ -1,11 +1,11 @@
 /** What it takes to rebase a write: to bring it up to date with the server's record before it is sent. */
-import type { HeaderList } from '../../../src/core/protocol.js';
+import type { HeaderList } from '../../../src/core/worker-messages.js';
 import type { Answer, Repository } from '../../repositories/repository.js';
 import type { Catalog } from '../../resources/catalog.js';
 import type { Records } from '../../resources/records/records.js';
 import type { RuleFor } from '../../resources/rule.js';
 import type { Limits } from '../../storage/limits.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { User } from '../../storage/user.js';
 import type { QueueContext } from '../queue/context.js';
 import type { Resolved } from '../queue/resolution.js';
@@ -18,7 +18,7 @@ export interface RebaseContext extends QueueContext {
   ruleFor: RuleFor;
 }
 
-export interface Reply extends Answer {
+export interface ReplayReply extends Answer {
   request: Request;
   body?: ArrayBuffer;
   text: string;
@@ -35,7 +35,11 @@ export interface Outgoing extends Resolved {
   /** The write's own headers, with its user's newest credentials. */
   headers: HeaderList;
   /** A GET that passes the HTTP cache by. Rejects if no whole reply comes in time. */
-  reread(url: URL | string, through?: Repository, headers?: Record<string, string>): Promise<Reply>;
+  reread(
+    url: URL | string,
+    through?: Repository,
+    headers?: Record<string, string>,
+  ): Promise<ReplayReply>;
   /** Whether other requests to its API get through. */
   isServerUp(): Promise<boolean>;
 }

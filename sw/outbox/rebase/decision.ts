@@ -1,7 +1,7 @@
 /** Decides whether a write is sent now, and with which values. */
 import { changed } from '../../../src/backends/rest/changes.js';
 import { recordState } from '../../../src/backends/rest/item-view.js';
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import {
   field,
   isRow,
@@ -11,26 +11,26 @@ import {
   sameJson,
   type Row,
 } from '../../../src/core/json.js';
-import type { Conflict } from '../../../src/core/protocol.js';
+import type { Conflict } from '../../../src/core/worker-messages.js';
 import { isSameRecord } from '../../../src/core/replay/identity.js';
 import { at, leavesOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
 import { newerLocks, openedLocks, withLocksFollowed } from '../../../src/core/replay/locks.js';
 import { mergeDelete, mergeEdit, showsIn, type Merge } from '../../../src/core/replay/merge.js';
 import { ownValues } from '../../../src/core/replay/own-values.js';
 import { isWholeRecord, withoutInstructions } from '../../../src/core/replay/replayed.js';
-import type { Place } from '../../resources/catalog.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
 import type { ConflictResolver } from '../../resources/options.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { Outgoing, RebaseContext } from './context.js';
-import { locksCarriedBy, withLocks, withValues, type Plan } from './plan.js';
+import { locksCarriedBy, withLocks, withValues, type ReplayPlan } from './plan.js';
 import { reread } from './reread.js';
 import { subjectOf, type Sighting, type Subject } from './subject.js';
 
 /** An edit whose record has been reread. */
-type Informed = Plan & { subject: Subject; theirs: Sighting };
+type Informed = ReplayPlan & { subject: Subject; theirs: Sighting };
 
 export type Decision =
-  | { to: 'send'; plan: Plan }
+  | { to: 'send'; plan: ReplayPlan }
   /** `hold`: for the app to settle. `finish`: an earlier attempt has arrived. `follow`: to the record's new key. */
   | { to: 'hold' | 'finish' | 'follow'; plan: Informed }
   | { to: 'wait' }
@@ -42,13 +42,13 @@ function ownPlan(
   original: ArrayBuffer | undefined,
   subject: Subject | undefined,
   hasReread: boolean,
-): Plan {
+): ReplayPlan {
   const plan = { url: outgoing.url.href, original, body: original };
   if (!subject) return plan;
-  const { edit, lineage } = subject;
+  const { edit, aliasesOfRecord } = subject;
   return withLocks(
     withValues({ ...plan, subject, went: edit.sent }, ownValues(edit, hasReread)),
-    newerLocks(edit, locksCarriedBy(outgoing), lineage?.etag),
+    newerLocks(edit, locksCarriedBy(outgoing), aliasesOfRecord?.etag),
   );
 }
 
@@ -59,7 +59,7 @@ const bodyWithIds = (
   mentions.length ? aliases.inBody(body, new Headers(headers).get('content-type') ?? '') : body;
 
 /** For a write that goes with no reread: a first attempt, or one of a batch. */
-export function planAsMade(context: RebaseContext, outgoing: Outgoing): Plan {
+export function planAsMade(context: RebaseContext, outgoing: Outgoing): ReplayPlan {
   const original = bodyWithIds(context, outgoing);
   return ownPlan(outgoing, original, subjectOf(context, outgoing, original), false);
 }
@@ -97,7 +97,7 @@ async function askResolver(
 }
 
 /** Sends the record that the app's function gave: the fields that the app sent, that clash, or that it changed. */
-function withChoice(plan: Informed, choice: Row): Plan {
+function withChoice(plan: Informed, choice: Row): ReplayPlan {
   const { subject, theirs, went = {} } = plan;
   const merged = parseJson(printJson(choice)) as Row;
   const chosen = leavesOf(merged).filter(
@@ -131,7 +131,7 @@ function isChosenOver({ rebase }: Write, clashes: Leaf[], theirs: Row): boolean 
 }
 
 /** The clash may be with the user's own newer edit, if that could pass the outbox by. */
-function policyFor({ queue }: RebaseContext, { write }: Outgoing, { resource }: Place) {
+function policyFor({ queue }: RebaseContext, { write }: Outgoing, { resource }: ResourceMatch) {
   const { conflicts = 'merge' } = resource.config;
   return queue.mayBeOvertaken(write) && typeof conflicts !== 'function' ? 'hold' : conflicts;
 }
@@ -140,7 +140,7 @@ async function settleWithOthers(
   context: RebaseContext,
   outgoing: Outgoing,
   informed: Informed,
-): Promise<Decision & { plan: Plan }> {
+): Promise<Decision & { plan: ReplayPlan }> {
   const { write } = outgoing;
   const { subject, theirs } = informed;
   const merge = mergeOf(outgoing, informed);
@@ -173,7 +173,7 @@ async function settleWithOthers(
 export function hasArrived(
   { attempts }: RebaseContext,
   { write }: Outgoing,
-  { subject, theirs }: Plan,
+  { subject, theirs }: ReplayPlan,
 ): boolean {
   if (!subject || !theirs || !attempts.mayHaveArrived(write)) return false;
   // What a function chose then, since it must not be asked to merge with its own result.
@@ -189,18 +189,18 @@ export function hasArrived(
 }
 
 /** A strong ETag catches a change between the reread and the send, where the reread decided anything. */
-function withCondition(context: RebaseContext, outgoing: Outgoing, plan: Plan): Plan {
+function withCondition(context: RebaseContext, outgoing: Outgoing, plan: ReplayPlan): ReplayPlan {
   const { write, url, headers } = outgoing;
   const { edit, place } = plan.subject!;
   const { ifMatch = url.origin === location.origin } = place.resource.config;
-  const { habits } = context.records();
+  const { serverFacts } = context.records();
   const etag = plan.theirs?.etag;
   // The record has not changed since the server refused this tag, so a proxy must have altered it.
   if (etag && etag === write.rebase.refusedEtag)
-    habits.learn(place.resource, { refusesOwnEtags: true });
+    serverFacts.learn(place.resource, { refusesOwnEtags: true });
   const isUseful =
     ifMatch &&
-    !habits.of(place.resource).refusesOwnEtags &&
+    !serverFacts.of(place.resource).refusesOwnEtags &&
     (policyFor(context, outgoing, place) !== 'merge' || isWholeRecord(edit)) &&
     !new Headers(headers).has('if-match');
   return isUseful && etag?.startsWith('"') ? { ...plan, ifMatch: etag, isConditional: true } : plan;
@@ -232,7 +232,11 @@ function forRenamed(context: RebaseContext, outgoing: Outgoing, plan: Informed):
 }
 
 /** With no reread to go by, the stored record is the latest that is known. */
-async function planUnread(context: RebaseContext, outgoing: Outgoing, asMade: Plan): Promise<Plan> {
+async function planUnread(
+  context: RebaseContext,
+  outgoing: Outgoing,
+  asMade: ReplayPlan,
+): Promise<ReplayPlan> {
   const { subject, original } = asMade;
   if (!subject?.edit.base) return asMade;
   const collection = context.records().collectionOf(subject.place, outgoing.user);

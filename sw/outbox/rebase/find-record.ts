@@ -1,10 +1,10 @@
 /** The one way to find a queued write's record on the server: at its URL, and failing that in its collection. */
-import { isGone } from '../../../src/core/http.js';
+import { isGone } from '../../../src/core/http/messages.js';
 import type { Row } from '../../../src/core/json.js';
 import { isAnotherRecord, isSameRecord, mayBeRenamed } from '../../../src/core/replay/identity.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import { readCollection } from './collection.js';
-import type { Outgoing, RebaseContext, Reply } from './context.js';
+import type { Outgoing, RebaseContext, ReplayReply } from './context.js';
 import { sightingIn, type Sighting, type Subject } from './subject.js';
 
 export type Found =
@@ -20,7 +20,7 @@ export async function findRecord(
   context: RebaseContext,
   outgoing: Outgoing,
   { place, id, seen = {}, edit: { keyField } }: Subject,
-  reply: Reply,
+  reply: ReplayReply,
 ): Promise<Found> {
   const isKeyedByName = !!place.resource.format.id;
   const isOwn = (row: Row) => !isKeyedByName || !isAnotherRecord(seen, row, keyField);

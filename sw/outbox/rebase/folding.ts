@@ -1,14 +1,14 @@
 /** Under `fold`, makes one write of a record's waiting edits just before the first is sent. */
-import { mayResemble } from '../../../src/backends/rest/twins.js';
+import { mayResemble } from '../../../src/backends/rest/duplicates.js';
 import { isRow, parseJson, printJson, type Row } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
 import { folded, type Edited } from '../../../src/core/replay/folding.js';
 import { at, withLeaves } from '../../../src/core/replay/leaves.js';
 import { isAbsentFrom } from '../../../src/core/replay/merge.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import { recordPlace } from '../../resources/catalog.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { QueueContext } from '../queue/context.js';
 import { withBody } from '../queue/files.js';
 import { after, type WriteEvent } from '../queue/transitions.js';

@@ -1,11 +1,11 @@
 /** Takes writes and reads along when the server gives their record another key. */
 import { field, type Row } from '../../../src/core/json.js';
-import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
+import { findRecord, idFieldOf, idOf } from '../../../src/core/records/shapes.js';
 import { userOf } from '../../repositories/query.js';
 import { jsonOf } from '../../repositories/records.js';
 import type { Query } from '../../repositories/repository.js';
-import { itemUrl, recordPlace, type Place } from '../../resources/catalog.js';
-import type { Write } from '../../storage/stored-write.js';
+import { itemUrl, recordPlace, type ResourceMatch } from '../../resources/catalog.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { movedUrl, type Move, type Rekeying } from '../queue/aliases.js';
 import { changeText } from '../queue/resolution.js';
 import type { RebaseContext } from './context.js';
@@ -22,8 +22,9 @@ export function movedWrite(
   const { url, place, change } = resolved;
   const moved = movedUrl(url, move);
   if (!moved) return undefined;
-  if (!change || place?.items !== move.lineage.collection) return { ...write, url: moved.href };
-  const { id } = move.lineage;
+  if (!change || place?.items !== move.aliasesOfRecord.collection)
+    return { ...write, url: moved.href };
+  const { id } = move.aliasesOfRecord;
   function rekeyed(row?: Row): Row | undefined {
     const name = idFieldOf(row, place!.resource.format.id);
     if (!row || idOf(row, name) !== move.formerId) return row;
@@ -45,7 +46,7 @@ export function follow(
 ): Promise<void> {
   const { writes, commit } = context.queue;
   const move = {
-    lineage: { collection: place.items, id: idOf(renamed, edit.keyField)! },
+    aliasesOfRecord: { collection: place.items, id: idOf(renamed, edit.keyField)! },
     formerId: id,
   };
   return commit(() => {
@@ -60,7 +61,7 @@ export function follow(
 async function isOnServer(
   { platform }: RebaseContext,
   { request, fetch }: Query,
-  place: Place,
+  place: ResourceMatch,
   id: string,
 ): Promise<boolean> {
   const headers = [...request.headers].filter(
@@ -84,19 +85,19 @@ async function isOnServer(
 async function isTakenAgain(
   context: RebaseContext,
   query: Query,
-  { lineage, formerId }: Move,
+  { aliasesOfRecord, formerId }: Move,
 ): Promise<boolean> {
-  const place = context.catalog.locate(recordPlace(lineage.collection, formerId));
+  const place = context.catalog.locate(recordPlace(aliasesOfRecord.collection, formerId));
   if (!place) return false;
   const { lists, confirmed } = await context
     .records()
     .collectionOf(place, userOf(query))
     .know(query.request.headers);
   return (
-    lists.some((list) => list.time > lineage.time && list.find(formerId)) ||
+    lists.some((list) => list.time > aliasesOfRecord.time && list.find(formerId)) ||
     confirmed.some(
       ({ time, row }) =>
-        time > lineage.time && row && idOf(row, place.resource.format.id) === formerId,
+        time > aliasesOfRecord.time && row && idOf(row, place.resource.format.id) === formerId,
     ) ||
     isOnServer(context, query, place, formerId)
   );
@@ -107,9 +108,11 @@ export async function currentUrl(context: RebaseContext, query: Query, url: URL)
   const move = context.aliases.moveIn(userOf(query), url);
   if (!move) return url;
   if (!(await isTakenAgain(context, query, move))) return movedUrl(url, move)!;
-  const { lineage, formerId } = move;
+  const { aliasesOfRecord, formerId } = move;
   await context.queue.commit(() => ({
-    lineages: [{ ...lineage, formerIds: lineage.formerIds.filter((id) => id !== formerId) }],
+    recordAliases: [
+      { ...aliasesOfRecord, formerIds: aliasesOfRecord.formerIds.filter((id) => id !== formerId) },
+    ],
   }));
   return url;
 }

@@ -1,14 +1,14 @@
 /** What one attempt sends. That is what the app sent, but for the values and locks that are put in here. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { sameJson, type Row } from '../../../src/core/json.js';
-import type { Conflict } from '../../../src/core/protocol.js';
+import type { Conflict } from '../../../src/core/worker-messages.js';
 import { withLeavesInText } from '../../../src/core/replay/edit-text.js';
 import { at, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
 import type { CarriedLocks, Lock } from '../../../src/core/replay/locks.js';
 import type { Outgoing } from './context.js';
 import type { Sighting, Subject } from './subject.js';
 
-export interface Plan {
+export interface ReplayPlan {
   url: string;
   /** The app's body, with real ids. */
   original?: ArrayBuffer;
@@ -34,7 +34,7 @@ export interface Plan {
 }
 
 /** The same plan with other values. Every other byte of the body stays. */
-export function withValues<P extends Plan>(plan: P, leaves: Leaf[]): P {
+export function withValues<P extends ReplayPlan>(plan: P, leaves: Leaf[]): P {
   const { subject, went, body } = plan;
   const news = leaves.filter(({ path, value }) => !sameJson(at(went, path), value));
   if (!news.length || !went) return plan;
@@ -57,11 +57,11 @@ const withParameter = (url: string, name: string, value: string): string =>
     new URLSearchParams(pair).has(name) ? `${spelled}=${encodeURIComponent(value)}` : pair,
   );
 
-function withLock<P extends Plan>(plan: P, lock: Lock): P {
+function withLock<P extends ReplayPlan>(plan: P, lock: Lock): P {
   if (lock.in === 'body') return withValues(plan, [lock]);
   if (lock.in === 'header') return { ...plan, ifMatch: lock.value };
   return { ...plan, url: withParameter(plan.url, lock.name, lock.value) };
 }
 
-export const withLocks = <P extends Plan>(plan: P, locks: Lock[]): P =>
+export const withLocks = <P extends ReplayPlan>(plan: P, locks: Lock[]): P =>
   locks.reduce(withLock, plan);

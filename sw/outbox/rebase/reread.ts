@@ -1,7 +1,7 @@
 /** Reads a record before its edit is replayed. A reread that fails, or gives no record, decides nothing. */
-import { isGone, isServerTrouble } from '../../../src/core/http.js';
-import { idOf } from '../../../src/core/shapes.js';
-import type { Outgoing, RebaseContext, Reply } from './context.js';
+import { isGone, isServerTrouble } from '../../../src/core/http/messages.js';
+import { idOf } from '../../../src/core/records/shapes.js';
+import type { Outgoing, RebaseContext, ReplayReply } from './context.js';
 import { findRecord, type Found } from './find-record.js';
 import { askFor, readRecord, sightingIn, type Subject } from './subject.js';
 
@@ -26,7 +26,7 @@ async function askPatiently(
   context: RebaseContext,
   outgoing: Outgoing,
   subject: Subject,
-): Promise<Reply | 'outage' | undefined> {
+): Promise<ReplayReply | 'outage' | undefined> {
   const { platform, attempts } = context;
   const read = () => askFor(context, outgoing, subject, true).catch(platform.tolerate('reread'));
   let reply = await read();
@@ -43,7 +43,7 @@ async function search(
   context: RebaseContext,
   outgoing: Outgoing,
   subject: Subject,
-  reply: Reply,
+  reply: ReplayReply,
 ): Promise<Reread> {
   const { write, change } = outgoing;
   const { place, edit } = subject;

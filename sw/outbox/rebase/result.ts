@@ -1,12 +1,12 @@
 /** The server's record after a write: from the reply, or from a read where that says too little. */
-import { isServerTrouble } from '../../../src/core/http.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import { leavesOf } from '../../../src/core/replay/leaves.js';
 import { mayBeStamp } from '../../../src/core/replay/server-fields.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import { recordPlace } from '../../resources/catalog.js';
-import type { Outgoing, RebaseContext, Reply } from './context.js';
+import type { Outgoing, RebaseContext, ReplayReply } from './context.js';
 import { findRecord, isUntraceable } from './find-record.js';
-import type { Plan } from './plan.js';
+import type { ReplayPlan } from './plan.js';
 import {
   askFor,
   nextEdit,
@@ -16,7 +16,7 @@ import {
   type Subject,
 } from './subject.js';
 
-export interface Result extends Sighting {
+export interface WrittenRecord extends Sighting {
   /** It was read a while later, so somebody else may have written since. */
   isLate?: boolean;
   /** It was read straight after the write, which leaves others only a moment. */
@@ -47,12 +47,12 @@ async function readResult(
 }
 
 /** `unread` if the read fails, and a later edit could go with an old lock or to an old key. */
-export async function resultOf(
+export async function writtenRecordOf(
   context: RebaseContext,
   outgoing: Outgoing,
-  { subject }: Plan,
-  reply: Reply,
-): Promise<Result | 'unread' | 'lost' | undefined> {
+  { subject }: ReplayPlan,
+  reply: ReplayReply,
+): Promise<WrittenRecord | 'unread' | 'lost' | undefined> {
   const { write, change } = outgoing;
   if (!subject || change?.kind === 'delete') return undefined;
   const { place, id } = subject;
@@ -85,7 +85,7 @@ export async function resultOf(
 export async function putOffReading(
   context: RebaseContext,
   outgoing: Outgoing,
-  { response }: Reply,
+  { response }: ReplayReply,
 ): Promise<boolean> {
   const { write } = outgoing;
   if (context.attempts.first.has(write.id)) return false;
@@ -96,7 +96,7 @@ export async function putOffReading(
 }
 
 /** The empty reply of a write whose reading was put off. */
-export function earlierReply({ write: { method }, url }: Outgoing, etag?: string): Reply {
+export function earlierReply({ write: { method }, url }: Outgoing, etag?: string): ReplayReply {
   const headers = etag ? { etag } : undefined;
   const response = new Response(null, { status: 204, headers });
   return { request: new Request(url, { method }), response, source: 'network', text: '' };

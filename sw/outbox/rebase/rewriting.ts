@@ -1,5 +1,5 @@
 /** Gives a queued write another body. Reads show the new one, and it goes under a new idempotency key. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import {
   isRow,
   parseJson,
@@ -11,8 +11,8 @@ import {
 import { at, isAt, leavesOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
 import { inFormOf } from '../../../src/core/replay/replayed.js';
 import { mayBeLock } from '../../../src/core/replay/server-fields.js';
-import { idFieldOf } from '../../../src/core/shapes.js';
-import type { Write } from '../../storage/stored-write.js';
+import { idFieldOf } from '../../../src/core/records/shapes.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { changeText, type Resolved } from '../queue/resolution.js';
 import type { RequestFields } from '../queue/transitions.js';
 import type { RebaseContext } from './context.js';

@@ -1,21 +1,21 @@
 /** The record that a queued write is about. */
 import { isRow, parseJson, type Row } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
 import type { Replayed } from '../../../src/core/replay/replayed.js';
 import type { FieldFacts } from '../../../src/core/replay/server-fields.js';
-import { idFieldOf, valueAt } from '../../../src/core/shapes.js';
-import { recordPlace, type Place } from '../../resources/catalog.js';
-import type { Lineage } from '../../storage/stored-lineage.js';
-import type { Write } from '../../storage/stored-write.js';
+import { idFieldOf, valueAt } from '../../../src/core/records/shapes.js';
+import { recordPlace, type ResourceMatch } from '../../resources/catalog.js';
+import type { RecordAliases } from '../../storage/formats/stored-aliases.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
 import type { QueueContext } from '../queue/context.js';
-import type { Outgoing, RebaseContext, Reply } from './context.js';
+import type { Outgoing, RebaseContext, ReplayReply } from './context.js';
 
 export interface Subject {
-  place: Place;
+  place: ResourceMatch;
   /** Its key, as the app knows it. */
   id: string;
-  lineage?: Lineage;
+  aliasesOfRecord?: RecordAliases;
   /** The app's copy, without the fields that were only expected of the server. */
   seen?: Row;
   edit: Replayed;
@@ -63,9 +63,12 @@ function editedAfterAction(context: RebaseContext, { write, url }: Outgoing) {
   return later ? context.resolve(later) : undefined;
 }
 
-export function serverFieldsOf({ records }: RebaseContext, { resource }: Place): FieldFacts {
+export function serverFieldsOf(
+  { records }: RebaseContext,
+  { resource }: ResourceMatch,
+): FieldFacts {
   const { lock, stamps: declared = {} } = resource.config;
-  const { stamps = [], respellings } = records().habits.of(resource);
+  const { stamps = [], respellings } = records().serverFacts.of(resource);
   return { lock, stamps: [...stamps, ...Object.keys(declared)], respellings };
 }
 
@@ -83,7 +86,7 @@ export function subjectOf(
   const path = isRow(json)
     ? context.records().backendOf(place.resource).pathInBody(json, place.resource)
     : undefined;
-  const lineage = context.lineages.of(write.user, place.items, change.id);
+  const aliasesOfRecord = context.recordAliases.of(write.user, place.items, change.id);
   const sent = path === undefined ? {} : (valueAt(json, path) as Row);
   const edit: Replayed = {
     method: write.method,
@@ -92,7 +95,7 @@ export function subjectOf(
     base: change.before,
     madeAt: write.time,
     keyField: idFieldOf(change.before ?? change.row, place.resource.format.id),
-    drift: lineage?.drift ?? {},
+    drift: aliasesOfRecord?.drift ?? {},
     server: serverFieldsOf(context, place),
     isOutdated: write.rebase.outdated,
     drops: (name) => context.records().putErases(place.resource, name),
@@ -102,13 +105,13 @@ export function subjectOf(
     Object.fromEntries(
       Object.entries(change.before).filter(([name]) => !change.expected?.includes(name)),
     );
-  return { place, id: change.id, lineage, seen, edit, path };
+  return { place, id: change.id, aliasesOfRecord, seen, edit, path };
 }
 
 export function sightingIn(
   { records }: RebaseContext,
-  reply: Reply,
-  place: Place,
+  reply: ReplayReply,
+  place: ResourceMatch,
 ): Sighting | undefined {
   const { response, body } = reply;
   const row = response.ok && records().backendOf(place.resource).recordIn(place, reply, body);
@@ -121,7 +124,7 @@ export function askFor(
   outgoing: Outgoing,
   { place, id }: Pick<Subject, 'place' | 'id'>,
   isTarget = false,
-): Promise<Reply> {
+): Promise<ReplayReply> {
   const edit = outgoing.statement ?? (isTarget ? outgoing.change : undefined);
   const { url, headers } = records()
     .backendOf(place.resource)

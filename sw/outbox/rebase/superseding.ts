@@ -3,9 +3,9 @@ import { isRow, parseJson, printJson, sameJson, type Row } from '../../../src/co
 import { at, covers, isAt, leavesOf, type Leaf } from '../../../src/core/replay/leaves.js';
 import { inFormOf } from '../../../src/core/replay/replayed.js';
 import { mayBeLock } from '../../../src/core/replay/server-fields.js';
-import { idFieldOf } from '../../../src/core/shapes.js';
+import { idFieldOf } from '../../../src/core/records/shapes.js';
 import { recordPlace } from '../../resources/catalog.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { QueueContext } from '../queue/context.js';
 import { after } from '../queue/transitions.js';
 

@@ -3,15 +3,15 @@
  * bring back one that was removed, and the app must hear of that.
  */
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
-import type { Conflict } from '../../../src/core/protocol.js';
+import type { Conflict } from '../../../src/core/worker-messages.js';
 import { at, nameOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
 import { isEcho } from '../../../src/core/replay/replayed.js';
 import { unseenOmitted, unseenRemoved } from '../../../src/core/replay/unseen.js';
-import { isBlank } from '../../../src/core/spelling.js';
+import { isBlank } from '../../../src/core/records/spelling.js';
 import type { Outgoing, RebaseContext } from './context.js';
 import { conflictIn } from './decision.js';
-import type { Plan } from './plan.js';
-import type { Result } from './result.js';
+import type { ReplayPlan } from './plan.js';
+import type { WrittenRecord } from './result.js';
 import { readRecord } from './subject.js';
 
 /** The server's values, with `null` for a field that it lacks. */
@@ -22,7 +22,7 @@ const risksIn = ({ queue }: RebaseContext, { write }: Outgoing): Leaf[] =>
 export async function noteRisks(
   context: RebaseContext,
   outgoing: Outgoing,
-  { subject, theirs, conflict }: Plan,
+  { subject, theirs, conflict }: ReplayPlan,
 ): Promise<void> {
   if (!subject || !theirs || !outgoing.change || outgoing.write.method !== 'PUT') return;
   const { edit } = subject;
@@ -46,8 +46,8 @@ export async function noteRisks(
 export async function undoneBy(
   context: RebaseContext,
   outgoing: Outgoing,
-  { subject, theirs }: Plan,
-  result: Result | undefined,
+  { subject, theirs }: ReplayPlan,
+  result: WrittenRecord | undefined,
 ): Promise<Conflict<Row> | undefined> {
   const atRisk = risksIn(context, outgoing);
   const undoneIn = (row: Row): Leaf[] =>

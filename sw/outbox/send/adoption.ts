@@ -1,11 +1,11 @@
 /** Whether a row that looks like a create's may be taken for it. Somebody else can have made its like. */
-import { resembles } from '../../../src/backends/rest/twins.js';
+import { resembles } from '../../../src/backends/rest/duplicates.js';
 import type { Row } from '../../../src/core/json.js';
 import { isRandomKey } from '../../../src/core/replay/identity.js';
 import { at, leavesOf } from '../../../src/core/replay/leaves.js';
 import { mayBeStamp } from '../../../src/core/replay/server-fields.js';
-import { idFieldOf } from '../../../src/core/shapes.js';
-import { isBlank, isRespelling } from '../../../src/core/spelling.js';
+import { idFieldOf } from '../../../src/core/records/shapes.js';
+import { isBlank, isRespelling } from '../../../src/core/records/spelling.js';
 import { serverFieldsOf, writesAfter } from '../rebase/subject.js';
 import type { SendContext } from './context.js';
 import type { Sender } from './sender.js';

@@ -1,5 +1,5 @@
 /** Makes sure that a write may go as its user, and starts its attempt. */
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { isNameless } from '../../users/acting.js';
 import type { Progress } from '../queue/attempts.js';
 import { withFiles } from '../queue/files.js';
@@ -69,7 +69,7 @@ export async function attempt(
   // Its record's create was discarded, or the server never named the record.
   if (aliases.isUnsent(write.mentions.join()))
     return stop(context, whole, { is: 'failed', reason: 'dependency' });
-  if (sender.place) await context.records().habits.load(sender.place.resource);
+  if (sender.place) await context.records().serverFacts.load(sender.place.resource);
   const senders = batch && write.transaction && (await batchOf(context, sender, batch));
   try {
     if (isReplay && !confirmed.has(confirmation)) {

@@ -1,15 +1,15 @@
 /** Sends a transaction as one request. */
-import { digest, utf8 } from '../../../src/core/hashes.js';
+import { digest, utf8 } from '../../../src/core/http/hashes.js';
 import { field, parseJson, plainJson, printJson } from '../../../src/core/json.js';
-import { verdictOf } from '../../../src/core/verdict.js';
-import { remote } from '../../repositories/remote.js';
+import { verdictOf } from '../../../src/core/replay/verdict.js';
+import { remote } from '../../repositories/network/remote.js';
 import { responseOf } from '../../repositories/responses.js';
 import { recordPlace } from '../../resources/catalog.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { BatchConfig, BatchedWrite } from '../options.js';
 import type { Progress } from '../queue/attempts.js';
 import { withFiles } from '../queue/files.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import { planAsMade } from '../rebase/decision.js';
 import { nextEdit, readRecord, type Sighting } from '../rebase/subject.js';
 import { confirm, release, successIn, type Taken } from './confirmation.js';
@@ -85,7 +85,11 @@ async function launch(
 }
 
 /** The endpoint's reply as one for each write. Nothing if it cannot be read. */
-function decoded({ platform }: SendContext, reply: Reply, { decode }: BatchConfig): Reply[] {
+function decoded(
+  { platform }: SendContext,
+  reply: ReplayReply,
+  { decode }: BatchConfig,
+): ReplayReply[] {
   const parsed = parseJson(reply.body) ?? null;
   let results: unknown;
   try {
@@ -128,7 +132,7 @@ async function recordBefore(
 async function settle(
   context: SendContext,
   senders: Sender[],
-  replies: Reply[],
+  replies: ReplayReply[],
   before: (Sighting | undefined)[],
 ): Promise<Progress> {
   const results = senders.map((sender, i) => {
@@ -177,7 +181,7 @@ export async function deliverBatch(
   const body = settling.get(first.write.id) ?? encoded(context, senders, config);
   batches.add(first.write.transaction);
 
-  async function land(reply: Reply | undefined): Promise<Progress> {
+  async function land(reply: ReplayReply | undefined): Promise<Progress> {
     if (!reply) return afterTrouble(context, first);
     const verdict = await judge(context, first, { url: config.url }, reply);
     if (verdict !== 'taken') return notTaken(context, first, verdict, reply);

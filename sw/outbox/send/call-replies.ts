@@ -1,17 +1,17 @@
 /** What the reply to queued GraphQL and tRPC mutations means, whatever its status. */
-import { utf8 } from '../../../src/core/hashes.js';
-import { isServerTrouble } from '../../../src/core/http.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import { printJson, type Json, type Row } from '../../../src/core/json.js';
-import { succeeded, type Calls, type Result } from '../../../src/core/protocols/protocol.js';
+import { succeeded, type Calls, type CallResult } from '../../../src/core/protocols/protocol.js';
 import { callsOf, idFields } from '../queue/calls.js';
 import { after, type WriteEvent } from '../queue/transitions.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import type { Sender } from './sender.js';
 
-export interface Outcome {
+export interface BatchOutcome {
   calls: Calls;
-  results: Result[];
+  results: CallResult[];
   /** The indexes of the mutations that have failed. */
   failed: number[];
 }
@@ -19,8 +19,8 @@ export interface Outcome {
 export function outcomeOf(
   { place, url, rule }: Sender,
   body: ArrayBuffer | undefined,
-  { request, text }: Reply,
-): Outcome | undefined {
+  { request, text }: ReplayReply,
+): BatchOutcome | undefined {
   if (place) return undefined;
   const calls = callsOf(request, url, body, rule);
   const results = calls?.resultsIn(text);
@@ -32,7 +32,7 @@ export function outcomeOf(
 }
 
 /** The status that stands for the failed calls, if it gives reason to try them again. */
-function statusForRetry({ calls, results, failed }: Outcome): number | undefined {
+function statusForRetry({ calls, results, failed }: BatchOutcome): number | undefined {
   const wouldRepeat =
     failed.some((i) => results[i]!.hasRunInPart) || (!calls.isBatch && results.some(succeeded));
   if (wouldRepeat) return undefined;
@@ -41,7 +41,7 @@ function statusForRetry({ calls, results, failed }: Outcome): number | undefined
 }
 
 /** The reply under that status, so that it is dealt with as HTTP's own would be. */
-export function asPlainHttp(reply: Reply, outcome: Outcome | undefined): Reply {
+export function asPlainHttp(reply: ReplayReply, outcome: BatchOutcome | undefined): ReplayReply {
   const { status: given, headers } = reply.response;
   const status = outcome && statusForRetry(outcome);
   if (!status || status === given || (given >= 400 && status !== 401)) return reply;
@@ -49,7 +49,7 @@ export function asPlainHttp(reply: Reply, outcome: Outcome | undefined): Reply {
 }
 
 /** The server's ids, where the declared results of the calls that it took had temporary ones. */
-export const keysIn = ({ write }: Sender, { results }: Outcome): [number, Json][] =>
+export const keysIn = ({ write }: Sender, { results }: BatchOutcome): [number, Json][] =>
   (write.idsInResults ?? []).flatMap(({ id, call, path }): [number, Json][] => {
     const result = results[call];
     const real = path.reduce((value, key) => (value as Row | undefined)?.[key], result?.data);
@@ -60,7 +60,7 @@ export const keysIn = ({ write }: Sender, { results }: Outcome): [number, Json][
 export async function keepFailedCalls(
   { queue, invalidation }: SendContext,
   sender: Sender,
-  outcome: Outcome,
+  outcome: BatchOutcome,
 ): Promise<Sender> {
   const { calls, failed } = outcome;
   const { write, user, rule } = sender;

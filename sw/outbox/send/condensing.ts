@@ -1,5 +1,5 @@
 /** Just before a write is sent, makes one of it and the user's other writes to its record. */
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
 import { announceUpdate } from '../queue/entries.js';
 import { fold } from '../rebase/folding.js';

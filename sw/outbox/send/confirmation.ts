@@ -1,17 +1,17 @@
 /** What becomes of a write that the server has taken. */
 import { field, parseJson, printJson, type Json, type Row } from '../../../src/core/json.js';
 import { keyGiven } from '../../../src/core/replay/new-key.js';
-import { idFieldOf } from '../../../src/core/shapes.js';
+import { idFieldOf } from '../../../src/core/records/shapes.js';
 import type { Confirmation } from '../../resources/backend.js';
 import type { OutboxEdit } from '../../storage/outbox-tables.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
 import type { Progress } from '../queue/attempts.js';
 import { announce, entryOf } from '../queue/entries.js';
 import { afterTaking } from '../rebase/after-commit.js';
-import type { Reply } from '../rebase/context.js';
-import type { Plan } from '../rebase/plan.js';
-import { resultOf, type Result } from '../rebase/result.js';
+import type { ReplayReply } from '../rebase/context.js';
+import type { ReplayPlan } from '../rebase/plan.js';
+import { writtenRecordOf, type WrittenRecord } from '../rebase/result.js';
 import { supersededBy } from '../rebase/superseding.js';
 import { keysIn, outcomeOf } from './call-replies.js';
 import type { SendContext } from './context.js';
@@ -26,24 +26,24 @@ export interface Success extends Confirmation {
   /** The key of a record that it created. */
   key?: Json;
   /** `lost`: the write has given the record a key that cannot be told. */
-  result?: Result | 'lost';
+  result?: WrittenRecord | 'lost';
   /** The record could not be read, and a later edit may need it. */
   isUnread?: boolean;
   /** The reply, for a write with files. */
-  reply?: Reply;
+  reply?: ReplayReply;
 }
 
 /** A write that has been shown as confirmed, and has yet to leave the outbox. */
 export interface Taken extends Success {
   sender: Sender;
-  plan: Plan;
+  plan: ReplayPlan;
   sent: SentFile[];
 }
 
 /** The create's resource may have been renamed or removed since, so its own row says what the key is called. */
 function keyInReply(
   { write, url, place, change }: Sender,
-  { response, body }: Reply,
+  { response, body }: ReplayReply,
 ): Json | undefined {
   const id =
     place?.resource.format.id ??
@@ -59,7 +59,7 @@ function keyInReply(
 async function confirmationOf(
   { catalog, records }: SendContext,
   { url, user, write, headers, change, statement, effects }: Sender,
-  reply: Reply,
+  reply: ReplayReply,
 ): Promise<Confirmation> {
   const place = catalog.targetOf(url);
   if (!place) return {};
@@ -78,8 +78,8 @@ async function confirmationOf(
 async function recordSuccessIn(
   context: SendContext,
   sender: Sender,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
 ): Promise<Success> {
   if (sender.write.idsInResults) {
     const outcome = outcomeOf(sender, plan.body, reply);
@@ -94,7 +94,7 @@ async function recordSuccessIn(
     ? field(created, idFieldOf(created, sender.place!.resource.format.id))
     : sender.write.temporaryId && keyInReply(sender, reply);
   const isExact = !change?.inexact || change.kind !== 'create' || !sender.write.temporaryId;
-  const result = isExact ? await resultOf(context, sender, plan, reply) : undefined;
+  const result = isExact ? await writtenRecordOf(context, sender, plan, reply) : undefined;
   if (result === 'unread') return { change, key, isUnread: true };
   if (result === 'lost') return { change, key, result };
   const isBetterKnown = result?.isReread && sender.change && change?.inexact;
@@ -108,8 +108,8 @@ async function recordSuccessIn(
 export async function successIn(
   context: SendContext,
   sender: Sender,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
 ): Promise<Success> {
   const success = await recordSuccessIn(context, sender, plan, reply);
   return sender.write.uploads ? { ...success, reply } : success;
@@ -169,7 +169,7 @@ const idsGivenBy = (taken: Taken): [string, string][] => [
 export async function confirm(
   context: SendContext,
   sender: Sender,
-  plan: Plan,
+  plan: ReplayPlan,
   success: Success,
 ): Promise<Taken> {
   const { queue, order, writeThrough } = context;
@@ -248,7 +248,7 @@ function withoutTaken(context: SendContext, done: Taken[]): OutboxEdit {
   for (const write of notedInTransaction(writes, put, done)) put.set(write.id, write);
   const remove = done.flatMap(({ sender }) => writes.get(sender.write.id) ?? []);
   for (const { id } of remove) put.delete(id);
-  const lineages = edits.flatMap((edit) => edit.lineages ?? []);
+  const recordAliases = edits.flatMap((edit) => edit.recordAliases ?? []);
   const isPlainCreate = (taken: Taken) =>
     idsGivenBy(taken).length &&
     taken.change &&
@@ -256,17 +256,17 @@ function withoutTaken(context: SendContext, done: Taken[]): OutboxEdit {
     !taken.keys &&
     !taken.sender.write.transaction;
   return {
-    isShownByIds:
+    deferRemoval:
       writes.size > LONG_REPLAY &&
       !put.size &&
-      !lineages.length &&
+      !recordAliases.length &&
       done.length === 1 &&
       done.every(isPlainCreate),
     remove,
     put: [...put.values()],
     ids: [...done.flatMap(idsGivenBy), ...edits.flatMap(({ ids }) => ids ?? [])],
-    lineages,
-    spentLineages: edits.flatMap(({ spentLineages }) => spentLineages ?? []),
+    recordAliases,
+    spentRecordAliases: edits.flatMap(({ spentRecordAliases }) => spentRecordAliases ?? []),
   };
 }
 
@@ -304,6 +304,6 @@ export async function release(context: SendContext, done: Taken[]): Promise<Prog
 export const taken = async (
   context: SendContext,
   sender: Sender,
-  plan: Plan,
+  plan: ReplayPlan,
   success: Success,
 ): Promise<Progress> => release(context, [await confirm(context, sender, plan, success)]);

@@ -3,7 +3,7 @@ import type { UserFiles } from '../../files/files.js';
 import type { RepositoryParts } from '../../repositories/parts.js';
 import type { Invalidation } from '../../resources/invalidation.js';
 import type { WriteThrough } from '../../resources/write-through.js';
-import type { TokenClock } from '../../users/token-clock.js';
+import type { TokenClock } from '../../users/tokens/token-clock.js';
 import type { Users } from '../../users/users.js';
 import type { BatchConfig } from '../options.js';
 import type { RebaseContext } from '../rebase/context.js';

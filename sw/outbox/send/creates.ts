@@ -1,10 +1,10 @@
 /** Keeps a create from making its record twice, when an earlier attempt may have arrived. */
-import { knownLookAlikes, mayResemble, resembles } from '../../../src/backends/rest/twins.js';
+import { knownLookAlikes, mayResemble, resembles } from '../../../src/backends/rest/duplicates.js';
 import type { Row } from '../../../src/core/json.js';
-import { idFieldOf, idOf } from '../../../src/core/shapes.js';
-import type { Place } from '../../resources/catalog.js';
+import { idFieldOf, idOf } from '../../../src/core/records/shapes.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
 import type { RuleOptions } from '../../resources/options.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { mayAdopt } from './adoption.js';
 import type { SendContext } from './context.js';
 import { knowsAll, newLookAlikes, readCollection, type Look } from '../rebase/collection.js';
@@ -32,7 +32,7 @@ export const likenessUnder = ({ onUnsure }: RuleOptions) =>
 export async function watchCreate(
   context: SendContext,
   sender: Sender,
-  place: Place,
+  place: ResourceMatch,
   sent: Row,
 ): Promise<CreateWatch> {
   const { write, rule, user, change } = sender;

@@ -1,10 +1,10 @@
 /** Finds the CSRF token that a replay needs, since a server may change it at any sign-in. */
-import { byteText } from '../../../src/core/hashes.js';
-import { isCsrfName } from '../../../src/core/http.js';
+import { byteText } from '../../../src/core/http/hashes.js';
+import { isCsrfName } from '../../../src/core/http/messages.js';
 import { parseCookies, sourceOf, tokenFrom, type Cookies } from '../../../src/core/users/csrf.js';
 import { askTabs } from '../../platform/ask-tabs.js';
 import type { Platform } from '../../platform/platform.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { carrierOf } from '../../users/presence.js';
 import type { SendContext } from './context.js';
 

@@ -1,16 +1,16 @@
 /** One attempt at one write. */
 import { ended } from '../../../src/core/clock.js';
-import { digest } from '../../../src/core/hashes.js';
-import { isGatewayError } from '../../../src/core/http.js';
+import { digest } from '../../../src/core/http/hashes.js';
+import { isGatewayError } from '../../../src/core/http/messages.js';
 import { printJson, type Row } from '../../../src/core/json.js';
-import type { Conflict } from '../../../src/core/protocol.js';
-import type { Verdict } from '../../../src/core/verdict.js';
+import type { Conflict } from '../../../src/core/worker-messages.js';
+import type { Verdict } from '../../../src/core/replay/verdict.js';
 import type { FirstAttempt, Progress } from '../queue/attempts.js';
 import type { WriteEvent } from '../queue/transitions.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import { planAsMade, planReplay } from '../rebase/decision.js';
 import { follow } from '../rebase/moves.js';
-import type { Plan } from '../rebase/plan.js';
+import type { ReplayPlan } from '../rebase/plan.js';
 import { earlierReply, putOffReading } from '../rebase/result.js';
 import { noteRisks, undoneBy } from '../rebase/undone.js';
 import { asPlainHttp, keepFailedCalls, outcomeOf } from './call-replies.js';
@@ -45,14 +45,14 @@ interface Attempt {
 }
 
 /** What to note on a write that may have arrived. */
-const unanswered = ({ create }: Attempt, plan?: Plan): WriteEvent[] => [
+const unanswered = ({ create }: Attempt, plan?: ReplayPlan): WriteEvent[] => [
   { type: 'unanswered', wasMerged: plan?.isMerged, ...create?.notes() },
 ];
 
 /** One key never goes with two bodies, and a refusal is not asked for twice. */
 async function headersFor(
   { write, headers }: Sender,
-  { original, body, ifMatch }: Plan,
+  { original, body, ifMatch }: ReplayPlan,
 ): Promise<Headers> {
   const result = new Headers(headers);
   const key = write.keyHeader && result.get(write.keyHeader);
@@ -67,14 +67,14 @@ async function headersFor(
   return result;
 }
 
-async function finish(attempt: Attempt, plan: Plan, success: Success): Promise<Progress> {
+async function finish(attempt: Attempt, plan: ReplayPlan, success: Success): Promise<Progress> {
   const { context, sender } = attempt;
   const result = success.result === 'lost' ? undefined : success.result;
   await reportClash(attempt, await undoneBy(context, sender, plan, result), plan.isChosen);
   return taken(context, sender, plan, success);
 }
 
-async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progress> {
+async function accept(attempt: Attempt, plan: ReplayPlan, reply: ReplayReply): Promise<Progress> {
   const { context, sender, create } = attempt;
   const { first } = context.attempts;
   const success = await successIn(context, sender, plan, reply);
@@ -94,8 +94,8 @@ async function accept(attempt: Attempt, plan: Plan, reply: Reply): Promise<Progr
 async function handOver(
   attempt: Attempt,
   first: FirstAttempt,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
   verdict: Verdict,
 ): Promise<Progress> {
   const { context, sender } = attempt;
@@ -115,8 +115,8 @@ async function handOver(
 /** `undefined` if the refusal stands as it is. */
 async function reconsider(
   { context, sender, create }: Attempt,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
 ): Promise<Progress | undefined> {
   let success: Success | 'unsure' | undefined;
   try {
@@ -137,7 +137,7 @@ async function reconsider(
 /** A server may redirect to the list once it has made the record, or may have moved and never seen it. */
 async function findDiverted(
   { context, sender, create }: Attempt,
-  { response }: Reply,
+  { response }: ReplayReply,
 ): Promise<Row | undefined> {
   const { platform } = context;
   const row = await create?.findRecord().catch(platform.tolerate('reread'));
@@ -149,7 +149,11 @@ async function findDiverted(
   return row;
 }
 
-async function settle(attempt: Attempt, plan: Plan, received: Reply): Promise<Progress> {
+async function settle(
+  attempt: Attempt,
+  plan: ReplayPlan,
+  received: ReplayReply,
+): Promise<Progress> {
   const { context, sender } = attempt;
   const waiting = context.attempts.first.get(sender.write.id);
   if (received.response.type === 'error') {
@@ -191,7 +195,7 @@ async function reportClash(
   if (!isChosen) announceConflict(context, write);
 }
 
-async function send(attempt: Attempt, plan: Plan): Promise<Progress> {
+async function send(attempt: Attempt, plan: ReplayPlan): Promise<Progress> {
   const { context, sender } = attempt;
   const { write } = sender;
   await reportClash(attempt, plan.conflict, plan.isChosen);
@@ -199,7 +203,7 @@ async function send(attempt: Attempt, plan: Plan): Promise<Progress> {
   const init = { method: write.method, headers: await headersFor(sender, plan), body: plan.body };
   const events = () => unanswered(attempt, plan);
 
-  function land(reply: Reply | undefined): Promise<Progress> {
+  function land(reply: ReplayReply | undefined): Promise<Progress> {
     if (reply) return settle(attempt, plan, reply);
     context.attempts.first.get(write.id)?.end();
     return afterTrouble(context, sender, events());

@@ -5,7 +5,7 @@
 import { LATE, within } from '../../../src/core/clock.js';
 import type { Progress } from '../queue/attempts.js';
 import type { WriteEvent } from '../queue/transitions.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import type { Launched, Sender } from './sender.js';
 
@@ -19,18 +19,18 @@ const LONGEST_MS = 240_000;
 /** A slow uplink, for large bodies. */
 const BYTES_PER_MS = 10;
 
-export interface Landing {
+export interface NewRowPosition {
   /** What to note on the write once it is slow. */
   unanswered(): WriteEvent[];
   /** Deals with the reply, or with a request that has ended without one. */
-  land(reply: Reply | undefined): Promise<Progress>;
+  land(reply: ReplayReply | undefined): Promise<Progress>;
 }
 
 export function fly(
   context: SendContext,
   sender: Sender,
   request: Launched,
-  { unanswered, land }: Landing,
+  { unanswered, land }: NewRowPosition,
 ): Promise<Progress> {
   const { platform, queue, attempts } = context;
   const { write } = sender;

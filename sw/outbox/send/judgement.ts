@@ -1,11 +1,11 @@
-import { isFormType, isGone, typeOf } from '../../../src/core/http.js';
+import { isFormType, isGone, typeOf } from '../../../src/core/http/messages.js';
 import { parseJson } from '../../../src/core/json.js';
 import { callsInBody, isGraphqlCall } from '../../../src/core/protocols/graphql/requests.js';
-import { isSignInPage } from '../../../src/core/sign-paths.js';
-import { hasMoved, verdictOf, type Verdict } from '../../../src/core/verdict.js';
-import type { Reply } from '../rebase/context.js';
-import type { Plan } from '../rebase/plan.js';
-import type { Outcome } from './call-replies.js';
+import { isSignInPage } from '../../../src/core/users/sign-paths.js';
+import { hasMoved, verdictOf, type Verdict } from '../../../src/core/replay/verdict.js';
+import type { ReplayReply } from '../rebase/context.js';
+import type { ReplayPlan } from '../rebase/plan.js';
+import type { BatchOutcome } from './call-replies.js';
 import type { SendContext } from './context.js';
 import { othersGetThrough } from './probe.js';
 import type { Sender } from './sender.js';
@@ -17,7 +17,7 @@ import type { Sender } from './sender.js';
 async function judgePage(
   context: SendContext,
   sender: Sender,
-  { request, response }: Reply,
+  { request, response }: ReplayReply,
 ): Promise<Verdict> {
   const isElsewhere = response.redirected && new URL(response.url).origin !== sender.url.origin;
   if (response.status === 511 || !(await othersGetThrough(context, sender, 'page')))
@@ -33,7 +33,7 @@ async function judgePage(
 async function mayBeOnlyRead(
   { platform, attempts }: SendContext,
   sender: Sender,
-  reply: Reply,
+  reply: ReplayReply,
 ): Promise<boolean> {
   const { request, response, text } = reply;
   if (attempts.first.has(sender.write.id) || !hasMoved(request, response)) return false;
@@ -46,9 +46,9 @@ async function mayBeOnlyRead(
 export async function judge(
   context: SendContext,
   sender: Sender,
-  plan: Plan,
-  reply: Reply,
-  outcome?: Outcome,
+  plan: ReplayPlan,
+  reply: ReplayReply,
+  outcome?: BatchOutcome,
 ): Promise<Verdict> {
   const { write, place } = sender;
   const verdict = verdictOf(reply.request, reply.response, reply.text, {

@@ -1,20 +1,20 @@
 /** What becomes of a write that the server has not taken. */
 import { backoff } from '../../../src/core/clock.js';
-import { fingerprint } from '../../../src/core/hashes.js';
+import { fingerprint } from '../../../src/core/http/hashes.js';
 import {
   isCsrfName,
   isGatewayError,
   isServerTrouble,
   retryAfterMs,
-} from '../../../src/core/http.js';
-import { mayBlameCsrf, type Verdict } from '../../../src/core/verdict.js';
-import type { Stop, Wait, Write } from '../../storage/stored-write.js';
+} from '../../../src/core/http/messages.js';
+import { mayBlameCsrf, type Verdict } from '../../../src/core/replay/verdict.js';
+import type { Stop, Wait, Write } from '../../storage/formats/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
 import { announce, announceUpdate, entryOf } from '../queue/entries.js';
 import { after, type WriteEvent } from '../queue/transitions.js';
 import { waitOf } from '../queue/waits.js';
 import { afterUndoing } from '../rebase/after-commit.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import { cannotRenewToken, turnToPageToken } from './csrf.js';
 import { othersGetThrough } from './probe.js';
@@ -39,7 +39,7 @@ export function credentialsMark(
   );
 }
 
-export const replied = ({ response, text }: Reply, retryAfter?: Wait): WriteEvent => ({
+export const replied = ({ response, text }: ReplayReply, retryAfter?: Wait): WriteEvent => ({
   type: 'replied',
   reply: { status: response.status, body: text.slice(0, KEPT_REPLY_LENGTH) },
   retryAfter,
@@ -197,7 +197,7 @@ export async function notTaken(
   context: SendContext,
   sender: Sender,
   verdict: Exclude<Verdict, 'taken'>,
-  reply: Reply,
+  reply: ReplayReply,
   unanswered: WriteEvent[] = [],
 ): Promise<Progress> {
   const { write } = sender;

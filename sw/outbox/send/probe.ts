@@ -1,20 +1,20 @@
 /** Tells an outage from a bad write, by whether other requests get through. */
 import { valueOf } from '../../../src/core/clock.js';
-import { hasErrors } from '../../../src/core/graphql.js';
-import { isServerTrouble } from '../../../src/core/http.js';
+import { hasErrors } from '../../../src/core/protocols/graphql-skim.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import { parseJson } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
-import { verdictOf } from '../../../src/core/verdict.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
+import { verdictOf } from '../../../src/core/replay/verdict.js';
 import { listUrl } from '../../resources/catalog.js';
-import { parseKey, placePrefix } from '../../storage/key.js';
-import type { Outgoing, Reply } from '../rebase/context.js';
+import { parseKey, placePrefix } from '../../storage/entries/key.js';
+import type { Outgoing, ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 
 const MAX_PROBES = 2;
 
 export interface Prober extends Pick<Outgoing, 'url' | 'place' | 'user'> {
   /** A GET of any URL of the write's origin, with little patience. */
-  probe(url: URL): Promise<Reply>;
+  probe(url: URL): Promise<ReplayReply>;
 }
 
 /** The read that the app has used last, among those under the same first segment: files may come from another server. */
@@ -49,10 +49,10 @@ async function knownReads(context: SendContext, sender: Prober): Promise<string[
   ];
 }
 
-const isServersOwn = ({ request, response, text }: Reply): boolean =>
+const isServersOwn = ({ request, response, text }: ReplayReply): boolean =>
   !isServerTrouble(response.status) && verdictOf(request, response, text, {}) !== 'portal';
 
-const isSuccess = ({ response, text }: Reply): boolean =>
+const isSuccess = ({ response, text }: ReplayReply): boolean =>
   response.ok && !hasErrors(parseJson(text));
 
 /**

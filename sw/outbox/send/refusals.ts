@@ -1,16 +1,16 @@
 /** Looks behind a refusal, which may only mean that the write is there already, or that its body was outdated. */
 import type { Miss } from '../../../src/backends/engine.js';
-import { isGone, isServerTrouble } from '../../../src/core/http.js';
+import { isGone, isServerTrouble } from '../../../src/core/http/messages.js';
 import { printJson } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
-import type { Write } from '../../storage/stored-write.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { Progress } from '../queue/attempts.js';
 import { announce, entryOf } from '../queue/entries.js';
 import type { WriteEvent } from '../queue/transitions.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import { hasArrived } from '../rebase/decision.js';
 import { isUntraceable } from '../rebase/find-record.js';
-import type { Plan } from '../rebase/plan.js';
+import type { ReplayPlan } from '../rebase/plan.js';
 import { afterRefusedLock, isOutdated } from '../rebase/refused-locks.js';
 import { mayAdopt } from './adoption.js';
 import { successIn, successShownBy, type Success } from './confirmation.js';
@@ -20,7 +20,7 @@ import { replied, stop } from './outcomes.js';
 import type { Sender } from './sender.js';
 
 /** Only a guess, and so only a reason to look again later when the collection cannot be read now. */
-export const mayBlameDuplicate = ({ response: { status }, text }: Reply): boolean =>
+export const mayBlameDuplicate = ({ response: { status }, text }: ReplayReply): boolean =>
   status === 409 || status === 422 || /exist|taken|unique|duplicate/i.test(text);
 
 /**
@@ -30,8 +30,8 @@ export const mayBlameDuplicate = ({ response: { status }, text }: Reply): boolea
 export async function findEarlierSuccess(
   context: SendContext,
   sender: Sender,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
   create?: CreateWatch,
 ): Promise<Success | 'unsure' | undefined> {
   if (!context.attempts.mayHaveArrived(sender.write)) return undefined;
@@ -61,8 +61,8 @@ export async function reasonFor(sender: Sender, miss: Miss): Promise<ReturnType<
 export function amendmentFor(
   { catalog }: SendContext,
   sender: Sender,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
 ): WriteEvent[] {
   const { write, url, place } = sender;
   const unlocked = afterRefusedLock(sender, plan, reply);
@@ -81,7 +81,11 @@ export function amendmentFor(
 }
 
 /** To a DELETE, "not found" usually means done. But a record that goes by a name may only have another by now. */
-export const mayHaveMissed = ({ write }: Sender, { subject }: Plan, { response }: Reply): boolean =>
+export const mayHaveMissed = (
+  { write }: Sender,
+  { subject }: ReplayPlan,
+  { response }: ReplayReply,
+): boolean =>
   isGone(response.status) && !!subject && isUntraceable(subject) && !write.rebase.chosen;
 
 export function announceConflict(context: SendContext, write: Write): void {
@@ -96,8 +100,8 @@ export function announceConflict(context: SendContext, write: Write): void {
 export async function holdIfOthersFault(
   context: SendContext,
   { write }: Sender,
-  plan: Plan,
-  reply: Reply,
+  plan: ReplayPlan,
+  reply: ReplayReply,
 ): Promise<Progress | undefined> {
   const { conflict, isMerged } = plan;
   if (!conflict || !(isMerged || isOutdated(reply))) return undefined;

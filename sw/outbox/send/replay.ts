@@ -1,6 +1,6 @@
 /** Sends the outbox in order, one write at a time, under a lock that all of the site's workers share. */
 import { backoff } from '../../../src/core/clock.js';
-import { isStopped, type Write } from '../../storage/stored-write.js';
+import { isStopped, type Write } from '../../storage/formats/stored-write.js';
 import { SYNC_TAG } from '../options.js';
 import type { Progress } from '../queue/attempts.js';
 import { endOf } from '../queue/waits.js';
@@ -16,11 +16,11 @@ const UNREACHED_SLEEP_MS = 4000;
  * `when-due` leaves a stalled outbox to its timer; `now` tries the network; `credentials` also ends
  * a wait for those; `flush` ends any backoff. Nothing cuts a `Retry-After` short.
  */
-export type Urge = 'when-due' | 'now' | 'credentials' | 'flush';
+export type ReplayTrigger = 'when-due' | 'now' | 'credentials' | 'flush';
 
 export interface Replayer {
   /** Resolves when all that can be sent now has been. Never rejects. */
-  replay(urge: Urge): Promise<void>;
+  replay(trigger: ReplayTrigger): Promise<void>;
   replayUnderWay(): Promise<void> | undefined;
   /** Where there is Background Sync, it sends the outbox after the last tab has closed. */
   requestSync(): void;
@@ -31,15 +31,15 @@ export interface Replayer {
 type WithSync = ServiceWorkerRegistration & { sync?: { register(tag: string): Promise<void> } };
 
 /** By `performance.now()`, as are all times here. */
-function dueAt({ tries }: Write, urged?: Set<Urge>): number {
-  const isHurried = urged?.has('flush') || (urged?.has('credentials') && tries.needsCredentials);
+function dueAt({ tries }: Write, asked?: Set<ReplayTrigger>): number {
+  const isHurried = asked?.has('flush') || (asked?.has('credentials') && tries.needsCredentials);
   return Math.max(endOf(tries.retryAfter), isHurried ? 0 : endOf(tries.backoff));
 }
 
 export function createReplayer(context: SendContext): Replayer {
-  const { platform, sessions, signings, queue, order, attempts } = context;
+  const { platform, sessions, authEvents, queue, order, attempts } = context;
   const { writes } = queue;
-  const urges = new Set<Urge>();
+  const triggers = new Set<ReplayTrigger>();
   let running: Promise<void> | undefined;
   let timer: number | undefined;
   let outages = 0;
@@ -80,7 +80,7 @@ export function createReplayer(context: SendContext): Replayer {
   }
 
   /** Resolves to when it is worth trying again. */
-  async function pass(urged: Set<Urge>): Promise<number> {
+  async function pass(asked: Set<ReplayTrigger>): Promise<number> {
     await queue.refresh();
     if (isFirstPass) suspectHead();
     isFirstPass = false;
@@ -92,11 +92,11 @@ export function createReplayer(context: SendContext): Replayer {
       wake = Math.min(wake, until);
     }
 
-    while (!signings.isUnderWay()) {
+    while (!authEvents.isUnderWay()) {
       await queue.load();
       const write = nextWrite(stalled);
       if (!write) break;
-      const due = dueAt(write, tried.has(write.id) ? undefined : urged);
+      const due = dueAt(write, tried.has(write.id) ? undefined : asked);
       if (due > performance.now()) {
         stall(write, due);
         continue;
@@ -104,7 +104,7 @@ export function createReplayer(context: SendContext): Replayer {
       const progress =
         (await attempt(context, write, confirmed).catch(platform.tolerate('replay'))) ?? 'offline';
       if (writes.get(write.id) !== write) tried.add(write.id);
-      noteReach(write, progress, urged.has('flush'));
+      noteReach(write, progress, asked.has('flush'));
       if (progress === 'next') outages = 0;
       if (progress === 'offline')
         stall(
@@ -116,27 +116,27 @@ export function createReplayer(context: SendContext): Replayer {
     return wake;
   }
 
-  async function lockedPass(urged: Set<Urge>): Promise<number> {
+  async function lockedPass(asked: Set<ReplayTrigger>): Promise<number> {
     await queue.load();
     if (!writes.size) return Infinity;
     return navigator.locks
-      ? navigator.locks.request(platform.ownName(), () => pass(urged))
-      : pass(urged);
+      ? navigator.locks.request(platform.ownName(), () => pass(asked))
+      : pass(asked);
   }
 
   async function run(): Promise<void> {
     clearTimeout(timer);
     timer = undefined;
     let wake = Infinity;
-    while (urges.size) {
-      const urged = new Set(urges);
-      urges.clear();
+    while (triggers.size) {
+      const asked = new Set(triggers);
+      triggers.clear();
       wake =
-        (await lockedPass(urged).catch(platform.tolerate('outbox-unread'))) ??
+        (await lockedPass(asked).catch(platform.tolerate('outbox-unread'))) ??
         performance.now() + LONGEST_SLEEP_MS;
       // An outage that this pass has just met is no reason for another at once.
-      if (wake < Infinity) urges.delete('when-due');
-      if (!urges.size) for (const [id, first] of attempts.first) if (writes.has(id)) first.end();
+      if (wake < Infinity) triggers.delete('when-due');
+      if (!triggers.size) for (const [id, first] of attempts.first) if (writes.has(id)) first.end();
     }
     running = undefined;
     if (wake < Infinity && writes.size)
@@ -146,9 +146,9 @@ export function createReplayer(context: SendContext): Replayer {
       );
   }
 
-  function replay(urge: Urge): Promise<void> {
-    if (urge === 'when-due' && timer !== undefined) return Promise.resolve();
-    urges.add(urge);
+  function replay(trigger: ReplayTrigger): Promise<void> {
+    if (trigger === 'when-due' && timer !== undefined) return Promise.resolve();
+    triggers.add(trigger);
     return (running ??= Promise.resolve().then(run));
   }
 

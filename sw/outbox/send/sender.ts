@@ -3,10 +3,10 @@ import { LATE, within } from '../../../src/core/clock.js';
 import { newQuery } from '../../repositories/query.js';
 import type { Repository } from '../../repositories/repository.js';
 import type { Rule } from '../../resources/rule.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import { isSameUser } from '../../storage/user.js';
 import { replayedHeaders } from '../queue/kept-credentials.js';
-import type { Outgoing, Reply } from '../rebase/context.js';
+import type { Outgoing, ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import { othersGetThrough, type Prober } from './probe.js';
 
@@ -15,7 +15,7 @@ const PROBE_MS = 5000;
 
 /** A request that is on its way. Its reply rejects if no whole one comes. */
 export interface Launched {
-  reply: Promise<Reply>;
+  reply: Promise<ReplayReply>;
   abort(): void;
 }
 
@@ -32,7 +32,7 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
   const {
     platform,
     identity,
-    signings,
+    authEvents,
     unexplainedWrites,
     proofs,
     bodies,
@@ -74,7 +74,7 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
   const isAsMade = ({ method, url }: Request) =>
     method === first?.query.request.method && url === first.query.request.url;
 
-  async function exchange(request: Request, through: Repository): Promise<Reply> {
+  async function exchange(request: Request, through: Repository): Promise<ReplayReply> {
     const query = newQuery(platform, request, user, {
       // The network needs only the request's own, and would copy the request to add this one.
       signal: through === rule.source && !rule.options.source ? undefined : request.signal,
@@ -95,14 +95,14 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
       unexplainedWrites.mayHaveReplaced(write.user, write.time));
 
   const mayAsk = () =>
-    !signings.isUnderWay() &&
+    !authEvents.isUnderWay() &&
     !mayBeAnothersCookie() &&
     queue.writes.has(write.id) &&
     isSameUser(order.presenceFor(write)?.user, user);
 
   function launch(to: URL | string, init: RequestInit, through = rule.source): Launched {
     const controller = new AbortController();
-    async function start(): Promise<Reply> {
+    async function start(): Promise<ReplayReply> {
       if (!mayAsk()) throw new TypeError('The write has been discarded, or its user has left.');
       attempts.wasAnswered = false;
       const reply = await exchange(requestTo(to, { ...init, signal: controller.signal }), through);
@@ -117,7 +117,7 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
     init: RequestInit,
     through: Repository,
     limit: number,
-  ): Promise<Reply> {
+  ): Promise<ReplayReply> {
     const request = launch(to, init, through);
     const reply = await within(request.reply, limit);
     if (reply !== LATE) return reply;
@@ -138,7 +138,7 @@ export function senderFor(context: SendContext, write: Write): Sender | undefine
     );
   };
 
-  function probe(to: URL): Promise<Reply> {
+  function probe(to: URL): Promise<ReplayReply> {
     const init: RequestInit = { headers: forReads, cache: 'no-store' };
     return inTime(to, init, context.ruleFor(requestTo(to, init), to).source, PROBE_MS);
   }

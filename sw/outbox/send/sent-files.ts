@@ -1,11 +1,11 @@
 /** The files of a write that the server has taken: their real URLs, and their place in the user's store. */
-import { fileUrlsIn } from '../../../src/core/file-urls.js';
+import { fileUrlsIn } from '../../../src/core/records/file-urls.js';
 import { field, parseJson, type Json } from '../../../src/core/json.js';
-import { valueAt } from '../../../src/core/shapes.js';
-import { possibleIds } from '../../../src/core/temporary-ids.js';
-import type { Upload } from '../../storage/stored-write.js';
+import { valueAt } from '../../../src/core/records/shapes.js';
+import { possibleIds } from '../../../src/core/records/temporary-ids.js';
+import type { Upload } from '../../storage/formats/stored-write.js';
 import { partsIn, responseWith } from '../queue/uploads.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import type { Sender } from './sender.js';
 
@@ -19,7 +19,7 @@ export function sentFiles(
   { platform, catalog }: SendContext,
   { write, url }: Sender,
   rows: (Json | undefined)[],
-  reply?: Reply,
+  reply?: ReplayReply,
 ): SentFile[] {
   const { uploads = [] } = write;
   if (!uploads.some(({ path }) => path)) return uploads;
@@ -54,7 +54,7 @@ export async function keepSentFiles(
   { files }: SendContext,
   { write, url, user }: Sender,
   sent: SentFile[],
-  reply?: Reply,
+  reply?: ReplayReply,
 ): Promise<void> {
   const parts = await partsIn(new Headers(write.headers), write.body);
   // With this a pin's refresh can ask whether the file has changed since.

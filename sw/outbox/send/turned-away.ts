@@ -1,9 +1,9 @@
 /** Tells whether it is the write, or its user's token or session, that the server has turned away. */
 import { turnsAway } from '../../../src/core/users/refusals.js';
-import { parseKey, prefixesOf } from '../../storage/key.js';
+import { parseKey, prefixesOf } from '../../storage/entries/key.js';
 import { nameOf } from '../../storage/user.js';
 import { isNameless } from '../../users/acting.js';
-import type { Reply } from '../rebase/context.js';
+import type { ReplayReply } from '../rebase/context.js';
 import type { SendContext } from './context.js';
 import type { Sender } from './sender.js';
 
@@ -48,7 +48,7 @@ async function proofOfEnd(
 export async function faultOf(
   context: SendContext,
   sender: Sender,
-  { request, response, text, isRestated }: Reply,
+  { request, response, text, isRestated }: ReplayReply,
 ): Promise<Fault | undefined> {
   const { sessions, identity, tokenClock, naming, expiry } = context;
   const { user, url, headers } = sender;

@@ -1,8 +1,8 @@
 /** Repositories made of several. All but `writeToAll` write to their first source. */
 import { valueOf } from '../../../src/core/clock.js';
-import { isServerTrouble } from '../../../src/core/http.js';
-import { withTotal } from '../../../src/core/paging.js';
-import { idOf, withValueAt } from '../../../src/core/shapes.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
+import { withTotal } from '../../../src/core/http/paging.js';
+import { idOf, withValueAt } from '../../../src/core/records/shapes.js';
 import { jsonOf, jsonResponse, recordsIn } from '../records.js';
 import { readOnly, type Answer, type Query, type Repository } from '../repository.js';
 

@@ -1,4 +1,4 @@
-import type { Source } from '../../../src/core/protocol.js';
+import type { Source } from '../../../src/core/worker-messages.js';
 import type { Answer, Query, Repository } from '../repository.js';
 
 export interface LogLine {

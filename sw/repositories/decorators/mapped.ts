@@ -1,5 +1,5 @@
 import { isRow, parseJson, plainJson, printJson, type Json } from '../../../src/core/json.js';
-import { valueAt, withValueAt } from '../../../src/core/shapes.js';
+import { valueAt, withValueAt } from '../../../src/core/records/shapes.js';
 import { jsonOf, jsonResponse, recordsIn } from '../records.js';
 import { requestBody, reshaped } from '../requests.js';
 import type { Answer, Query, Repository } from '../repository.js';

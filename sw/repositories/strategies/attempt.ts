@@ -1,5 +1,5 @@
 /** One try at the network on behalf of a read that may be answered without it. */
-import { isServerTrouble } from '../../../src/core/http.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import type { Answer, Query } from '../repository.js';
 import type { Sources } from './strategy.js';
 

@@ -1,6 +1,6 @@
 /** With `instant`, the default strategy: the stored answer at once, where that is safe, and a check behind it. */
 import { Lru } from '../../../src/core/lru.js';
-import { expiryOf, hasExpired } from '../../../src/core/tokens.js';
+import { expiryOf, hasExpired } from '../../../src/core/users/tokens.js';
 import { mayTurnAway } from '../../../src/core/users/refusals.js';
 import type { RepositoryParts } from '../parts.js';
 import { note } from '../query.js';

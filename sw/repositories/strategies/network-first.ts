@@ -1,9 +1,9 @@
 import { LATE, nothing, valueOf, within } from '../../../src/core/clock.js';
-import { isServerTrouble } from '../../../src/core/http.js';
+import { isServerTrouble } from '../../../src/core/http/messages.js';
 import { note } from '../query.js';
 import type { Answer, Query } from '../repository.js';
 import { attempt, type Attempt } from './attempt.js';
-import { DEADLINE_MS, SILENCE_MS, type Outcome, type Sources } from './strategy.js';
+import { DEADLINE_MS, SILENCE_MS, type NetworkOutcome, type Sources } from './strategy.js';
 
 const LONGEST_SILENCE_MS = 30_000;
 /** A reply within this time never touches the store's read path. */
@@ -25,7 +25,7 @@ function whileOriginAnswers(
   { health }: Sources,
   tried: Attempt,
   { took = 0 }: Answer,
-): Promise<Outcome> {
+): Promise<NetworkOutcome> {
   // Half as long again as it took last time, so that a slow endpoint costs no probe.
   const silence = Math.min(Math.max(SILENCE_MS, took * 1.5), LONGEST_SILENCE_MS);
   const reply = streaming(tried).then(async (answer) => {

@@ -1,7 +1,7 @@
 import type { CacheOptions } from '../options.js';
 import type { RepositoryParts } from '../parts.js';
 import type { Repository } from '../repository.js';
-import { storing, type StoringOptions } from '../storing.js';
+import { storing, type StoringOptions } from '../caching/storing.js';
 import type { Sources } from './strategy.js';
 
 export const isCachingOff = (

@@ -13,7 +13,7 @@ interface Progress {
   whole: Promise<Answer | undefined>;
 }
 
-export type Outcome = Answer | undefined | typeof LATE;
+export type NetworkOutcome = Answer | undefined | typeof LATE;
 
 /** What a strategy chooses between. */
 export interface Sources extends Pick<RepositoryParts, 'health' | 'bodies' | 'sharing'> {
@@ -24,7 +24,7 @@ export interface Sources extends Pick<RepositoryParts, 'health' | 'bodies' | 'sh
   isFresh(answer: Answer): boolean;
   timeout?: number;
   /** Waits for the network while `stored` could answer. Default: for as long as the origin answers others. */
-  wait?(query: Query, sources: Sources, tried: Progress, stored: Answer): Promise<Outcome>;
+  wait?(query: Query, sources: Sources, tried: Progress, stored: Answer): Promise<NetworkOutcome>;
 }
 
 export type Strategy = (query: Query, sources: Sources) => Promise<Answer | undefined>;

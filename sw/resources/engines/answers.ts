@@ -1,15 +1,15 @@
 /** What an engine can answer from stored replies and the writes since. */
-import type { Holdings } from '../../../src/backends/engine.js';
+import type { StoredTables } from '../../../src/backends/engine.js';
 import { isStatement } from '../../../src/backends/statements.js';
-import { parentOf } from '../../../src/core/patterns.js';
+import { parentOf } from '../../../src/core/http/patterns.js';
 import { keyOf, note, userOf, withKey } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
 import { madeAnswer, UNAPPLIED, withWrites } from '../../repositories/responses.js';
-import { answerFrom } from '../../repositories/stored.js';
-import { makeKey } from '../../storage/key.js';
+import { answerFrom } from '../../repositories/caching/stored.js';
+import { makeKey } from '../../storage/entries/key.js';
 import type { User } from '../../storage/user.js';
-import type { Place } from '../catalog.js';
-import { keeperOf } from '../records/viewers.js';
+import type { ResourceMatch } from '../catalog.js';
+import { keeperOf } from '../records/writes/viewers.js';
 import { callOf, extraOf, replyOf } from './messages.js';
 import type { EngineParts } from './parts.js';
 
@@ -22,20 +22,20 @@ export function keyed(parts: EngineParts, query: Query): Query {
 }
 
 /** None for what lies beneath a collection, such as a procedure: only its own reply answers that. */
-export function placesOf({ catalog, stock }: EngineParts, { url }: Query): Place[] {
+export function placesOf({ catalog, tableStore }: EngineParts, { url }: Query): ResourceMatch[] {
   const place = catalog.locate(url)!;
-  return place.id === undefined ? stock.placesIn(place, url.href) : [];
+  return place.id === undefined ? tableStore.placesIn(place, url.href) : [];
 }
 
-const hasPending = ({ pending }: EngineParts, query: Query, places: Place[]): boolean =>
+const hasPending = ({ pending }: EngineParts, query: Query, places: ResourceMatch[]): boolean =>
   places.some((place) => pending.changes(userOf(query), place).length);
 
 export function workedOut(
   { platform, engine }: EngineParts,
   query: Query,
-  holdings: Holdings<object>,
+  storedTables: StoredTables<object>,
 ): Answer | undefined {
-  const worked = engine.answer(callOf(engine, query.request), holdings);
+  const worked = engine.answer(callOf(engine, query.request), storedTables);
   if (worked.advice) platform.hint(`postgrest ${worked.advice}`, worked.advice);
   if ('why' in worked) return void note(query, worked.why);
   const { result, isOwn, time, stale, pending, unapplied } = worked;
@@ -46,7 +46,7 @@ export function workedOut(
 }
 
 export async function localAnswer(parts: EngineParts, query: Query): Promise<Answer | undefined> {
-  const { catalog, collections, pending, stock } = parts;
+  const { catalog, collections, pending, tableStore } = parts;
   const { cache } = catalog.locate(query.url)!.resource;
   const places = placesOf(parts, query);
   const involved = places.map((place) => collections.of(place, userOf(query)));
@@ -64,8 +64,8 @@ export async function localAnswer(parts: EngineParts, query: Query): Promise<Ans
   const isNewest = involved.every(({ newestListTime }) => newestListTime <= storedAt);
   if (!places.length || (own && !isWritten && isNewest)) return own;
 
-  const holdings = await stock.holdings(query, places);
-  const answer = workedOut(parts, query, holdings);
+  const storedTables = await tableStore.storedTables(query, places);
+  const answer = workedOut(parts, query, storedTables);
   if (!answer && own && isWritten)
     parts.platform.hint(
       `postgrest ${query.url.pathname}`,
@@ -79,21 +79,23 @@ export async function localAnswer(parts: EngineParts, query: Query): Promise<Ans
 }
 
 export function mayHide(
-  { catalog, collections, pending, engine, stock }: EngineParts,
+  { catalog, collections, pending, engine, tableStore }: EngineParts,
   user: User,
   url: URL,
-  target: Place,
+  target: ResourceMatch,
 ): boolean {
   const place = catalog.locate(url)!;
   const root = parentOf(place.collection);
   if (root !== parentOf(target.collection)) return false;
   // A procedure may read or write any table.
   if ((place.id ?? target.id ?? target.action) !== undefined) return true;
-  if (stock.placesIn(place, url.href).some(({ collection }) => collection === target.collection))
+  if (
+    tableStore.placesIn(place, url.href).some(({ collection }) => collection === target.collection)
+  )
     return false;
-  return engine.mayDrawOnOthers(url.href, stock.optionsAt(place), (name) => {
+  return engine.mayDrawOnOthers(url.href, tableStore.optionsAt(place), (name) => {
     const table = catalog.collectionAt(`${root}/${encodeURIComponent(name)}`);
-    const hasWrites = (one: Place) =>
+    const hasWrites = (one: ResourceMatch) =>
       pending.changes(user, one).length > 0 ||
       collections.of(one, user).changes.inOrder().some(isStatement);
     return !!table && hasWrites(table);

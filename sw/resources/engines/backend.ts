@@ -6,12 +6,12 @@ import type { Backend } from '../backend.js';
 import { listUrl } from '../catalog.js';
 import type { RecordParts } from '../records/parts.js';
 import { engineReads } from './reads.js';
-import { createStock } from './stock.js';
+import { createTableStore } from './table-store.js';
 import { engineWrites } from './writes.js';
 import { engineLists } from './lists.js';
 
 export function engineBackend(recordParts: RecordParts, engine: Engine): Backend {
-  const parts = { ...recordParts, engine, stock: createStock(recordParts, engine) };
+  const parts = { ...recordParts, engine, tableStore: createTableStore(recordParts, engine) };
   return {
     ...engineReads(parts),
     ...engineWrites(parts),

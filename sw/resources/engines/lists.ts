@@ -1,7 +1,7 @@
 /** Whole lists of a server whose queries an engine understands. A table is stored as one more reply. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
-import { makeKey } from '../../storage/key.js';
+import { makeKey } from '../../storage/entries/key.js';
 import type { BackendLists } from '../backend.js';
 import { deltaOf } from '../options.js';
 import { extraOf } from './messages.js';
@@ -16,7 +16,10 @@ const tableOf = (url: string, rows: Row[]): ReturnType<BackendLists['tableEntry'
   body: utf8(printJson(rows)),
 });
 
-export function engineLists({ engine: { wholeLists: lists }, stock }: EngineParts): BackendLists {
+export function engineLists({
+  engine: { wholeLists: lists },
+  tableStore,
+}: EngineParts): BackendLists {
   return {
     pageAfter({ url, headers, rows }, place) {
       const result = { status: 200, headers, text: '' };
@@ -25,7 +28,7 @@ export function engineLists({ engine: { wholeLists: lists }, stock }: EnginePart
         result,
         rows,
         place.resource.config,
-        stock.optionsAt(place),
+        tableStore.optionsAt(place),
       );
       return next && { url: new URL(next.url), restarts: next.startsAgain };
     },

@@ -1,16 +1,23 @@
 /** Requests and replies as an engine's plain data, and back. */
-import type { Call, Engine, Result, Statement } from '../../../src/backends/engine.js';
-import { utf8 } from '../../../src/core/hashes.js';
+import type { TableRequest, Engine, TableReply, Statement } from '../../../src/backends/engine.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { parseJson } from '../../../src/core/json.js';
 import { forNewBody, type Reply } from '../../repositories/responses.js';
 
-export function callOf({ headers: names }: Engine, { method, url, headers }: Request): Call {
+export function callOf(
+  { headers: names }: Engine,
+  { method, url, headers }: Request,
+): TableRequest {
   const named = [...headers].filter(([name]) => names.includes(name));
   return { method, url, headers: Object.fromEntries(named) };
 }
 
 /** The app's own headers, with those that the engine names as `call` has them. */
-export const headersAs = ({ headers: names }: Engine, headers: Headers, call?: Call): Headers =>
+export const headersAs = (
+  { headers: names }: Engine,
+  headers: Headers,
+  call?: TableRequest,
+): Headers =>
   new Headers([
     ...[...headers].filter(([name]) => !names.includes(name)),
     ...Object.entries(call?.headers ?? {}),
@@ -26,28 +33,28 @@ export const statementOf = (
  * The part of a read's key that tells calls to one URL apart. A snapshot's call is read back from it.
  * Priming's own call has none, since priming looks for its reply under the usual key.
  */
-export function extraOf({ method, url, headers }: Call): string {
+export function extraOf({ method, url, headers }: TableRequest): string {
   const extra = `${new URLSearchParams({ ...headers, method })}`;
   return extra === 'method=GET' && !url.includes('?') ? '' : extra;
 }
 
 /** Nothing for a query's reply that was stored before the resource had this dialect. */
-export function callFrom(url: string, extra: string): Call | undefined {
+export function callFrom(url: string, extra: string): TableRequest | undefined {
   if (!extra && !url.includes('?')) return { method: 'GET', url, headers: {} };
   const { method, ...headers } = Object.fromEntries(new URLSearchParams(extra));
   return method ? { method, url, headers } : undefined;
 }
 
-export const resultOf = (
+export const tableReplyOf = (
   { status, headers }: { status: number; headers: Iterable<[string, string]> },
   body: ArrayBuffer | undefined,
-): Result => ({
+): TableReply => ({
   status,
   headers: Object.fromEntries(headers),
   text: new TextDecoder().decode(body),
 });
 
-export const replyOf = ({ status, headers, text }: Result): Reply => ({
+export const replyOf = ({ status, headers, text }: TableReply): Reply => ({
   status,
   headers: forNewBody(Object.entries(headers)),
   body: text ? utf8(text) : undefined,

@@ -1,9 +1,9 @@
 import type { Engine } from '../../../src/backends/engine.js';
 import type { RecordParts } from '../records/parts.js';
-import type { Stock } from './stock.js';
+import type { TableStore } from './table-store.js';
 
 /** What the steps in this folder work with. */
 export interface EngineParts extends RecordParts {
   engine: Engine;
-  stock: Stock;
+  tableStore: TableStore;
 }

@@ -2,20 +2,20 @@
 import type { Statement } from '../../../src/backends/engine.js';
 import { statementEdit, type StatementEdit } from '../../../src/backends/statements.js';
 import { field, isRow, plainJson, watchingFields, type Row } from '../../../src/core/json.js';
-import { isScalar } from '../../../src/core/spelling.js';
+import { isScalar } from '../../../src/core/records/spelling.js';
 import type { Query } from '../../repositories/repository.js';
-import { listUrl, type Place } from '../catalog.js';
-import { declaredEffect } from '../records/actions.js';
+import { listUrl, type ResourceMatch } from '../catalog.js';
+import { declaredEffect } from '../records/writes/actions.js';
 import type { EngineParts } from './parts.js';
 
 /** Nothing if the call names no row, or its function needs a row or a column that is not stored. */
 export async function effectOfCall(
   parts: EngineParts,
   query: Query,
-  place: Place,
+  place: ResourceMatch,
   { body, headers }: Statement,
 ): Promise<StatementEdit | undefined> {
-  const { engine, stock } = parts;
+  const { engine, tableStore } = parts;
   const { config } = place.resource;
   const [, argument = config.id ?? 'id'] = place.action!.split('/:');
   const key = field(body, argument);
@@ -28,8 +28,8 @@ export async function effectOfCall(
     url,
     headers: { ...(profile && { 'content-profile': profile }) },
   };
-  const holdings = await stock.holdings(query, stock.placesIn(place, url), true);
-  const before = engine.recordOf({ ...call, body: {} }, holdings);
+  const storedTables = await tableStore.storedTables(query, tableStore.placesIn(place, url), true);
+  const before = engine.recordOf({ ...call, body: {} }, storedTables);
   const watched = before && watchingFields(plainJson(before) as Row);
   const effect = await declaredEffect(parts, query, place, body, before, watched?.row);
   if (!effect || watched?.lacking()) return undefined;

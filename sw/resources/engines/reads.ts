@@ -1,30 +1,30 @@
 /** How a server is read whose queries an engine understands. */
 import type { Snapshot } from '../../../src/backends/engine.js';
-import { isRefusal } from '../../../src/core/http.js';
+import { isRefusal } from '../../../src/core/http/messages.js';
 import { userOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { reshaped } from '../../repositories/requests.js';
 import type { BackendReads } from '../backend.js';
 import { keyed, localAnswer, mayHide, placesOf, workedOut } from './answers.js';
-import { callOf, headersAs, resultOf } from './messages.js';
+import { callOf, headersAs, tableReplyOf } from './messages.js';
 import type { EngineParts } from './parts.js';
 import { widened } from './widened.js';
 
 export function engineReads(parts: EngineParts): BackendReads {
-  const { platform, bodies, catalog, collections, engine, stock } = parts;
+  const { platform, bodies, catalog, collections, engine, tableStore } = parts;
 
   const withWrites: BackendReads['withWrites'] = async (query, answer, body) => {
     const { response, time = Date.now() } = answer;
-    const holdings = await stock.holdings(query, placesOf(parts, query));
+    const storedTables = await tableStore.storedTables(query, placesOf(parts, query));
     const call = callOf(engine, query.request);
-    const fresh: Snapshot = { ...resultOf(response, body), call, time };
-    const [ownName] = engine.collectionsIn(call.url, holdings.options);
-    const of: typeof holdings.of = (name) => {
-      const holding = holdings.of(name);
+    const fresh: Snapshot = { ...tableReplyOf(response, body), call, time };
+    const [ownName] = engine.collectionsIn(call.url, storedTables.options);
+    const of: typeof storedTables.of = (name) => {
+      const holding = storedTables.of(name);
       const others = holding.snapshots.filter((snapshot) => snapshot.time !== time);
       return name === ownName ? { ...holding, snapshots: [...others, fresh] } : holding;
     };
-    return workedOut(parts, query, { ...holdings, of });
+    return workedOut(parts, query, { ...storedTables, of });
   };
 
   function noteReply(query: Query, { response, time }: Answer): void {
@@ -36,7 +36,7 @@ export function engineReads(parts: EngineParts): BackendReads {
       ? collections
           .of(place, user)
           .record({ state: 'confirmed', kind: 'deny', id: query.key, time: time! })
-      : stock.prune(user, place);
+      : tableStore.prune(user, place);
     query.waitUntil(work.catch(platform.tolerate('entry-unsaved')));
   }
 
@@ -49,9 +49,9 @@ export function engineReads(parts: EngineParts): BackendReads {
     const place = catalog.locate(given.url)!;
     const next = engine.nextPage(
       callOf(engine, request),
-      resultOf(answer.response, undefined),
+      tableReplyOf(answer.response, undefined),
       place.resource.config,
-      stock.optionsAt(place),
+      tableStore.optionsAt(place),
     );
     if (!next) return answer;
     if (next.startsAgain) {

@@ -1,20 +1,20 @@
 /** Asks the server for what the engine needs beside what the app does, and gives the app its own part. */
-import type { Call, Result, Statement } from '../../../src/backends/engine.js';
+import type { TableRequest, TableReply, Statement } from '../../../src/backends/engine.js';
 import { contextOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
 import { requestBody, reshaped } from '../../repositories/requests.js';
 import { responseOf } from '../../repositories/responses.js';
-import { callOf, replyOf, resultOf, statementOf } from './messages.js';
+import { callOf, replyOf, tableReplyOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
 
-async function asking(query: Query, { url, headers }: Call): Promise<Query> {
+async function asking(query: Query, { url, headers }: TableRequest): Promise<Query> {
   const { request } = query;
   const init = { headers: { ...Object.fromEntries(request.headers), ...headers } };
   const wider = await reshaped(request, url, { ...init, signal: request.signal });
   return { ...query, url: new URL(url), request: wider };
 }
 
-function responseWith(result: Result): Response {
+function responseWith(result: TableReply): Response {
   const reply = replyOf(result);
   // A browser may filter a made response as it would the other origin's own.
   const exposed = reply.headers.map(([name]) => name).join();
@@ -22,20 +22,20 @@ function responseWith(result: Result): Response {
 }
 
 export function widened(parts: EngineParts, network: Repository): Repository {
-  const { platform, catalog, collections, engine, stock } = parts;
+  const { platform, catalog, collections, engine, tableStore } = parts;
 
   async function exchange<A extends Answer | undefined>(
     query: Query,
     send: (query: Query) => Promise<A>,
-    call: Call | Statement,
+    call: TableRequest | Statement,
     isStored: boolean,
   ): Promise<A> {
     const place = catalog.locate(query.url)!;
     const table = { id: place.resource.config.id, isStored };
-    const widening = engine.widen(call, table, stock.optionsAt(place));
+    const widening = engine.widen(call, table, tableStore.optionsAt(place));
     const wide = widening && (await send(await asking(query, widening.call)));
     if (wide) {
-      const result = resultOf(wide.response, await wide.response.arrayBuffer());
+      const result = tableReplyOf(wide.response, await wide.response.arrayBuffer());
       const own = widening.narrow(result);
       if (own)
         return {

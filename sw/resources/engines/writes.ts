@@ -1,5 +1,5 @@
 /** An engine's writes: what is kept of one that waits, and of one that the server has taken. */
-import type { Holdings, Statement } from '../../../src/backends/engine.js';
+import type { StoredTables, Statement } from '../../../src/backends/engine.js';
 import type { ConfirmedChange, Edit } from '../../../src/backends/rest/changes.js';
 import {
   isStatement,
@@ -10,25 +10,25 @@ import { isRow } from '../../../src/core/json.js';
 import { isDoubt } from '../../../src/model/doubt.js';
 import type { Answer } from '../../repositories/repository.js';
 import type { BackendWrites } from '../backend.js';
-import { listUrl, type Place } from '../catalog.js';
-import { defaultsFor, stampsFor } from '../records/filled.js';
-import { replyOf, resultOf, statementOf } from './messages.js';
+import { listUrl, type ResourceMatch } from '../catalog.js';
+import { defaultsFor, stampsFor } from '../records/writes/filled.js';
+import { replyOf, tableReplyOf, statementOf } from './messages.js';
 import type { EngineParts } from './parts.js';
 import { effectOfCall } from './procedures.js';
 
 export function engineWrites(parts: EngineParts): BackendWrites {
-  const { platform, bodies, engine, stock } = parts;
+  const { platform, bodies, engine, tableStore } = parts;
 
   /** For a resource that asks to hear of conflicts: the one record that the write is to, as the app had it. */
   function recordFor(
     write: Statement,
-    { resource }: Place,
-    holdings: Holdings<object>,
+    { resource }: ResourceMatch,
+    storedTables: StoredTables<object>,
   ): StatementEdit['record'] {
     const { conflicts = 'overwrite' } = resource.config;
     const isEdit = write.method === 'DELETE' || (write.method === 'PATCH' && isRow(write.body));
     const id = isEdit && conflicts !== 'overwrite' && engine.keyIn(write.url, resource.config);
-    const before = id && engine.recordOf(write, holdings);
+    const before = id && engine.recordOf(write, storedTables);
     if (isEdit && conflicts !== 'overwrite' && !before)
       platform.hint(
         `unchecked ${resource.name}`,
@@ -45,9 +45,13 @@ export function engineWrites(parts: EngineParts): BackendWrites {
       return edit && { edit, isEffect: true, temporaryIds: [], reply };
     }
     if (place.id !== undefined) return undefined;
-    const holdings = await stock.holdings(query, stock.placesIn(place, write.url), true);
+    const storedTables = await tableStore.storedTables(
+      query,
+      tableStore.placesIn(place, write.url),
+      true,
+    );
     const given = new Set<string>();
-    const { notes, creates, reply, advice } = await engine.draft(write, holdings, {
+    const { notes, creates, reply, advice } = await engine.draft(write, storedTables, {
       newId() {
         const id = Number(newId());
         given.add(`${id}`);
@@ -61,7 +65,7 @@ export function engineWrites(parts: EngineParts): BackendWrites {
     return {
       edit: {
         ...statementEdit({ ...write, notes }, creates.map(String)),
-        record: recordFor(write, place, holdings),
+        record: recordFor(write, place, storedTables),
       },
       temporaryIds: creates.filter((key) => given.has(`${key}`)),
       reply: async () => (isDoubt(reply) ? undefined : replyOf(reply)),
@@ -76,13 +80,13 @@ export function engineWrites(parts: EngineParts): BackendWrites {
 
   function confirmation(
     statement: Statement,
-    { resource }: Place,
+    { resource }: ResourceMatch,
     answer: Answer,
     body?: ArrayBuffer,
   ) {
     const { sent, result } = answer.exchange ?? {
       sent: statement,
-      result: resultOf(answer.response, body),
+      result: tableReplyOf(answer.response, body),
     };
     const { notes, keys, miss } = engine.confirm(statement, sent, result, resource.config);
     return { change: confirmed(statementEdit({ ...statement, notes })), keys, miss };
@@ -116,6 +120,6 @@ export function engineWrites(parts: EngineParts): BackendWrites {
       confirmed(statementEdit(engine.statementFor(listUrl(place), id, row, place.resource.config))),
     changeMadeBy,
     isRepeat: (edit, { resource }, { response }, body) =>
-      isStatement(edit) && engine.isRepeat(edit.row, resultOf(response, body), resource.config),
+      isStatement(edit) && engine.isRepeat(edit.row, tableReplyOf(response, body), resource.config),
   };
 }

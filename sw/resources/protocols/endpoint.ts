@@ -5,11 +5,11 @@ import { Overlay, type Write } from '../../../src/backends/graphql/overlay.js';
 import { field, parseJson } from '../../../src/core/json.js';
 import type { NormalizeOptions } from '../../../src/core/protocols/options.js';
 import { serial } from '../../../src/core/serial.js';
-import type { Cache } from '../../storage/cache.js';
-import { prefixesOf } from '../../storage/key.js';
+import type { Cache } from '../../storage/entries/cache.js';
+import { prefixesOf } from '../../storage/entries/key.js';
 import type { Limits } from '../../storage/limits.js';
 import { OVERHEAD_BYTES } from '../../storage/memory.js';
-import { infoOf, type Entry, type EntryInfo } from '../../storage/store.js';
+import { infoOf, type Entry, type EntryInfo } from '../../storage/entries/store.js';
 import type { User } from '../../storage/user.js';
 import type { WaitingCall } from './route-protocol.js';
 
@@ -32,7 +32,7 @@ export interface Confirmed {
 }
 
 /** Which entries a read may rest on. */
-export interface View {
+export interface EntryFilter {
   /** Equal for the reads that take the same entries. */
   name: string;
   takes(info: EntryInfo): boolean;
@@ -163,7 +163,7 @@ export class Endpoint {
       replies.toSorted((a, b) => b.time - a.time).find(({ size }) => (left -= size) < 0)?.time ?? 0;
   }
 
-  async #takeIn(view: View): Promise<void> {
+  async #takeIn(view: EntryFilter): Promise<void> {
     const { cache, limits, observe, weighs } = this.#neighbours;
     const infos = [...this.#infos.values()].filter(view.takes);
     const replies = new Map(infos.filter(({ call }) => call).map((info) => [info.key, info]));
@@ -221,7 +221,7 @@ export class Endpoint {
 
   /** Calls `read` with all that is stored and queued at that moment, while nothing else can change it. */
   withRecords<T>(
-    view: View,
+    view: EntryFilter,
     waiting: () => WaitingCall[] | undefined,
     read: (overlay: Overlay) => T,
   ): Promise<T> {

@@ -1,17 +1,17 @@
 /** Keeps a route's endpoints in memory, and says which of their entries a request may rest on. */
 import type { Graph, Origin } from '../../../src/backends/graphql/graph.js';
-import { placeOf } from '../../../src/core/patterns.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
 import { endpointOf } from '../../../src/core/protocols/graphql/addresses.js';
 import type { NormalizeOptions } from '../../../src/core/protocols/options.js';
 import type { RepositoryParts } from '../../repositories/parts.js';
 import { userOf } from '../../repositories/query.js';
 import type { Query } from '../../repositories/repository.js';
-import { ANY_VALUE } from '../../repositories/variants.js';
-import { placePrefix } from '../../storage/key.js';
+import { ANY_VALUE } from '../../repositories/caching/variants.js';
+import { placePrefix } from '../../storage/entries/key.js';
 import { OVERHEAD_BYTES } from '../../storage/memory.js';
-import type { Entry, EntryInfo } from '../../storage/store.js';
+import type { Entry, EntryInfo } from '../../storage/entries/store.js';
 import type { RouteConfig } from '../options.js';
-import { Endpoint, type View } from './endpoint.js';
+import { Endpoint, type EntryFilter } from './endpoint.js';
 
 /** These differ by operation, and say nothing of the records. */
 const OF_THE_OPERATION = [
@@ -24,7 +24,7 @@ const OF_THE_OPERATION = [
 export interface Endpoints {
   of(query: Query): Endpoint;
   /** Replies in another language, say, or under another parameter of the URL, are not in it. */
-  viewOf(query: Query): View;
+  viewOf(query: Query): EntryFilter;
 }
 
 export function createEndpoints(
@@ -51,7 +51,7 @@ export function createEndpoints(
     return `${searchParams}`;
   }
 
-  function viewOf({ request: { headers }, url }: Query): View {
+  function viewOf({ request: { headers }, url }: Query): EntryFilter {
     const search = searchOf(url.href);
     const verdicts = new Map<string, boolean>();
 

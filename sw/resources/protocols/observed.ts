@@ -22,7 +22,9 @@ export function createObserved<Facts extends object>({
   const at = ({ href }: URL) => known.get(href) ?? {};
 
   async function read(endpoint: URL): Promise<void> {
-    const saved = await storage.state.readHabits(endpoint).catch(platform.tolerate('entry-unread'));
+    const saved = await storage.state
+      .readServerFacts(endpoint)
+      .catch(platform.tolerate('entry-unread'));
     known.set(endpoint.href, { ...(saved as Partial<Facts> | undefined), ...at(endpoint) });
   }
 
@@ -39,7 +41,7 @@ export function createObserved<Facts extends object>({
       known.set(endpoint.href, { ...at(endpoint), ...facts });
       await load(endpoint);
       await storage.state
-        .saveHabits(endpoint, at(endpoint))
+        .saveServerFacts(endpoint, at(endpoint))
         .catch(platform.tolerate('entry-unsaved'));
     },
   };

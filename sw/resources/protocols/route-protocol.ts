@@ -2,9 +2,9 @@
 import type { Declaration } from '../../../src/core/protocols/declarations.js';
 import type { Calls, Known, Sent } from '../../../src/core/protocols/protocol.js';
 import type { RepositoryParts } from '../../repositories/parts.js';
-import type { KindOf } from '../../repositories/post-kinds.js';
+import type { KindOf } from '../../repositories/caching/post-kinds.js';
 import type { Answer, Query, Repository } from '../../repositories/repository.js';
-import type { Write } from '../../storage/stored-write.js';
+import type { Write } from '../../storage/formats/stored-write.js';
 import type { User } from '../../storage/user.js';
 import type { RouteConfig } from '../options.js';
 

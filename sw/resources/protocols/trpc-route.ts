@@ -1,7 +1,7 @@
 /** A route in tRPC. */
 import type { Calls, Sent } from '../../../src/core/protocols/protocol.js';
 import { trpc } from '../../../src/core/protocols/trpc/index.js';
-import { callByCall } from '../../repositories/call-by-call.js';
+import { callByCall } from '../../repositories/caching/call-by-call.js';
 import type { Query, Repository } from '../../repositories/repository.js';
 import { createObserved } from './observed.js';
 import type { MakeProtocol } from './route-protocol.js';

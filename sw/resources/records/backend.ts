@@ -1,19 +1,19 @@
 /** The back end of a server that has a URL for each record. */
 import { isStatement } from '../../../src/backends/statements.js';
 import { parseJson } from '../../../src/core/json.js';
-import { findRecord, idFieldOf, idOf } from '../../../src/core/shapes.js';
+import { findRecord, idFieldOf, idOf } from '../../../src/core/records/shapes.js';
 import type { Backend } from '../backend.js';
 import { itemUrl } from '../catalog.js';
-import { changeByAction } from './actions.js';
-import { changeMadeBy, confirmedChange } from './confirmation.js';
-import { draftOf } from './drafts.js';
-import { pathInBody } from './intent.js';
+import { changeByAction } from './writes/actions.js';
+import { changeMadeBy, confirmedChange } from './writes/confirmation.js';
+import { draftOf } from './writes/drafts.js';
+import { pathInBody } from './writes/intent.js';
 import type { RecordParts } from './parts.js';
-import { restReads } from './reads.js';
+import { restReads } from './reads/reads.js';
 import { restLists } from './lists.js';
 
 export function restBackend(parts: RecordParts): Backend {
-  const { platform, habits } = parts;
+  const { platform, serverFacts } = parts;
   return {
     ...restReads(parts),
     ...restLists(parts),
@@ -47,6 +47,6 @@ export function restBackend(parts: RecordParts): Backend {
     }),
     recordIn: ({ resource: { format } }, _, body) =>
       findRecord(parseJson(body), format.id, format.envelope.item)?.row,
-    pathInBody: (...args) => pathInBody(habits, ...args),
+    pathInBody: (...args) => pathInBody(serverFacts, ...args),
   };
 }

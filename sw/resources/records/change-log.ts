@@ -1,6 +1,6 @@
 /** The confirmed changes to one collection, as its store holds them. */
 import { parseEdit, type ConfirmedChange } from '../../../src/backends/rest/changes.js';
-import type { EntryInfo } from '../../storage/store.js';
+import type { EntryInfo } from '../../storage/entries/store.js';
 
 export const byTime = (a: { time: number }, b: { time: number }): number => a.time - b.time;
 

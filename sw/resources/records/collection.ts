@@ -1,6 +1,6 @@
 /** The index of one user's collection: built from stored replies when first needed, then kept up. */
 import { printJson } from '../../../src/core/json.js';
-import { placeOf } from '../../../src/core/patterns.js';
+import { placeOf } from '../../../src/core/http/patterns.js';
 import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import {
   itemCopy,
@@ -10,18 +10,18 @@ import {
   type ItemCopy,
   type ListCopy,
 } from '../../../src/backends/rest/copies.js';
-import type { Knowledge } from '../../../src/backends/rest/knowledge.js';
+import type { CollectionState } from '../../../src/backends/rest/collection-state.js';
 import type { Platform } from '../../platform/platform.js';
-import { changeKey, parseKey, placePrefix, type Key } from '../../storage/key.js';
+import { changeKey, parseKey, placePrefix, type Key } from '../../storage/entries/key.js';
 import { OVERHEAD_BYTES } from '../../storage/memory.js';
-import type { EntryInfo } from '../../storage/store.js';
+import type { EntryInfo } from '../../storage/entries/store.js';
 import type { User } from '../../storage/user.js';
 import type { Catalog } from '../catalog.js';
 import type { Resource } from '../resource.js';
-import { asideCopy, hasOwnRecords } from './asides.js';
+import { extraListCopy, hasOwnRecords } from './reads/extra-lists.js';
 import { byTime, ChangeLog } from './change-log.js';
-import type { HabitBook, Habits } from './habits.js';
-import { knowledgeOf, readingOf, type Reading } from './knowledge.js';
+import type { ServerFactStore, ServerFacts } from './server-facts.js';
+import { collectionStateOf, readingOf, type Reading } from './collection-state.js';
 
 /** Parsed rows, their maps and their sort orders, as a multiple of their bytes. */
 const INDEX_FACTOR = 4;
@@ -33,7 +33,7 @@ const CHANGES_PER_WEIGHING = 100;
 /** What a collection needs of the one that keeps it. */
 export interface Keeper {
   platform: Platform;
-  habits: HabitBook;
+  serverFacts: ServerFactStore;
   catalog: Catalog;
   /** Whether the entry is one of this collection's lists, items or changes. */
   owns(key: Key): boolean;
@@ -53,7 +53,7 @@ export class Collection {
   /** The parameters that were withdrawn when those were parsed. */
   #withdrawn?: string[][];
   #sources?: EntryInfo[];
-  #known?: { knowledge: Knowledge; variant: string; habits: Habits };
+  #known?: { knowledge: CollectionState; variant: string; serverFacts: ServerFacts };
   #loading?: Promise<unknown>;
   /** Until the first listing has come: the keys heard of, which are newer than it. */
   #heardEarly? = new Set<string>();
@@ -92,10 +92,10 @@ export class Collection {
 
   #isList(place: string): boolean {
     if (place === this.place) return true;
-    const { asides } = this.#keeper.habits.of(this.resource);
-    if (!asides && !this.resource.lists.length) return false;
+    const { extraLists } = this.#keeper.serverFacts.of(this.resource);
+    if (!extraLists && !this.resource.lists.length) return false;
     const { id } = this.#keeper.catalog.locate(place) ?? {};
-    return id === undefined || !!asides?.includes(id);
+    return id === undefined || !!extraLists?.includes(id);
   }
 
   /** Takes in that a path which looks like an item's has been seen to hold a list. */
@@ -122,7 +122,7 @@ export class Collection {
     const roots = [this.place, ...others.map(({ url }) => placeOf(url).split('/:')[0]!)];
     const [infos] = await Promise.all([
       Promise.all(roots.map((root) => cache.store.list(placePrefix(this.user, root)))),
-      this.#keeper.habits.load(this.resource),
+      this.#keeper.serverFacts.load(this.resource),
     ]);
     const heard = this.#heardEarly!;
     this.#heardEarly = undefined;
@@ -180,18 +180,18 @@ export class Collection {
     if (!this.lists.has(reading.key.text)) return itemCopy(reading, resource.format);
     if (reading.key.extra === TABLE) return tableCopy(reading, resource.format);
     const place = this.#keeper.catalog.locate(new URL(reading.url))!;
-    return place.id === undefined && !place.aside
+    return place.id === undefined && !place.extraList
       ? listCopy(reading, resource.format)
-      : asideCopy(reading, place, this.#keeper.habits.of(resource));
+      : extraListCopy(reading, place, this.#keeper.serverFacts.of(resource));
   }
 
   /** A list that nobody declared counts only while its rows are like those seen since. */
   #isOwnList(list: ListCopy): boolean {
-    const { catalog, habits } = this.#keeper;
+    const { catalog, serverFacts } = this.#keeper;
     return (
-      !list.isAside ||
-      !!catalog.locate(parseKey(list.key).place)?.aside ||
-      hasOwnRecords(list, this.resource, habits.of(this.resource))
+      !list.isExtraList ||
+      !!catalog.locate(parseKey(list.key).place)?.extraList ||
+      hasOwnRecords(list, this.resource, serverFacts.of(this.resource))
     );
   }
 
@@ -202,35 +202,41 @@ export class Collection {
     if (this.#copies.has(key) || this.#infoOf(key) !== info) return;
     const copy = entry && entry.status < 300 && this.#copyOf(readingOf(entry));
     this.#copies.set(key, copy || null);
-    if (copy && 'rows' in copy) this.#keeper.habits.learnFrom(resource, copy);
+    if (copy && 'rows' in copy) this.#keeper.serverFacts.learnFrom(resource, copy);
   }
 
-  #knowledgeFrom(sources: EntryInfo[]): Knowledge {
+  #knowledgeFrom(sources: EntryInfo[]): CollectionState {
     const copies = sources.flatMap(({ key }) => this.#copies.get(key) ?? []);
     const lists = copies.filter(
       (copy): copy is ListCopy => 'rows' in copy && this.#isOwnList(copy),
     );
     const items = copies.filter((copy) => 'row' in copy);
-    return knowledgeOf(this.#keeper.habits, this.resource, lists, items, this.changes.inOrder());
+    return collectionStateOf(
+      this.#keeper.serverFacts,
+      this.resource,
+      lists,
+      items,
+      this.changes.inOrder(),
+    );
   }
 
   /** The same object for as long as nothing that it rests on changes. */
-  #knowledgeFor(headers: Headers, isRead?: boolean): Knowledge {
+  #knowledgeFor(headers: Headers, isRead?: boolean): CollectionState {
     const sources = this.#sources!;
     const suits = sources.map(
       // A write has headers of its own, so for one only what the server says it varies by counts.
       (info) => this.resource.cache.suits(isRead ? info : { ...info, asked: undefined }, headers),
     );
-    const [variant, habits] = [suits.join(), this.#keeper.habits.of(this.resource)];
-    if (this.#known?.variant !== variant || this.#known.habits !== habits) {
+    const [variant, serverFacts] = [suits.join(), this.#keeper.serverFacts.of(this.resource)];
+    if (this.#known?.variant !== variant || this.#known.serverFacts !== serverFacts) {
       const knowledge = this.#knowledgeFrom(sources.filter((_, i) => suits[i]));
-      this.#known = { knowledge, variant, habits };
+      this.#known = { knowledge, variant, serverFacts };
     }
     return this.#known.knowledge;
   }
 
   /** All that is known, in the variants that suit these request headers. */
-  async know(headers: Headers, inside?: boolean, isRead?: boolean): Promise<Knowledge> {
+  async know(headers: Headers, inside?: boolean, isRead?: boolean): Promise<CollectionState> {
     await this.ready(inside);
     // More may be stored while these are read.
     for (let unparsed = this.#unparsed(); unparsed.length; unparsed = this.#unparsed()) {

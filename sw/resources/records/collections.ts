@@ -1,20 +1,23 @@
 /** Keeps the indexes of collections in memory, and tells each of what is stored in it. */
-import { placePrefix, type Key } from '../../storage/key.js';
+import { placePrefix, type Key } from '../../storage/entries/key.js';
 import { OVERHEAD_BYTES } from '../../storage/memory.js';
 import type { User } from '../../storage/user.js';
-import type { Place } from '../catalog.js';
+import type { ResourceMatch } from '../catalog.js';
 import { Collection } from './collection.js';
-import type { HabitBook } from './habits.js';
+import type { ServerFactStore } from './server-facts.js';
 import type { RecordsNeighbours } from './neighbours.js';
-import { keeperOf } from './viewers.js';
+import { keeperOf } from './writes/viewers.js';
 
 export interface Collections {
-  of(place: Place, user: User): Collection;
+  of(place: ResourceMatch, user: User): Collection;
   /** The time of the newest change recorded since the worker started, in any collection. */
   lastChangeTime(): number;
 }
 
-export function createCollections(neighbours: RecordsNeighbours, habits: HabitBook): Collections {
+export function createCollections(
+  neighbours: RecordsNeighbours,
+  serverFacts: ServerFactStore,
+): Collections {
   const { platform, storage, catalog } = neighbours;
   const shelf = storage.memory.shelf<Collection>();
   let lastChangeTime = 0;
@@ -26,10 +29,14 @@ export function createCollections(neighbours: RecordsNeighbours, habits: HabitBo
   for (const { cache } of catalog.resources)
     cache.onChange = (key, info, sameBody) => shelf.peek(holderOf(key))?.hear(key, info, sameBody);
 
-  function make(name: string, { resource, collection: place }: Place, user: User): Collection {
+  function make(
+    name: string,
+    { resource, collection: place }: ResourceMatch,
+    user: User,
+  ): Collection {
     const collection: Collection = new Collection(resource, user, place, {
       platform,
-      habits,
+      serverFacts,
       catalog,
       owns: (key) => holderOf(key) === name,
       weighs: (bytes) => shelf.peek(name) === collection && shelf.remember(name, collection, bytes),

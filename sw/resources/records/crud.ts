@@ -1,22 +1,22 @@
 /** The worker's half of the page's `repository(name)`. */
 import { baseNameOf } from '../../../src/backends/base-name.js';
-import { crudRequest, crudResult } from '../../../src/core/crud.js';
+import { crudRequest, crudResult } from '../../../src/core/records/crud.js';
 import type { Json } from '../../../src/core/json.js';
-import type { Calls, CrudCall } from '../../../src/core/protocol.js';
+import type { Calls, CrudCall } from '../../../src/core/worker-messages.js';
 import { likeliest } from '../../../src/model/fact.js';
 import { headersOf } from '../../users/presence.js';
 import type { Resource } from '../resource.js';
 import type { RecordParts } from './parts.js';
 
 export async function address(
-  { habits, presence }: RecordParts,
+  { serverFacts, presence }: RecordParts,
   resource: Resource,
   call: CrudCall,
 ): Promise<ReturnType<Calls['address']>> {
   const { format, config, ending } = resource;
   const { url } = call.query ? resource : resource.items;
-  await habits.load(resource);
-  const item = likeliest(habits.itemEnvelope(resource));
+  await serverFacts.load(resource);
+  const item = likeliest(serverFacts.itemEnvelope(resource));
   const jsonApi = baseNameOf(config.dialect) === 'json-api';
   // Laravel puts its replies in `data`, but takes bare bodies.
   const { request: wrapper = jsonApi || item !== 'data' ? item : format.envelope.item } =

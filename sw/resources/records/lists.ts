@@ -3,20 +3,20 @@ import { baseNameOf } from '../../../src/backends/base-name.js';
 import type { ConfirmedChange } from '../../../src/backends/rest/changes.js';
 import { planFor, TABLE, tableCopy, type StoredTable } from '../../../src/backends/rest/copies.js';
 import { valuesOf } from '../../../src/backends/rest/derived-list.js';
-import { pageAfter, type Page } from '../../../src/core/further-pages.js';
-import { utf8 } from '../../../src/core/hashes.js';
+import { pageAfter, type Page } from '../../../src/core/http/further-pages.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
-import { withValueAt } from '../../../src/core/shapes.js';
+import { withValueAt } from '../../../src/core/records/shapes.js';
 import { contained, isDoubt } from '../../../src/model/doubt.js';
-import { matchIn } from '../../../src/model/matching.js';
+import { matchIn } from '../../../src/model/matching/matching.js';
 import { NO_ROW_LIMIT } from '../../../src/model/pages.js';
 import { forNewBody } from '../../repositories/responses.js';
-import { makeKey } from '../../storage/key.js';
-import type { Entry } from '../../storage/store.js';
+import { makeKey } from '../../storage/entries/key.js';
+import type { Entry } from '../../storage/entries/store.js';
 import type { BackendLists, ListChanges } from '../backend.js';
-import { listUrl, type Place } from '../catalog.js';
+import { listUrl, type ResourceMatch } from '../catalog.js';
 import { deltaOf } from '../options.js';
-import { knowledgeOf, readingOf } from './knowledge.js';
+import { collectionStateOf, readingOf } from './collection-state.js';
 import type { RecordParts } from './parts.js';
 
 /** Enough of a page's rows to find its envelope by. */
@@ -29,7 +29,10 @@ function withParams(url: URL | string, params: Record<string, string | number>):
 }
 
 /** A dialect need not know the delta's parameter, and the changes are paged as the list is. */
-function changesAfter(page: Page, { resource: { config, format } }: Place): URL | undefined {
+function changesAfter(
+  page: Page,
+  { resource: { config, format } }: ResourceMatch,
+): URL | undefined {
   const param = deltaOf(config)?.param;
   const since = param && page.url.searchParams.get(param);
   if (!since) return undefined;
@@ -39,12 +42,12 @@ function changesAfter(page: Page, { resource: { config, format } }: Place): URL 
   return next && withParams(next, { [param]: since });
 }
 
-export function restLists({ habits }: RecordParts): BackendLists {
+export function restLists({ serverFacts }: RecordParts): BackendLists {
   /** The model lays the changes over the table, as it does over any reply. */
   function merged(
     entry: Entry,
     { rows, removed }: ListChanges,
-    { resource }: Place,
+    { resource }: ResourceMatch,
   ): Row[] | undefined {
     const copy = tableCopy(readingOf(entry), resource.format);
     const later = { state: 'confirmed', time: entry.time + 1 } as const;
@@ -52,7 +55,9 @@ export function restLists({ habits }: RecordParts): BackendLists {
       ...[...rows].map(([id, row]) => ({ ...later, kind: 'replace' as const, id, row })),
       ...[...removed].map((id) => ({ ...later, kind: 'gone' as const, id })),
     ];
-    const [table] = copy ? knowledgeOf(habits, resource, [copy], [], changes).tables() : [];
+    const [table] = copy
+      ? collectionStateOf(serverFacts, resource, [copy], [], changes).tables()
+      : [];
     const [own] = table?.pages ?? [];
     const match =
       own &&
@@ -68,10 +73,10 @@ export function restLists({ habits }: RecordParts): BackendLists {
       const url = pageAfter(page, place.resource.format.dialect) ?? changesAfter(page, place);
       return url && { url };
     },
-    canDerive({ url, body, headers, rows, path }, { resource, aside }) {
+    canDerive({ url, body, headers, rows, path }, { resource, extraList }) {
       const seen = [{ body, headers, rows, params: [...url.searchParams], time: 0 }];
       const key = { text: '', query: url.search, extra: '' };
-      return !aside && path !== undefined && !!planFor(key, url.href, resource.format, seen);
+      return !extraList && path !== undefined && !!planFor(key, url.href, resource.format, seen);
     },
     tableKey: (user, url) => makeKey(user, url, TABLE),
     tableEntry({ url, rows, first }) {

@@ -1,6 +1,6 @@
 /** Hints at a resource whose rows have no key, so that no item or write can be found among them. */
 import type { Row } from '../../../src/core/json.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import type { Platform } from '../../platform/platform.js';
 import type { Resource } from '../resource.js';
 

@@ -1,20 +1,20 @@
 /** What a reply to a read says about the rest of its collection. */
-import { isGone, isRefusal } from '../../../src/core/http.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { isGone, isRefusal } from '../../../src/core/http/messages.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import { isPlain, itemCopy, listCopy, type ListCopy } from '../../../src/backends/rest/copies.js';
 import { keyOf, userOf } from '../../repositories/query.js';
 import type { Answer, Query } from '../../repositories/repository.js';
-import type { Kept } from '../../repositories/storing.js';
-import type { Catalog, Place } from '../catalog.js';
+import type { Kept } from '../../repositories/caching/storing.js';
+import type { Catalog, ResourceMatch } from '../catalog.js';
 import type { Resource } from '../resource.js';
-import { asideCopy } from './asides.js';
+import { extraListCopy } from './reads/extra-lists.js';
 import type { Collection } from './collection.js';
-import { union } from './habits.js';
-import { readingOf, type Reading } from './knowledge.js';
-import { embeddersOf } from './links.js';
+import { union } from './server-facts.js';
+import { readingOf, type Reading } from './collection-state.js';
+import { embeddersOf } from './reads/links.js';
 import { hintAtMissingIds } from './missing-ids.js';
 import type { RecordParts } from './parts.js';
-import type { SpotCheck } from './spot-checks.js';
+import type { SpotCheck } from './reads/spot-checks.js';
 
 /** A read that started before a change may take this long to be stored. */
 const SLOWEST_READ_MS = 300_000;
@@ -83,8 +83,8 @@ async function pruneChanges(parts: RecordParts, collection: Collection): Promise
 }
 
 /** Notes where the newest create has gone, in the first unsorted list that has it. */
-function noteLanding(
-  { habits }: RecordParts,
+function noteNewRowPosition(
+  { serverFacts }: RecordParts,
   { resource, changes }: Collection,
   { entry, old }: Kept,
 ): void {
@@ -105,22 +105,24 @@ function noteLanding(
       : isOld(index - 1) && isOld(index + 1)
         ? 'among'
         : undefined;
-  if (landing && habits.of(resource).landing !== 'among') habits.learn(resource, { landing });
+  if (landing && serverFacts.of(resource).landing !== 'among')
+    serverFacts.learn(resource, { landing });
 }
 
 /** An item's URL may turn out to hold a list. */
 function learnFromItem(
-  { habits }: RecordParts,
-  place: Place,
+  { serverFacts }: RecordParts,
+  place: ResourceMatch,
   collection: Collection,
   reading: Reading,
 ): void {
   const { resource, id } = place;
-  const copy = itemCopy(reading, resource.format) ?? asideCopy(reading, place, habits.of(resource));
-  if (copy) habits.learnFrom(resource, copy);
-  const { asides } = habits.of(resource);
-  if (!copy || 'row' in copy || asides?.includes(id!)) return;
-  habits.learn(resource, { asides: union(asides, [id!]) });
+  const copy =
+    itemCopy(reading, resource.format) ?? extraListCopy(reading, place, serverFacts.of(resource));
+  if (copy) serverFacts.learnFrom(resource, copy);
+  const { extraLists } = serverFacts.of(resource);
+  if (!copy || 'row' in copy || extraLists?.includes(id!)) return;
+  serverFacts.learn(resource, { extraLists: union(extraLists, [id!]) });
   collection.findLists();
 }
 
@@ -129,24 +131,24 @@ const studiedQueries = new WeakMap<Resource, Set<string>>();
 
 /** Parses a list only if it may show something new. */
 function learnFromList(
-  { habits, platform }: RecordParts,
-  { resource, params, aside }: Place,
+  { serverFacts, platform }: RecordParts,
+  { resource, params, extraList }: ResourceMatch,
   reading: Reading,
 ): void {
-  const { list, empty, landing, idField } = habits.of(resource);
+  const { list, empty, landing, idField } = serverFacts.of(resource);
   const studied = studiedQueries.get(resource) ?? new Set();
   const names = reading.key.query.replace(/=[^&]*/g, '');
   const isNested = Object.keys(params).length > 0;
-  const lacksIds = !aside && (!idField || idField !== (resource.format.id ?? idField));
+  const lacksIds = !extraList && (!idField || idField !== (resource.format.id ?? idField));
   const isNews =
     list === undefined ||
     (isNested && (empty === undefined || !landing)) ||
     ((!!names || lacksIds) && !studied.has(names) && studied.size < MAX_STUDIED_QUERIES);
-  const copy = isNews && listCopy(reading, resource.format, !!aside);
+  const copy = isNews && listCopy(reading, resource.format, !!extraList);
   if (!copy) return;
   if (lacksIds) hintAtMissingIds(platform, resource, copy.rows);
   if (copy.rows.length) studiedQueries.set(resource, studied.add(names));
-  habits.learnFrom(resource, copy);
+  serverFacts.learnFrom(resource, copy);
 }
 
 export function noteReply(
@@ -156,7 +158,7 @@ export function noteReply(
   { response, time }: Answer,
   stored: Promise<Kept | undefined>,
 ): void {
-  const { platform, bodies, catalog, habits, collections } = parts;
+  const { platform, bodies, catalog, serverFacts, collections } = parts;
   const place = catalog.locate(query.url)!;
   const { resource, id } = place;
   const collection = collections.of(place, userOf(query));
@@ -169,13 +171,13 @@ export function noteReply(
   }
 
   async function study(): Promise<void> {
-    const [kept] = await Promise.all([stored, habits.load(resource)]);
+    const [kept] = await Promise.all([stored, serverFacts.load(resource)]);
     if (!kept) return;
     if (id !== undefined) return learnFromItem(parts, place, collection, readingOf(kept.entry));
     learnFromList(parts, place, readingOf(kept.entry));
-    if (place.aside) return;
+    if (place.extraList) return;
     await collection.ready(true);
-    noteLanding(parts, collection, kept);
+    noteNewRowPosition(parts, collection, kept);
     await noteVanished(catalog, query, collection, kept);
     await pruneChanges(parts, collection);
   }
@@ -188,7 +190,7 @@ export function noteReply(
   });
   if (!studied) return;
   async function compare(): Promise<void> {
-    if (id === undefined && !place.aside && (await stored))
+    if (id === undefined && !place.extraList && (await stored))
       await spotCheck(query, place).catch(platform.tolerate('spot-check'));
   }
   query.waitUntil(studied.then(compare, platform.tolerate('entry-unsaved')));

@@ -1,6 +1,6 @@
 /** Takes an action to the server. Its URL is only its page's, so what it does shows in its body and reply. */
-import { isJsonType, typeOf } from '../../../src/core/http.js';
-import type { Signing } from '../../../src/core/sign-paths.js';
+import { isJsonType, typeOf } from '../../../src/core/http/messages.js';
+import type { AuthEvent } from '../../../src/core/users/sign-paths.js';
 import { MAX_SIGN_BYTES, signInBody } from '../../../src/core/users/signs.js';
 import type { ShellParts } from '../parts.js';
 import { leadsToSignIn } from './refusals.js';
@@ -9,7 +9,7 @@ import type { Router } from './router.js';
 const FORM = 'application/x-www-form-urlencoded';
 
 /** React sends a form's fields as `_1_password`, and a function's arguments as JSON. */
-async function signIn(action: Request): Promise<Signing | undefined> {
+async function signIn(action: Request): Promise<AuthEvent | undefined> {
   const isForm = /form/i.test(typeOf(action));
   const copy = action.clone();
   const fields = isForm ? [...(await copy.formData())] : [['0', await copy.text()] as const];
@@ -24,14 +24,14 @@ async function signIn(action: Request): Promise<Signing | undefined> {
 
 /** `renew` stores a page again. */
 export function createActions(
-  { platform, signings }: Pick<ShellParts, 'platform' | 'signings'>,
+  { platform, authEvents }: Pick<ShellParts, 'platform' | 'authEvents'>,
   router: Router,
   renew: (page: URL) => Promise<unknown>,
 ): (event: FetchEvent, url: URL) => Promise<Response> {
   return async (event, url) => {
     const { request } = event;
     const kind = await signIn(request).catch(platform.tolerate('body-broken'));
-    if (kind) return signings.sign(kind, request, () => fetch(request));
+    if (kind) return authEvents.sign(kind, request, () => fetch(request));
 
     const reply = await fetch(request);
     const body = isJsonType(typeOf(reply)) ? await reply.clone().text() : '';
@@ -39,7 +39,7 @@ export function createActions(
     // SvelteKit's `?/name` takes the place of the page's query.
     const sender = new URL(request.referrer || url, url);
     const page = sender.pathname === url.pathname ? sender : new URL(url.pathname, url);
-    if (leadsToSignIn(page, target)) await signings.leaveNow('doubt');
+    if (leadsToSignIn(page, target)) await authEvents.leaveNow('doubt');
     else if (reply.status < 400) platform.keepAlive(event, renew(page));
     return reply;
   };

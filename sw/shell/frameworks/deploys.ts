@@ -1,6 +1,6 @@
 /** Offline, every page is of one deploy: the one that the server was last seen to run. */
 import { ended } from '../../../src/core/clock.js';
-import { isHtmlType, typeOf } from '../../../src/core/http.js';
+import { isHtmlType, typeOf } from '../../../src/core/http/messages.js';
 import type { FileCaches } from '../../storage/file-caches.js';
 import type { Router } from './router.js';
 

@@ -1,5 +1,5 @@
 /** What `shell.framework` adds to the shell. */
-import type { FrameworkName } from '../../../src/core/frameworks.js';
+import type { FrameworkName } from '../../../src/core/config/frameworks.js';
 import type { FileCaches } from '../../storage/file-caches.js';
 import type { Pages } from '../pages.js';
 import type { ShellParts } from '../parts.js';
@@ -48,7 +48,7 @@ export function frameworkOver(all: FileCaches, name: FrameworkName): FrameworkCa
     const refusals = createRefusals(parts, store);
     const payloads = createPayloads(parts, { router, store, precache, refusals });
     const act = createActions(parts, router, async (page) => {
-      await sessions.isAtHand();
+      await sessions.isLoaded();
       await store.drop(sessions.current()!.user, page);
       await storePage(page.href, []);
     });

@@ -1,5 +1,5 @@
 /** Each user's payloads: for a page, its prefetched parts and the last one that opened it. */
-import { fingerprint } from '../../../src/core/hashes.js';
+import { fingerprint } from '../../../src/core/http/hashes.js';
 import { SOURCE, storedHeaders } from '../../repositories/responses.js';
 import type { User } from '../../storage/user.js';
 import type { FileCaches } from '../../storage/file-caches.js';

@@ -1,6 +1,6 @@
 /** Answers the router's requests for payloads: from the network, or else from the store. */
 import { ended, LATE } from '../../../src/core/clock.js';
-import { isGatewayError, isHtmlType, typeOf } from '../../../src/core/http.js';
+import { isGatewayError, isHtmlType, typeOf } from '../../../src/core/http/messages.js';
 import { SILENCE_MS } from '../../repositories/strategies/strategy.js';
 import { isSameUser, type User } from '../../storage/user.js';
 import type { ShellParts } from '../parts.js';
@@ -73,7 +73,7 @@ export function createPayloads(
   async function respond(event: FetchEvent, url: URL, payload: Payload): Promise<Response> {
     const started = Date.now();
     misses.asked(payload);
-    const asker = sessions.isAtHand().then(() => sessions.current()?.user);
+    const asker = sessions.isLoaded().then(() => sessions.current()?.user);
     const network = Promise.all([fetch(event.request), asker]).then(([reply, user]) => {
       if (isGatewayError(reply.status)) return reply;
       health.setOnline(true);

@@ -1,5 +1,5 @@
 /** What it means when the server no longer gives a page, or its payload, that it gave before. */
-import { isRefusal } from '../../../src/core/http.js';
+import { isRefusal } from '../../../src/core/http/messages.js';
 import { isSignInRedirect } from '../../../src/core/users/refusals.js';
 import { ANY_VARIANT } from '../../storage/file-caches.js';
 import type { ShellParts } from '../parts.js';

@@ -1,4 +1,4 @@
-import { isFormType, isJsonType, typeOf } from '../../../src/core/http.js';
+import { isFormType, isJsonType, typeOf } from '../../../src/core/http/messages.js';
 import { isRow, parseJson } from '../../../src/core/json.js';
 import type { Router } from './router.js';
 

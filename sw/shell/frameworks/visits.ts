@@ -38,10 +38,10 @@ const linkedFiles = ({ headers }: Response, page: URL): URL[] =>
 
 export function withVisits(
   inner: Pages,
-  parts: AssetParts & Pick<ShellParts, 'sessions' | 'signings' | 'territory'>,
+  parts: AssetParts & Pick<ShellParts, 'sessions' | 'authEvents' | 'territory'>,
   { precache, deploys, store, refusals }: Neighbours,
 ): Pages {
-  const { files, sessions, signings, territory } = parts;
+  const { files, sessions, authEvents, territory } = parts;
   const storedText = async (url: URL) => (await files.match('pages', url))?.text();
   /** By page, the work on it that came last. */
   const turns = new SerialByKey();
@@ -73,7 +73,7 @@ export function withVisits(
   }
 
   async function visit(url: URL): Promise<void> {
-    if (signings.isUnderWay()) return;
+    if (authEvents.isUnderWay()) return;
     const during = sessions.current()?.user;
     const time = Date.now();
     const reply = await fetch(url, {

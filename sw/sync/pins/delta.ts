@@ -1,6 +1,6 @@
 /** Finds what has changed in a pinned list since its last stamp, by as few bytes as the server allows. */
 import { sameJson, type Row } from '../../../src/core/json.js';
-import { idOf, valueAt } from '../../../src/core/shapes.js';
+import { idOf, valueAt } from '../../../src/core/records/shapes.js';
 import {
   compareStamps,
   highestOf,
@@ -8,10 +8,10 @@ import {
   safeStamp,
   stampsIn,
   type Delta,
-} from '../../../src/core/stamps.js';
+} from '../../../src/core/records/stamps.js';
 import type { BackendLists, ListChanges } from '../../resources/backend.js';
-import type { Place } from '../../resources/catalog.js';
-import { listPageOf } from '../../resources/list-page.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
+import { listPageOf } from '../../resources/priming/list-page.js';
 import type { PinRequests } from './requests.js';
 import type { ListState } from './stored-pin.js';
 import { walk, type Walked } from './walk.js';
@@ -24,7 +24,7 @@ const FEW_TIES_SHARE = 0.01;
 
 export interface DeltaSource {
   url: URL;
-  place: Place;
+  place: ResourceMatch;
   backend: BackendLists;
   delta: Delta;
   requests: PinRequests;

@@ -1,9 +1,9 @@
 /** One download or refresh of a pin: its lists, what is nested under their rows, and the files that those name. */
-import { namesFile } from '../../../src/core/file-names.js';
-import { fileUrlsIn } from '../../../src/core/file-urls.js';
+import { namesFile } from '../../../src/core/http/file-names.js';
+import { fileUrlsIn } from '../../../src/core/records/file-urls.js';
 import type { Row } from '../../../src/core/json.js';
-import type { MissReason, PinProgress } from '../../../src/core/protocol.js';
-import { nestedUnder } from '../../resources/nesting.js';
+import type { MissReason, PinProgress } from '../../../src/core/worker-messages.js';
+import { nestedUnder } from '../../resources/priming/nesting.js';
 import { isQuotaError } from '../../storage/limits.js';
 import { createListLoading } from './lists.js';
 import { Miss, type PinParts } from './parts.js';

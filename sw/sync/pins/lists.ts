@@ -1,9 +1,9 @@
 /** Loads one URL of a pin that gives data: a list with all of its pages, or else a single reply. */
 import type { Row } from '../../../src/core/json.js';
-import { findRecord, idOf } from '../../../src/core/shapes.js';
-import { highestOf, stampsIn } from '../../../src/core/stamps.js';
-import type { Place } from '../../resources/catalog.js';
-import type { ListPage } from '../../resources/list-page.js';
+import { findRecord, idOf } from '../../../src/core/records/shapes.js';
+import { highestOf, stampsIn } from '../../../src/core/records/stamps.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
+import type { ListPage } from '../../resources/priming/list-page.js';
 import { deltaOf } from '../../resources/options.js';
 import { findChanges, stampAfter, type DeltaSource, type Found } from './delta.js';
 import { Miss, type LoadedList, type OnRows, type PinParts } from './parts.js';
@@ -100,7 +100,7 @@ export function createListLoading(
     throw new Miss('changing');
   }
 
-  function deltaSource(url: URL, place: Place): DeltaSource | undefined {
+  function deltaSource(url: URL, place: ResourceMatch): DeltaSource | undefined {
     const delta = deltaOf(place.resource.config);
     return delta && { url, place, delta, requests, backend: records().backendOf(place.resource) };
   }
@@ -145,7 +145,7 @@ export function createListLoading(
     return { rows, state: next, changed: [...found.rows.values()] };
   }
 
-  async function byDelta(url: URL, place: Place): Promise<LoadedList | undefined> {
+  async function byDelta(url: URL, place: ResourceMatch): Promise<LoadedList | undefined> {
     const [source, state] = [deltaSource(url, place), owned.pin.lists[url.href]];
     if (!source || !state?.since) return undefined;
     const kept = await tables.read(url, place, await requests.userAt(url), state.hasTable);
@@ -164,7 +164,7 @@ export function createListLoading(
     return list || undefined;
   }
 
-  async function whole(url: URL, place: Place | undefined): Promise<LoadedList> {
+  async function whole(url: URL, place: ResourceMatch | undefined): Promise<LoadedList> {
     const isList = !!place && place.id === undefined;
     const backend = isList ? records().backendOf(place.resource) : undefined;
     const { state, ...walked } = await walkSteadily(url, { place, backend });

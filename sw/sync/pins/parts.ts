@@ -1,4 +1,4 @@
-import type { MissReason } from '../../../src/core/protocol.js';
+import type { MissReason } from '../../../src/core/worker-messages.js';
 import type { Files } from '../../files/files.js';
 import type { RepositoryParts } from '../../repositories/parts.js';
 import type { Responder } from '../../repositories/responder.js';

@@ -1,10 +1,10 @@
 /** What the page can do with pins, and when they refresh by themselves. */
 import { backoff, LATE, within } from '../../../src/core/clock.js';
-import { firstJob } from '../../../src/core/crawl.js';
+import { firstJob } from '../../../src/core/http/crawl.js';
 import { larderError } from '../../../src/core/errors.js';
-import type { Pin, PinProgress } from '../../../src/core/protocol.js';
+import type { Pin, PinProgress } from '../../../src/core/worker-messages.js';
 import { serial } from '../../../src/core/serial.js';
-import type { EntryInfo } from '../../storage/store.js';
+import type { EntryInfo } from '../../storage/entries/store.js';
 import { credentialsOf } from '../../users/acting.js';
 import { requestWith } from '../../users/presence.js';
 import { download } from './download.js';

@@ -1,10 +1,10 @@
 /** The requests of one download: as its user, a few at a time, and no sooner than the server allows. */
 import { backoff, sleep, valueOf } from '../../../src/core/clock.js';
-import { isGatewayError, retryAfterMs } from '../../../src/core/http.js';
-import type { SentResponse, Why } from '../../../src/core/protocol.js';
+import { isGatewayError, retryAfterMs } from '../../../src/core/http/messages.js';
+import type { SentResponse, Why } from '../../../src/core/worker-messages.js';
 import type { Files } from '../../files/files.js';
-import { withStallLimit } from '../../repositories/stalls.js';
-import { headersFor } from '../../resources/fresh-loading.js';
+import { withStallLimit } from '../../repositories/network/stalls.js';
+import { headersFor } from '../../resources/priming/fresh-loading.js';
 import { isSamePerson, isSameUser, type User } from '../../storage/user.js';
 import { credentialsOf } from '../../users/acting.js';
 import { requestWith } from '../../users/presence.js';

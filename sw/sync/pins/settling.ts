@@ -1,7 +1,7 @@
 /** What a pin holds once a download has ended, and what it lets go of. */
 import { TABLE } from '../../../src/backends/rest/copies.js';
-import type { MissReason } from '../../../src/core/protocol.js';
-import { parseKey } from '../../storage/key.js';
+import type { MissReason } from '../../../src/core/worker-messages.js';
+import { parseKey } from '../../storage/entries/key.js';
 import type { Downloaded } from './download.js';
 import { PAGE_PART } from './lists.js';
 import type { PinParts } from './parts.js';

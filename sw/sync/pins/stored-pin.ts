@@ -1,9 +1,9 @@
 /** A pin as it is stored. It is an entry of its user's, and so is named, set aside and erased with their others. */
-import { utf8 } from '../../../src/core/hashes.js';
-import type { Pin } from '../../../src/core/protocol.js';
-import { makeKey, parseKey, type Key } from '../../storage/key.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
+import type { Pin } from '../../../src/core/worker-messages.js';
+import { makeKey, parseKey, type Key } from '../../storage/entries/key.js';
 import type { Storage } from '../../storage/storage.js';
-import type { Entry, EntryInfo } from '../../storage/store.js';
+import type { Entry, EntryInfo } from '../../storage/entries/store.js';
 import type { User } from '../../storage/user.js';
 import { PIN_PLACE } from '../pin-place.js';
 

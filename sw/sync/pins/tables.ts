@@ -1,10 +1,10 @@
 /** Where a pinned list's rows are kept: in a table that answers queries, or else only for the pin's next delta. */
-import { utf8 } from '../../../src/core/hashes.js';
+import { utf8 } from '../../../src/core/http/hashes.js';
 import { parseJson, printJson, type Row } from '../../../src/core/json.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import type { ListChanges, WholeList } from '../../resources/backend.js';
-import type { Place } from '../../resources/catalog.js';
-import type { Entry } from '../../storage/store.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
+import type { Entry } from '../../storage/entries/store.js';
 import type { User } from '../../storage/user.js';
 import type { PinParts } from './parts.js';
 import type { OwnedPin, PinStore } from './stored-pin.js';
@@ -17,20 +17,24 @@ export interface Kept {
 }
 
 export interface Tables {
-  read(url: URL, place: Place, user: User, hasTable: boolean): Promise<Kept | undefined>;
+  read(url: URL, place: ResourceMatch, user: User, hasTable: boolean): Promise<Kept | undefined>;
   /** Resolves to the table's URL, if it is one, and its size. */
-  write(list: WholeList, place: Place, hasTable: boolean): Promise<{ url?: string; bytes: number }>;
+  write(
+    list: WholeList,
+    place: ResourceMatch,
+    hasTable: boolean,
+  ): Promise<{ url?: string; bytes: number }>;
   /** The same table with other rows, as of a later time. */
   rewrite(
     kept: Kept,
     list: Omit<WholeList, 'first'>,
-    place: Place,
+    place: ResourceMatch,
     hasTable: boolean,
   ): ReturnType<Tables['write']>;
-  merged(kept: Kept, changes: ListChanges, place: Place, hasTable: boolean): Row[];
+  merged(kept: Kept, changes: ListChanges, place: ResourceMatch, hasTable: boolean): Row[];
   /** Lays changes over the stored pages, and over the other replies that hold their rows. */
   record(
-    place: Place,
+    place: ResourceMatch,
     user: User,
     changes: [id: string, row?: Row][],
     time: number,
@@ -43,8 +47,8 @@ export function createTables(
   owned: OwnedPin,
   needRoom: (bytes: number) => Promise<void>,
 ): Tables {
-  const backendOf = ({ resource }: Place) => records().backendOf(resource);
-  const keyOf = (url: URL, place: Place, user: User) =>
+  const backendOf = ({ resource }: ResourceMatch) => records().backendOf(resource);
+  const keyOf = (url: URL, place: ResourceMatch, user: User) =>
     backendOf(place).tableKey(
       sessions.ownerOf(place.resource.config.public ? sessions.current()!.user : user),
       url,
@@ -52,7 +56,7 @@ export function createTables(
 
   async function put(
     { url, user, time }: Omit<WholeList, 'first'>,
-    place: Place,
+    place: ResourceMatch,
     fields: Pick<Entry, 'url' | 'headers' | 'body'>,
   ): ReturnType<Tables['write']> {
     await needRoom(fields.body.byteLength);

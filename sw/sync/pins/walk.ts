@@ -1,10 +1,10 @@
 /** Loads a list page after page. */
-import { pageAfter, saysMore } from '../../../src/core/further-pages.js';
+import { pageAfter, saysMore } from '../../../src/core/http/further-pages.js';
 import { sameJson, type Row } from '../../../src/core/json.js';
-import { idOf } from '../../../src/core/shapes.js';
+import { idOf } from '../../../src/core/records/shapes.js';
 import type { BackendLists } from '../../resources/backend.js';
-import type { Place } from '../../resources/catalog.js';
-import { listPageOf, type ListPage } from '../../resources/list-page.js';
+import type { ResourceMatch } from '../../resources/catalog.js';
+import { listPageOf, type ListPage } from '../../resources/priming/list-page.js';
 import { Miss } from './parts.js';
 import type { Loaded } from './requests.js';
 
@@ -22,7 +22,7 @@ export interface Walked {
 
 /** A list's place and its back end, unless it is no resource's. */
 export interface Source {
-  place?: Place;
+  place?: ResourceMatch;
   backend?: BackendLists;
 }
 
@@ -87,7 +87,7 @@ export async function walk(
 }
 
 /** How many rows come before this page. Unless a dialect says, one with a query may be any. */
-export function offsetOf(page: ListPage, place?: Place): number {
+export function offsetOf(page: ListPage, place?: ResourceMatch): number {
   const { url } = page;
   const seen = [{ ...page, params: [...url.searchParams], time: 0 }];
   const plan = place?.resource.format.dialect?.plan(url, seen);

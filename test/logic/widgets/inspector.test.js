@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { callerOf } from '../../../src/page/calls.ts';
+import { callerOf } from '../../../src/page/connection/calls.ts';
 import { createPanel } from '../../../src/page/inspector/panel.ts';
 import { expect, until } from '../../support/fixtures.js';
 import { shownIn, test, useDocument } from './dom.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { driftAfter } from '../../../src/core/replay/drift.ts';
+import { serverEditsAfter } from '../../../src/core/replay/server-edits.ts';
 import {
   missingLocks,
   newerLocks,
@@ -87,7 +87,7 @@ test('a field that changes across a write with no reread may be somebody else’
   const base = { title: 'A', timestamp: '2030-01-01' };
   const first = editOf(base, { title: 'B' });
   const after = { title: 'B', timestamp: '2030-01-02' };
-  const drift = driftAfter({}, { ...first, went: first.sent, after }, MADE_AT + 1);
+  const drift = serverEditsAfter({}, { ...first, went: first.sent, after }, MADE_AT + 1);
   expect(paths(clashesWithActions(editOf(base, { timestamp: '2030-01-03' }, { drift })))).toEqual([
     'timestamp',
   ]);

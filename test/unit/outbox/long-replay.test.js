@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { evicting } from '../../../sw/storage/eviction.ts';
+import { evicting } from '../../../sw/storage/entries/eviction.ts';
 import { DEFAULT_LIMITS } from '../../../sw/storage/limits.ts';
 
 test('the confirmations of a long replay are forgotten in batches, since each batch searches the store', async () => {

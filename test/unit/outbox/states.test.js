@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { after } from '../../../sw/outbox/queue/transitions.ts';
-import { parseWrite, storedWrite } from '../../../sw/storage/stored-write.ts';
+import { parseWrite, storedWrite } from '../../../sw/storage/formats/stored-write.ts';
 
 const record = {
   id: 'a',

@@ -4,7 +4,7 @@ import {
   replaceInJson,
   replaceInUrl,
   temporaryIds,
-} from '../../../src/core/temporary-ids.js';
+} from '../../../src/core/records/temporary-ids.js';
 
 const id = '8000000000000001';
 const becomes = (json) => (temporary) => (temporary === id ? json : undefined);

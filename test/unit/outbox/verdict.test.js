@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { verdictOf } from '../../../src/core/verdict.js';
+import { verdictOf } from '../../../src/core/replay/verdict.js';
 
 const html = { 'content-type': 'text/html' };
 const page = '<!doctype html><h1>Sign in</h1>';

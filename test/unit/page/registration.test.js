@@ -1,7 +1,7 @@
 // @vitest-environment happy-dom
 // @vitest-environment-options { "url": "http://localhost/app/todos" }
 import { afterEach, expect, test, vi } from 'vitest';
-import { register } from '../../../src/page/registration.ts';
+import { register } from '../../../src/page/connection/registration.ts';
 
 const scope = new URL('http://localhost/app/');
 const script = new URL('larder-sw.js', scope);

@@ -1,6 +1,6 @@
 // @vitest-environment happy-dom
 import { expect, test } from 'vitest';
-import { crudRequest, crudResult } from '../../../src/core/crud.ts';
+import { crudRequest, crudResult } from '../../../src/core/records/crud.ts';
 import { repositoryOf } from '../../../src/page/repository.ts';
 
 const API = 'http://localhost/api';

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { firstOf, giveUp, Doubt, ifSure, orDoubt } from '../../../src/model/doubt.js';
 import { implies, opaque, passes, repeats, testOf } from '../../../src/model/filter.js';
-import { matchIn } from '../../../src/model/matching.js';
+import { matchIn } from '../../../src/model/matching/matching.js';
 import { timeOf } from '../../../src/model/mutation.js';
 import { joinedPages, pageOf } from '../../../src/model/pages.js';
 import { Table } from '../../../src/model/table.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { expiryOf, hasExpired, readToken } from '../../../src/core/tokens.js';
+import { expiryOf, hasExpired, readToken } from '../../../src/core/users/tokens.js';
 import { bearerOf, carriesCredential } from '../../../src/core/users/bearer.js';
 import { idFieldIn, mayBeWhoami } from '../../../src/core/users/own-record.js';
 import { issuers } from './issuers.js';

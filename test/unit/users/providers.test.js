@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { userOptions } from '../../../src/core/learning/users.js';
-import { readToken } from '../../../src/core/tokens.js';
+import { readToken } from '../../../src/core/users/tokens.js';
 import { PROVIDERS, providersSign } from '../../../src/core/users/providers.js';
 import { jwt } from '../../support/tokens.js';
 import { issuers } from './issuers.js';

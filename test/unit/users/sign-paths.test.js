@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { isSignInPage, usualSigning } from '../../../src/core/sign-paths.js';
+import { isSignInPage, usualAuthEvent } from '../../../src/core/users/sign-paths.js';
 
 /** `LINK` is a GET that navigates. */
-function signing(line) {
+function authEvent(line) {
   const [method, path] = line.split(' ');
-  return usualSigning(path, method === 'LINK' ? 'GET' : method, method === 'LINK');
+  return usualAuthEvent(path, method === 'LINK' ? 'GET' : method, method === 'LINK');
 }
 
 test.each([
@@ -19,7 +19,7 @@ test.each([
   'DELETE /api/session/',
   'DELETE /sessions/current',
   'DELETE /login',
-])('%s signs out', (line) => expect(signing(line)).toBe('out'));
+])('%s signs out', (line) => expect(authEvent(line)).toBe('out'));
 
 test.each([
   'POST /api/login',
@@ -33,10 +33,10 @@ test.each([
   'POST /api/auth/callback/credentials',
   'LINK /oauth2/callback',
   'LINK /auth/provider/callback',
-])('%s signs in', (line) => expect(signing(line)).toBe('in'));
+])('%s signs in', (line) => expect(authEvent(line)).toBe('in'));
 
 test('a link to the sign-in page may sign in', () => {
-  expect(signing('LINK /login')).toBe('maybe-in');
+  expect(authEvent('LINK /login')).toBe('maybe-in');
 });
 
 test.each([
@@ -51,10 +51,10 @@ test.each([
   'POST /payments/callback',
   'DELETE /api/sessions/7',
   'LINK /sessions',
-])('%s does neither', (line) => expect(signing(line)).toBeUndefined());
+])('%s does neither', (line) => expect(authEvent(line)).toBeUndefined());
 
 test('a path of a megabyte is passed over', () => {
-  expect(signing(`POST ${'/auth'.repeat(200_000)}/logout`)).toBeUndefined();
+  expect(authEvent(`POST ${'/auth'.repeat(200_000)}/logout`)).toBeUndefined();
 });
 
 test('a sign-in page is known by its host or path, not by its query', () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { jwtIdentity } from '../../../src/core/tokens.js';
+import { jwtIdentity } from '../../../src/core/users/tokens.js';
 
 const encoded = (text) => Buffer.from(text).toString('base64url');
 const tokenOf = (payload) => `${encoded('{"alg":"HS256"}')}.${encoded(payload)}.c2ln`;

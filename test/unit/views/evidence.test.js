@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { mayMeanNo, saysNo } from '../../../src/core/acknowledgements.js';
-import { formRecord, formTexts } from '../../../src/core/form-fields.js';
-import { withJsonPatch } from '../../../src/core/json-patch.js';
+import { mayMeanNo, saysNo } from '../../../src/core/records/acknowledgements.js';
+import { formRecord, formTexts } from '../../../src/core/records/form-fields.js';
+import { withJsonPatch } from '../../../src/core/records/json-patch.js';
 import { mayBeKey } from '../../../src/backends/rest/segments.js';
 import { notebook } from './notebook.js';
 import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';

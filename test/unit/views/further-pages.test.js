@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { pageAfter, saysMore } from '../../../src/core/further-pages.js';
+import { pageAfter, saysMore } from '../../../src/core/http/further-pages.js';
 import { compiled } from '../dialects/compiled.js';
 
 function after({ query = '', dialect, body = {}, headers = {}, total }) {

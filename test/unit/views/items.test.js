@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { patched } from '../../../src/model/mutation.js';
-import { lookAlikes } from '../../../src/backends/rest/twins.js';
+import { lookAlikes } from '../../../src/backends/rest/duplicates.js';
 import { notebook } from './notebook.js';
 
 const [one, two] = [1, 2].map((id) => ({ id, title: `Post ${id}` }));

@@ -1,9 +1,9 @@
 import { itemCopy, listCopy, planFor } from '../../../src/backends/rest/copies.js';
 import { recordState } from '../../../src/backends/rest/item-view.js';
 import { listView } from '../../../src/backends/rest/list-view.js';
-import { knowledgeFrom } from '../../../src/backends/rest/knowledge.js';
+import { knowledgeFrom } from '../../../src/backends/rest/collection-state.js';
 import { isDoubt } from '../../../src/model/doubt.js';
-import { makeKey } from '../../../sw/storage/key.js';
+import { makeKey } from '../../../sw/storage/entries/key.js';
 import { makeUser } from '../../../sw/storage/user.js';
 import { compiled } from '../dialects/compiled.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nextPage, totalOf, withTotal } from '../../../src/core/paging.js';
+import { nextPage, totalOf, withTotal } from '../../../src/core/http/paging.js';
 
 test.each([
   [[], { 'x-total-count': '45' }],

@@ -1,6 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { parseJson } from '../../../src/core/json.js';
-import { findRecord, findRows, idOf, singular, withValueAt } from '../../../src/core/shapes.js';
+import {
+  findRecord,
+  findRows,
+  idOf,
+  singular,
+  withValueAt,
+} from '../../../src/core/records/shapes.js';
 import { itemEnvelopeFor } from '../../../src/backends/rest/item-envelope.js';
 
 const row = { id: 1, title: 'One' };

@@ -1,6 +1,6 @@
 import { http, HttpResponse } from 'msw';
 import { afterEach, expect, test, vi } from 'vitest';
-import { memoryStore } from '../../../sw/storage/memory-store.ts';
+import { memoryStore } from '../../../sw/storage/entries/memory-store.ts';
 import { ask, cached, mockApi, remote, ORIGIN } from './mock-api.js';
 
 const api = mockApi();

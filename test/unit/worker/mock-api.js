@@ -1,8 +1,8 @@
 import { setupServer } from 'msw/node';
 import { afterAll, afterEach, beforeAll, beforeEach, vi } from 'vitest';
-import { cached as cachedOver } from '../../../sw/repositories/cached.ts';
+import { cached as cachedOver } from '../../../sw/repositories/caching/cached.ts';
 import { newQuery } from '../../../sw/repositories/query.ts';
-import { rewritten } from '../../../sw/repositories/rewritten.ts';
+import { rewritten } from '../../../sw/repositories/network/rewritten.ts';
 import { createFoundation } from '../../../sw/start.ts';
 import { makeUser } from '../../../sw/storage/user.ts';
 

@@ -9,7 +9,7 @@ import {
   isDuration,
   readingsOf,
   typesOf,
-  type Manner,
+  type ServerTraits,
   type Reading,
 } from './readings.js';
 
@@ -75,7 +75,7 @@ function nullSignIn({ column, isDescending, rows }: SortedSample): number {
 export function columnsOf(
   { rows, lists }: Pick<Evidence, 'rows' | 'lists'>,
   dialect: Dialect,
-  manner: Manner,
+  traits: ServerTraits,
   samples: SortedSample[],
 ): Columns {
   const known = new Map<string, Column>();
@@ -94,10 +94,10 @@ export function columnsOf(
       dialect.fields && Object.hasOwn(dialect.fields, name) ? dialect.fields[name] : undefined;
     const allowed = Array.isArray(declared) ? declared : undefined;
     const types =
-      typeof declared === 'string' ? [declared] : typesOf(allowed ?? values, dialect, manner);
+      typeof declared === 'string' ? [declared] : typesOf(allowed ?? values, dialect, traits);
     const own = samples.filter((sample) => sample.column === name);
     const readings = types
-      .flatMap((type) => readingsOf(type, dialect, manner))
+      .flatMap((type) => readingsOf(type, dialect, traits))
       .concat(!declared && values.length && values.every(isDuration) ? BY_DURATION : [])
       .filter((reading) => own.every((sample) => ifSure(() => fits(sample, reading)) !== false));
     return {

@@ -104,13 +104,13 @@ function collations({ collation, database }: Dialect): Reading[] {
 }
 
 /** What the server is known to do, beyond its dialect. */
-export interface Manner {
+export interface ServerTraits {
   /** It sends times in the zone in which it reads those that have none, and no text looks like one. */
   hasTypedTimes?: boolean;
 }
 
 /** The types that these values, none of them null, may have in the database. */
-export function typesOf(values: Json[], { database }: Dialect, manner: Manner): FieldType[] {
+export function typesOf(values: Json[], { database }: Dialect, traits: ServerTraits): FieldType[] {
   const all = (test: (value: Json) => boolean) => values.every(test);
   const look = (pattern: RegExp) =>
     all((value) => typeof value === 'string' && pattern.test(value));
@@ -121,12 +121,12 @@ export function typesOf(values: Json[], { database }: Dialect, manner: Manner): 
   if (values.some(isNumber)) return ['number'];
   if (look(NUMBER)) return ['number', 'text'];
   if (look(DATE)) return ['date'];
-  if (look(TIME)) return manner.hasTypedTimes ? ['time'] : ['time', 'text'];
+  if (look(TIME)) return traits.hasTypedTimes ? ['time'] : ['time', 'text'];
   return ['text'];
 }
 
-export function readingsOf(type: FieldType, dialect: Dialect, manner: Manner): Reading[] {
+export function readingsOf(type: FieldType, dialect: Dialect, traits: ServerTraits): Reading[] {
   if (type === 'text') return collations(dialect);
-  if (type === 'time') return [times(!!manner.hasTypedTimes)];
+  if (type === 'time') return [times(!!traits.hasTypedTimes)];
   return [by({ number, boolean, date: day }[type])];
 }

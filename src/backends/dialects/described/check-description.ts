@@ -9,7 +9,7 @@ import {
   shape,
   text,
   type Check,
-} from '../../../core/checks.js';
+} from '../../../core/config/checks.js';
 import { isRow } from '../../../core/json.js';
 import type { Dialect } from '../dialect.js';
 import { LOOKUP } from '../django/lookup-names.js';

@@ -1,13 +1,13 @@
 import { giveUp } from '../../../model/doubt.js';
 import type { Dialect } from '../dialect.js';
-import type { Plan } from '../plan.js';
+import type { QueryPlan } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
 
 /** Reads the paging parameters. Where several compete, which one wins is not guessed. */
 export function pageWindow(
   { paging }: Dialect,
   take: (param?: string) => string[],
-): Plan['window'] {
+): QueryPlan['window'] {
   if (!paging) return;
   const [page, offset, end, size] = [paging.page, paging.offset, paging.end, paging.size].map(
     (param) => {

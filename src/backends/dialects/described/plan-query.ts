@@ -1,6 +1,6 @@
 import { giveUp } from '../../../model/doubt.js';
 import type { Dialect } from '../dialect.js';
-import { textOf, type Plan } from '../plan.js';
+import { textOf, type QueryPlan } from '../plan.js';
 import { checkQuery } from '../query-string.js';
 import { reader } from './fields.js';
 import { compileFilters } from './filters.js';
@@ -8,7 +8,7 @@ import { pageWindow } from './paging.js';
 import { replies } from './replies.js';
 import { sortTerms } from './sorting.js';
 
-export function planQuery(dialect: Dialect, url: URL): Plan {
+export function planQuery(dialect: Dialect, url: URL): QueryPlan {
   const { search, searchParams } = url;
   checkQuery(dialect, search);
 

@@ -1,7 +1,7 @@
 import { giveUp } from '../../../model/doubt.js';
 import { field, isRow, type Json, type Row } from '../../../core/json.js';
 import type { Dialect } from '../dialect.js';
-import type { ListReply, Plan } from '../plan.js';
+import type { ListReply, QueryPlan } from '../plan.js';
 import type { Value } from './fields.js';
 import { linkQuery } from './links.js';
 
@@ -34,7 +34,7 @@ function fill(template: Json, sample: Value, values: Record<string, Value>): Val
 }
 
 /** Writes the replies to one URL, and reads their totals. */
-export function replies(dialect: Dialect, url: URL, window: Plan['window']) {
+export function replies(dialect: Dialect, url: URL, window: QueryPlan['window']) {
   const { paging = {}, list = '$rows', headers = {} } = dialect;
   const template = paging.optional && !window ? { body: '$rows' } : { body: list, headers };
   const read = (reply: ListReply | undefined, wanted: RegExp) =>

@@ -1,6 +1,6 @@
 /** Pages by cursor. One is the base64 of `r=1&p=…`: the rows after a position or, with `r`, before it. */
 import type { Json, Row } from '../../../core/json.js';
-import { possibleIds } from '../../../core/temporary-ids.js';
+import { possibleIds } from '../../../core/records/temporary-ids.js';
 import { giveUp, ifSure, orGiveUp } from '../../../model/doubt.js';
 import type { Term } from '../../../model/selection.js';
 import type { Columns } from '../database/columns.js';

@@ -1,12 +1,12 @@
 /** Pages by number, and by limit and offset. */
 import { giveUp } from '../../../model/doubt.js';
-import type { Plan } from '../plan.js';
+import type { QueryPlan } from '../plan.js';
 import { wholeNumber } from '../query-string.js';
 import type { LinkTo } from './links.js';
 import type { Pagination } from './pagination.js';
 
 export interface NumberedPage {
-  window: Plan['window'];
+  window: QueryPlan['window'];
   links(count: number): { next: string | null; previous: string | null };
 }
 

@@ -1,7 +1,7 @@
 /** `?ordering=`. A view silently drops the fields that it does not sort by. */
 import { sameJson, type Json, type Row } from '../../../core/json.js';
 import { once } from '../../../core/once.js';
-import { idOf } from '../../../core/shapes.js';
+import { idOf } from '../../../core/records/shapes.js';
 import { Doubt, giveUp } from '../../../model/doubt.js';
 import type { ValueOrder } from '../../../model/schema.js';
 import type { Term } from '../../../model/selection.js';
@@ -20,7 +20,7 @@ import { pathOf } from './filters.js';
 import { paramOf } from './pagination.js';
 import { sortsTrimmedOrNot } from './unsaved.js';
 
-const MANNER = { hasTypedTimes: true };
+const TRAITS = { hasTypedTimes: true };
 
 export const termsIn = (text = ''): Term[] =>
   (text ? text.split(',') : [])
@@ -57,7 +57,7 @@ export const columnsFor = perEvidence((dialect, evidence): ViewColumns => {
       .map(({ column }) => column);
   const sortable = once(() => new Set(fields?.map(pathOf) ?? heeded()));
   return {
-    ...columnsOf(evidence, dialect, MANNER, samples),
+    ...columnsOf(evidence, dialect, TRAITS, samples),
     samples,
     isSortable: (name) => sortable().has(name),
   };

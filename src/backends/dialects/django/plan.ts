@@ -2,7 +2,7 @@ import { field, isRow, type Json, type Row } from '../../../core/json.js';
 import { giveUp, ifSure } from '../../../model/doubt.js';
 import { filterOf } from '../database/conditions.js';
 import type { Dialect } from '../dialect.js';
-import { textOf, type ListReply, type Plan, type SeenList } from '../plan.js';
+import { textOf, type ListReply, type QueryPlan, type SeenList } from '../plan.js';
 import { checkQuery } from '../query-string.js';
 import { cursorPage, orderShownBy } from './cursors.js';
 import { fieldsOf, filterFor } from './filters.js';
@@ -24,7 +24,7 @@ function totalIn({ body }: ListReply): number | undefined {
   return typeof count === 'number' ? count : undefined;
 }
 
-export function planDjango(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan {
+export function planDjango(dialect: Dialect, url: URL, seen: readonly SeenList[]): QueryPlan {
   checkQuery(dialect, url.search);
 
   // Sorting and paging take their parameters; each one left must be a filter.
@@ -55,7 +55,7 @@ export function planDjango(dialect: Dialect, url: URL, seen: readonly SeenList[]
     return lookup ? { ...lookup, name } : [];
   });
 
-  const byCursor: Pick<Plan, 'cursor' | 'locate'> = {
+  const byCursor: Pick<QueryPlan, 'cursor' | 'locate'> = {
     cursor: {
       own: cursor!,
       /** A link without the cursor leads on all the same, to a page that none will match. */

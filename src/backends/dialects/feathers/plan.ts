@@ -1,5 +1,5 @@
 import { field, isRow, type Row } from '../../../core/json.js';
-import { idFieldOf } from '../../../core/shapes.js';
+import { idFieldOf } from '../../../core/records/shapes.js';
 import { Doubt, giveUp, ifSure } from '../../../model/doubt.js';
 import type { ValueOrder } from '../../../model/schema.js';
 import type { Term } from '../../../model/selection.js';
@@ -7,7 +7,7 @@ import { columnsOf, perEvidence, type SortedSample } from '../database/columns.j
 import { filterOf, type Agreed } from '../database/conditions.js';
 import { termOf, valueOrders } from '../database/ordering.js';
 import type { Dialect } from '../dialect.js';
-import { textOf, type Evidence, type ListReply, type Plan, type SeenList } from '../plan.js';
+import { textOf, type Evidence, type ListReply, type QueryPlan, type SeenList } from '../plan.js';
 import { checkQuery, wholeNumber } from '../query-string.js';
 import { branch, items, leaf, treeOf, type Node, type Tree } from './brackets.js';
 import { conversionOf } from './conversion.js';
@@ -66,7 +66,7 @@ function picked(row: Row, names: string[], id: string | undefined): Row {
   );
 }
 
-export function planFeathers(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan {
+export function planFeathers(dialect: Dialect, url: URL, seen: readonly SeenList[]): QueryPlan {
   checkQuery(dialect, url.search);
   const tree = treeOf(url.searchParams);
   const [sort, $limit, $skip, $select] = takeControls(tree);

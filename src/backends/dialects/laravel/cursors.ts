@@ -1,6 +1,6 @@
 /** Pages by `cursorPaginate`. A cursor is the base64 of a row's sorted columns, and a direction. */
 import { field, isRow, parseJson, type Json, type Row } from '../../../core/json.js';
-import { possibleIds } from '../../../core/temporary-ids.js';
+import { possibleIds } from '../../../core/records/temporary-ids.js';
 import { giveUp, ifSure, orGiveUp } from '../../../model/doubt.js';
 import type { Located } from '../plan.js';
 

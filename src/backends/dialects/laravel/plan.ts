@@ -3,14 +3,14 @@ import type { Row } from '../../../core/json.js';
 import { giveUp } from '../../../model/doubt.js';
 import { planQuery } from '../described/plan-query.js';
 import type { Dialect } from '../dialect.js';
-import type { ListReply, Located, Plan, SeenList } from '../plan.js';
+import type { ListReply, Located, QueryPlan, SeenList } from '../plan.js';
 import { checkQuery, wholeNumber } from '../query-string.js';
 import { columnsShownBy, cursorPage } from './cursors.js';
 import { envelopeLike, fieldsIn, paginatorOf } from './envelope.js';
 import { linker, linkIn } from './links.js';
 import { numberedFields } from './numbered-pages.js';
 
-type Paging = Pick<Plan, 'window' | 'cursor' | 'render'> & Required<Pick<Plan, 'locate'>>;
+type Paging = Pick<QueryPlan, 'window' | 'cursor' | 'render'> & Required<Pick<QueryPlan, 'locate'>>;
 
 const paramOf = ({ params }: SeenList, name?: string): string | null =>
   params.find(([own]) => own === name)?.[1] ?? null;
@@ -119,7 +119,7 @@ function pagingOfTable(dialect: Dialect, url: URL): Paging {
   };
 }
 
-export function planLaravel(dialect: Dialect, url: URL, seen: readonly SeenList[]): Plan {
+export function planLaravel(dialect: Dialect, url: URL, seen: readonly SeenList[]): QueryPlan {
   checkQuery(dialect, url.search);
   const { page, cursor, size } = dialect.paging!;
   const rest = new URL(url);

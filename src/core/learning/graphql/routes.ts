@@ -1,14 +1,14 @@
 /** Finds the GraphQL endpoints in a visit, and writes the route for one. */
 import { createOperationReader } from '../../../backends/graphql/document.js';
-import { hasErrors } from '../../graphql.js';
+import { hasErrors } from '../../protocols/graphql-skim.js';
 import { field, isRow, type Json } from '../../json.js';
-import { isUrlPattern } from '../../patterns.js';
+import { isUrlPattern } from '../../http/patterns.js';
 import { callInUrl } from '../../protocols/graphql/addresses.js';
 import { documentIn, isGraphqlCall } from '../../protocols/graphql/requests.js';
-import { signInPath } from '../../sign-paths.js';
+import { signInPath } from '../../users/sign-paths.js';
 import { groupedBy } from '../groups.js';
 import { NOTES, type Commented } from '../source.js';
-import { addressOf, type Exchange, type Visit } from '../visit.js';
+import { addressOf, type RecordedExchange, type Visit } from '../visit.js';
 import { draftOf } from './drafts.js';
 import { isRecordType, type SchemaOutline } from './outline.js';
 import { outlineOfCalls } from './recorded.js';
@@ -21,10 +21,10 @@ const NAMELESS =
 const PERSISTED =
   'Some operations are persisted. Unless they are automatic, give their manifest in persisted.';
 
-const callsIn = ({ url, sent }: Exchange): Json[] => [sent ?? callInUrl(url)].flat();
+const callsIn = ({ url, sent }: RecordedExchange): Json[] => [sent ?? callInUrl(url)].flat();
 
 /** It asks in GraphQL, and is answered in it. */
-export const isGraphql = (exchange: Exchange): boolean =>
+export const isGraphql = (exchange: RecordedExchange): boolean =>
   callsIn(exchange).some(isGraphqlCall) &&
   [exchange.body].flat().some((reply) => isRow(reply) && 'data' in reply);
 
@@ -66,7 +66,7 @@ export function graphqlRoutes(
     addressOf(visit, patternOf(url)),
   );
 
-  const answeredIn = (exchange: Exchange) =>
+  const answeredIn = (exchange: RecordedExchange) =>
     callsIn(exchange).flatMap((call, i) => {
       const [operation, reply] = [read(documentIn(call) ?? '', call), [exchange.body].flat()[i]];
       const data = field(reply, 'data');

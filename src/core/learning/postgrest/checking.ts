@@ -1,11 +1,17 @@
 /** Compares what the engine would answer for one table with what PostgREST does. */
 import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
-import { referencesIn } from '../../../backends/postgrest/references.js';
+import { referencesIn } from '../../../backends/postgrest/relations/references.js';
 import { field, isRow, sameJson } from '../../json.js';
-import { plainFields } from '../queries.js';
+import { plainFields } from '../dialects/queries.js';
 import { faulty, notChecked, untilSteady, type Report } from '../reports.js';
-import { reportOn, type Ask, type Subject, type Trial } from '../trial.js';
-import { ranked, readTable, tablesAnswerer, type Table, type TableEvidence } from './tables.js';
+import { reportOn, type Ask, type Subject, type Trial } from '../dialects/trial.js';
+import {
+  ranked,
+  readTable,
+  tablesAnswerer,
+  type StudiedTable,
+  type TableEvidence,
+} from './tables.js';
 import {
   collations,
   columnsIn,
@@ -61,7 +67,7 @@ async function changesFor(options: PostgrestOptions, wrong: TableEvidence): Prom
 }
 
 /** `tables` has the one to check first, and then those that it points to. */
-function trialOf(tables: Table[], options: PostgrestOptions): Trial {
+function trialOf(tables: StudiedTable[], options: PostgrestOptions): Trial {
   const table = tables[0]!;
   const selects = referencesIn(options)
     .filter((reference) => reference.table === table.name)
@@ -87,7 +93,7 @@ export async function checkTable(
   newAsk: () => Ask,
 ): Promise<Report> {
   const targets = referencesIn(options).flatMap((one) => (one.table === name ? one.target : []));
-  async function read(): Promise<Table[] | Report> {
+  async function read(): Promise<StudiedTable[] | Report> {
     const ask = newAsk();
     const at = (table: string): Subject => ({ url: new URL(encodeURIComponent(table), root), ask });
     const [own, ...others] = await Promise.all(
@@ -98,8 +104,8 @@ export async function checkTable(
     if (typeof own === 'string') return notChecked(own);
     return [own!, ...others.filter((table) => typeof table !== 'string')];
   }
-  const rowsOf = (tables: Table[]) => tables.map(({ rows }) => rows);
-  async function check(tables: Table[]): Promise<Report> {
+  const rowsOf = (tables: StudiedTable[]) => tables.map(({ rows }) => rows);
+  async function check(tables: StudiedTable[]): Promise<Report> {
     const [{ url, rows }, column] = [tables[0]!, stampOf(name)];
     const fault = column && faultInField(rows, column);
     return fault ? faulty(url, fault.problem, fault.mend) : reportOn(trialOf(tables, options));

@@ -1,25 +1,25 @@
 /** The resources for a PostgREST API: its tables to prime, and what its replies cannot say of the database. */
-import { tableIn } from '../../../backends/postgrest/calls.js';
+import { tableIn } from '../../../backends/postgrest/requests/calls.js';
 import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
-import { tablesInUrl } from '../../../backends/postgrest/references.js';
-import { plainFields, valuesOf } from '../queries.js';
+import { tablesInUrl } from '../../../backends/postgrest/relations/references.js';
+import { plainFields, valuesOf } from '../dialects/queries.js';
 import { NOTES, type Commented } from '../source.js';
-import type { Subject } from '../trial.js';
-import type { Exchange } from '../visit.js';
-import { ranked, readTable, tallyTables, type Table, type TableEvidence } from './tables.js';
+import type { Subject } from '../dialects/trial.js';
+import type { RecordedExchange } from '../visit.js';
+import { ranked, readTable, tallyTables, type StudiedTable, type TableEvidence } from './tables.js';
 import { collations, columnsIn, evidenceOn, holdsText, setting, typeOfText } from './trials.js';
 import { onlyIfStamped, stampFieldOf } from '../delta.js';
 
 const MAX_TABLES = 30;
 const MAX_SELECTS = 8;
 
-export const isPostgrest = ({ url, headers }: Exchange): boolean =>
+export const isPostgrest = ({ url, headers }: RecordedExchange): boolean =>
   /postgrest/i.test(headers.server ?? '') ||
   (/^(\d+-\d+|\*)\//.test(headers['content-range'] ?? '') &&
     (url.pathname.includes('/rest/v1/') || /[?&]select=|=(eq|in|gte?|lte?)\./.test(url.search)));
 
 /** Each column whose values are all keys of a table. */
-function* possibleReferences(tables: Table[]): Generator<Record<string, string>> {
+function* possibleReferences(tables: StudiedTable[]): Generator<Record<string, string>> {
   for (const { name, rows, key } of tables)
     for (const column of plainFields(rows, Infinity).filter((other) => other !== key))
       for (const target of tables) {
@@ -31,7 +31,7 @@ function* possibleReferences(tables: Table[]): Generator<Record<string, string>>
 
 /** Takes each declaration that gets more queries right, or fewer wrong. */
 function settled(
-  tables: Table[],
+  tables: StudiedTable[],
   types: Required<PostgrestOptions>['types'],
   evidence: TableEvidence[],
 ): { options: PostgrestOptions; wrong: TableEvidence[] } {
@@ -71,7 +71,7 @@ export interface LearnedTables {
   tables: Map<string, Commented>;
 }
 
-function optionsOf({ key, rows }: Table): Commented {
+function optionsOf({ key, rows }: StudiedTable): Commented {
   const delta = stampFieldOf(rows);
   const notes = delta ? [onlyIfStamped(delta)] : [];
   return {
@@ -85,11 +85,11 @@ function optionsOf({ key, rows }: Table): Commented {
 
 /** `subjectOf` gives a table on the server, by its name. */
 export async function learnTables(
-  reads: Exchange[],
+  reads: RecordedExchange[],
   subjectOf: (name: string) => Subject,
 ): Promise<LearnedTables> {
   const names = [...new Set(reads.flatMap(({ url }) => tablesInUrl(url.href, {})))];
-  const tables: Table[] = [];
+  const tables: StudiedTable[] = [];
   const doubts: string[] = [];
   const evidence: TableEvidence[] = [];
   const types: PostgrestOptions['types'] = {};

@@ -1,27 +1,27 @@
 /** Tables on a real PostgREST, and how the engine's answers compare with its own. */
-import type { Call, Holdings, Snapshot } from '../../../backends/engine.js';
+import type { TableRequest, StoredTables, Snapshot } from '../../../backends/engine.js';
 import { engine } from '../../../backends/postgrest/engine.js';
 import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
 import { totalIn } from '../../../backends/postgrest/sightings.js';
 import { isDoubt } from '../../../model/doubt.js';
 import { field, isRow, parseJson, printJson, sameJson, type Json, type Row } from '../../json.js';
-import { findRows, idOf } from '../../shapes.js';
-import { whyUnread } from '../study.js';
+import { findRows, idOf } from '../../records/shapes.js';
+import { whyUnread } from '../dialects/study.js';
 import {
   tallyOf,
   urlFor,
   type Answerer,
   type Evidence,
-  type Reply,
+  type ServerReply,
   type Subject,
   type Tally,
-} from '../trial.js';
+} from '../dialects/trial.js';
 
 const MAX_ROWS = 5000;
 const SAMPLE = 50;
 
 /** A table that has been read whole. */
-export interface Table extends Subject {
+export interface StudiedTable extends Subject {
   name: string;
   /** Absent if no one column tells its rows apart. */
   key?: string;
@@ -30,12 +30,16 @@ export interface Table extends Subject {
 }
 
 export interface TableEvidence extends Evidence {
-  table: Table;
+  table: StudiedTable;
 }
 
-const callTo = (url: URL | string): Call => ({ method: 'GET', url: `${url}`, headers: {} });
-const resultOf = ({ status, headers, body }: Reply) => ({ status, headers, text: printJson(body) });
-const rowsOf = (reply?: Reply) =>
+const callTo = (url: URL | string): TableRequest => ({ method: 'GET', url: `${url}`, headers: {} });
+const tableReplyOf = ({ status, headers, body }: ServerReply) => ({
+  status,
+  headers,
+  text: printJson(body),
+});
+const rowsOf = (reply?: ServerReply) =>
   reply && reply.status < 300 ? findRows(reply.body, null)?.rows : undefined;
 
 function keyOf(rows: Row[], declared?: string): string | undefined {
@@ -53,12 +57,12 @@ export async function readTable(
   name: string,
   id?: string,
   options: PostgrestOptions = {},
-): Promise<Table | string> {
+): Promise<StudiedTable | string> {
   const { url, ask } = subject;
   const first = await ask(urlFor(subject, [['limit', `${SAMPLE}`]]), { prefer: 'count=exact' });
   const sample = rowsOf(first);
   if (!sample) return whyUnread(first);
-  if ((totalIn(resultOf(first!)) ?? 0) > MAX_ROWS) return `it has over ${MAX_ROWS} rows`;
+  if ((totalIn(tableReplyOf(first!)) ?? 0) > MAX_ROWS) return `it has over ${MAX_ROWS} rows`;
   const key = keyOf(sample, id);
   let [snapshots, rows]: [Snapshot[], Row[]] = [[], []];
   for (let call = callTo(url); rows.length <= MAX_ROWS;) {
@@ -66,7 +70,7 @@ export async function readTable(
     const reply = await ask(new URL(call.url), widening?.call.headers);
     const page = rowsOf(reply);
     if (!page) return whyUnread(reply);
-    const result = widening?.narrow(resultOf(reply!)) ?? resultOf(reply!);
+    const result = widening?.narrow(tableReplyOf(reply!)) ?? tableReplyOf(reply!);
     snapshots = [...snapshots, { ...result, call, time: snapshots.length + 1 }];
     rows = [...rows, ...page];
     const next = key && engine.nextPage(call, result, { id: key }, options);
@@ -77,7 +81,10 @@ export async function readTable(
   return `it has over ${MAX_ROWS} rows`;
 }
 
-function holdingsOf(tables: Table[], options: PostgrestOptions): Holdings<PostgrestOptions> {
+function storedTablesOf(
+  tables: StudiedTable[],
+  options: PostgrestOptions,
+): StoredTables<PostgrestOptions> {
   // The engine remembers its work by these objects, whatever the options.
   const held = new Map(
     tables.map(({ name, key, snapshots }) => [
@@ -108,12 +115,12 @@ function inOrderOf(ours: Json, theirs: Json | undefined, isEmbedded = false): Js
 }
 
 export function tablesAnswerer(
-  tables: Table[],
+  tables: StudiedTable[],
   options: PostgrestOptions,
 ): Answerer<TableEvidence> {
-  const holdings = holdingsOf(tables, options);
+  const storedTables = storedTablesOf(tables, options);
   return ({ table, query, reply }) => {
-    const worked = engine.answer(callTo(urlFor(table, query)), holdings);
+    const worked = engine.answer(callTo(urlFor(table, query)), storedTables);
     if (isDoubt(worked)) return undefined;
     const { status, text } = worked.result;
     return { status, headers: {}, body: inOrderOf(parseJson(text) ?? null, reply.body) };
@@ -121,14 +128,14 @@ export function tablesAnswerer(
 }
 
 export const tallyTables = (
-  tables: Table[],
+  tables: StudiedTable[],
   options: PostgrestOptions,
   evidence: TableEvidence[],
 ): Tally<TableEvidence> => tallyOf(tablesAnswerer(tables, options), evidence);
 
 /** The changes with what each makes of the evidence, the best first. */
 export const ranked = <Change extends { options: PostgrestOptions }>(
-  tables: Table[],
+  tables: StudiedTable[],
   changes: Change[],
   evidence: TableEvidence[],
 ) =>

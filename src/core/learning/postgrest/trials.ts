@@ -1,20 +1,20 @@
 /** The queries that put a description of a database to the test, and the other descriptions to try. */
 import type { PostgrestOptions } from '../../../backends/postgrest/options.js';
-import { kindOf } from '../../../backends/postgrest/values.js';
+import { kindOf } from '../../../backends/postgrest/values/values.js';
 import { field, printJson } from '../../json.js';
-import { plainFields, tellingValues, valuesOf } from '../queries.js';
+import { plainFields, tellingValues, valuesOf } from '../dialects/queries.js';
 import { sourceOf } from '../source.js';
-import { rowsFor } from '../study.js';
-import { gather, urlFor, type Query } from '../trial.js';
-import type { Table, TableEvidence } from './tables.js';
+import { rowsFor } from '../dialects/study.js';
+import { gather, urlFor, type Query } from '../dialects/trial.js';
+import type { StudiedTable, TableEvidence } from './tables.js';
 
 const MAX_LABELS = 12;
 
-export const holdsText = ({ rows }: Table, column: string): boolean =>
+export const holdsText = ({ rows }: StudiedTable, column: string): boolean =>
   kindOf(rows.flatMap((row) => row[column] ?? [])) === 'text';
 
 /** Each has an order that leaves no ties, so that it has one answer. */
-export function queriesOn(table: Table, columns: string[], selects: string[]): Query[] {
+export function queriesOn(table: StudiedTable, columns: string[], selects: string[]): Query[] {
   if (!table.rows.length) return [];
   const { rows, key } = table;
   const tieBreak = key ?? plainFields(rows).join();
@@ -46,7 +46,7 @@ export function queriesOn(table: Table, columns: string[], selects: string[]): Q
 }
 
 export async function evidenceOn(
-  table: Table,
+  table: StudiedTable,
   columns: string[],
   selects: string[],
 ): Promise<TableEvidence[]> {
@@ -56,7 +56,7 @@ export async function evidenceOn(
 
 /** An enum takes no `like`, and sorts in the order of its labels. */
 export async function typeOfText(
-  table: Table,
+  table: StudiedTable,
   column: string,
 ): Promise<string[] | 'text' | 'other'> {
   const like = await table.ask(
@@ -102,7 +102,7 @@ export const collations = (options: PostgrestOptions): Change[] =>
   (['locale', 'icu', 'binary'] as const).map((collation) => setting(options, { collation }));
 
 /** The columns that a query filters or sorts by, of those that the table has. */
-export const columnsIn = ({ rows }: Table, query: Query): string[] => {
+export const columnsIn = ({ rows }: StudiedTable, query: Query): string[] => {
   const words = query.flatMap(([name, value]) =>
     /^(order|(not\.)?(or|and))$/.test(name) ? value.split(/[.,()]/) : name,
   );

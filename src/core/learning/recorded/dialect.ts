@@ -2,17 +2,17 @@
 import type { Dialect } from '../../../backends/dialects/dialect.js';
 import { nothing } from '../../clock.js';
 import { printJson, type Row } from '../../json.js';
-import { findRows } from '../../shapes.js';
-import { totalOf } from '../../totals.js';
-import { valuesByName, type Learned } from '../dialect.js';
-import { asFilter, choicesOf } from '../parameters.js';
-import { namedFilters } from '../queries.js';
+import { findRows } from '../../records/shapes.js';
+import { totalOf } from '../../records/totals.js';
+import { valuesByName, type Learned } from '../dialects/dialect.js';
+import { asFilter, choicesOf } from '../dialects/parameters.js';
+import { namedFilters } from '../dialects/queries.js';
 import { untested } from '../resource.js';
-import { noOuterSpaces, noSpaces } from '../settling.js';
+import { noOuterSpaces, noSpaces } from '../dialects/settling.js';
 import { sourceOf } from '../source.js';
-import { tally, type Study } from '../study.js';
-import { withTemplates } from '../templates.js';
-import type { Evidence } from '../trial.js';
+import { tally, type Study } from '../dialects/study.js';
+import { withTemplates } from '../dialects/templates.js';
+import type { Evidence } from '../dialects/trial.js';
 import { bySelection, findLayout, joined, type Layout, type Seen } from './paging.js';
 import { meaningsShownBy, sortShownBy, type Recording } from './parameters.js';
 

@@ -1,10 +1,10 @@
 /** How a server pages, where only one way makes a recording's pages join up. */
 import type { Dialect } from '../../../backends/dialects/dialect.js';
-import { saysMore } from '../../further-pages.js';
+import { saysMore } from '../../http/further-pages.js';
 import { printJson, sameJson, type Row } from '../../json.js';
 import { groupedBy } from '../groups.js';
-import { sizesAbove } from '../paging.js';
-import type { Evidence } from '../trial.js';
+import { sizesAbove } from '../dialects/paging.js';
+import type { Evidence } from '../dialects/trial.js';
 
 const MAX_NAMES = 6;
 

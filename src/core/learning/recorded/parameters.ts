@@ -2,10 +2,10 @@
 import type { Dialect } from '../../../backends/dialects/dialect.js';
 import { fromRows } from '../../../backends/rest/from-rows.js';
 import { printJson, sameJson, type Row } from '../../json.js';
-import { findSort, isKey, meaningsOf, type Meaning } from '../parameters.js';
-import { plainFields, valuesOf } from '../queries.js';
-import { compiled } from '../study.js';
-import { urlFor, type Query } from '../trial.js';
+import { findSort, isKey, meaningsOf, type Meaning } from '../dialects/parameters.js';
+import { plainFields, valuesOf } from '../dialects/queries.js';
+import { compiled } from '../dialects/study.js';
+import { urlFor, type Query } from '../dialects/trial.js';
 import type { Placed } from './paging.js';
 
 export interface Recording {

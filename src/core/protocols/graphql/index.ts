@@ -1,14 +1,14 @@
 /** GraphQL over HTTP. A batch is an array of calls, and its reply an array in the same order. */
-import { typeOf } from '../../http.js';
+import { typeOf } from '../../http/messages.js';
 import { field, isRow, parseJson, printJson, type Json, type Row } from '../../json.js';
 import { inOrder, withParameterInOrder } from '../canonical.js';
-import type { Call, Protocol, Sent, Target } from '../protocol.js';
+import type { ProtocolCall, Protocol, Sent, Target } from '../protocol.js';
 import { callInUrl, endpointOf, hashOf } from './addresses.js';
 import type { Operation, OperationReader } from './operation.js';
 import { callsInBody, documentIn, isGraphqlCall } from './requests.js';
 import { queuedResult, resultOf, withRefusals } from './results.js';
 
-export interface GraphqlCall extends Call {
+export interface GraphqlCall extends ProtocolCall {
   /** The call as the app sent it. */
   given: Row;
   /** Absent if it cannot be told what the call does. */

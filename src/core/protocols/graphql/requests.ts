@@ -1,6 +1,6 @@
 /** Finds the GraphQL calls in a request, without reading their documents. */
-import { outlineOf } from '../../graphql.js';
-import { isFormType } from '../../http.js';
+import { outlineOf } from '../graphql-skim.js';
+import { isFormType } from '../../http/messages.js';
 import { field, isRow, parseJson, type Json } from '../../json.js';
 
 const UPLOAD = /name="operations"[^]*?\r\n\r\n(.*)/;

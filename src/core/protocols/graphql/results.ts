@@ -1,7 +1,7 @@
 /** What the reply to one GraphQL call means, and the reply that a queued one gets. */
-import { hasErrors } from '../../graphql.js';
+import { hasErrors } from '../graphql-skim.js';
 import { field, isRow, parseJson, plainJson, printJson, type Json, type Row } from '../../json.js';
-import type { Declared, Known, Result } from '../protocol.js';
+import type { Declared, Known, CallResult } from '../protocol.js';
 import type { Field } from './operation.js';
 
 /** The specification has no codes. These are Apollo's and Yoga's, and their like in other servers. */
@@ -38,12 +38,12 @@ const isRefusal = (payload: Json | undefined): boolean =>
   });
 
 /** The same result of a mutation, as a failure if one of its payloads is. */
-export const withRefusals = (result: Result): Result =>
+export const withRefusals = (result: CallResult): CallResult =>
   result.status === 200 && isRow(result.data) && Object.values(result.data).some(isRefusal)
     ? { ...result, status: 400 }
     : result;
 
-export function resultOf(reply: Json, roots: () => Field[], text = printJson(reply)): Result {
+export function resultOf(reply: Json, roots: () => Field[], text = printJson(reply)): CallResult {
   const data = field(reply, 'data');
   if (!hasErrors(reply)) return { status: 200, data, text };
   const errors = [reply].flat().flatMap((one) => field(one, 'errors') ?? []);
@@ -76,7 +76,7 @@ function keyed(fields: Field[], valueOf: (field: Field) => Json, known?: Known):
   );
 }
 
-export function queuedResult(roots: Field[], declared: Declared, known?: Known): Result {
+export function queuedResult(roots: Field[], declared: Declared, known?: Known): CallResult {
   const data = keyed(
     roots,
     ({ name, input }) =>

@@ -1,5 +1,5 @@
 /** Stands in for the parser on a route that does not say that it is GraphQL, and for a write whose route is gone. */
-import { mutatedIn } from '../../graphql.js';
+import { mutatedIn } from '../graphql-skim.js';
 import { field } from '../../json.js';
 import type { OperationReader } from './operation.js';
 import { documentIn, isPlainlyQuery } from './requests.js';

@@ -1,7 +1,7 @@
 /** tRPC over HTTP. A batch has its procedures in the path, joined by commas, and its inputs by index. */
 import { field, isRow, parseJson, plainJson, printJson, type Json } from '../../json.js';
 import { inOrder, withParameterInOrder } from '../canonical.js';
-import type { Call, Protocol, Result, Target } from '../protocol.js';
+import type { ProtocolCall, Protocol, CallResult, Target } from '../protocol.js';
 import { statusOfError } from './errors.js';
 import { joinStreams, resultsInStream, streamOf } from './stream.js';
 import { isWrapped, unwrapped, wrapped } from './superjson.js';
@@ -40,7 +40,7 @@ export const trpc: Protocol = ({ method, url: href, body, headers }, isDeclared)
 
   const textOf = (item: unknown) => printJson(isBatch ? [item] : item);
 
-  function resultOf(item: Json): Result {
+  function resultOf(item: Json): CallResult {
     const error = field(item, 'error');
     const data = field(field(item, 'result'), 'data');
     return {
@@ -50,7 +50,7 @@ export const trpc: Protocol = ({ method, url: href, body, headers }, isDeclared)
     };
   }
 
-  const callOf = (name: string, i: number): Call => ({
+  const callOf = (name: string, i: number): ProtocolCall => ({
     isQuery,
     mutations: isQuery ? [] : [name],
     alone: isBatch ? only([i]) : { url: href, body },

@@ -4,7 +4,7 @@
  * lines `[id, state, value]` bring what belongs under `key`.
  */
 import { field, parseJson, printJson, type Json, type Row } from '../../json.js';
-import type { Result } from '../protocol.js';
+import type { CallResult } from '../protocol.js';
 import { statusOfError } from './errors.js';
 import { isWrapped, unwrapped, wrapped } from './superjson.js';
 
@@ -34,7 +34,7 @@ const isValue = (value: Json | undefined): boolean =>
 
 const chunkOf = (line: Json) => unwrapped(line) as Chunk;
 
-function resultOf(head: Json, first: Value, linesById: Map<number, Json[]>): Result {
+function resultOf(head: Json, first: Value, linesById: Map<number, Json[]>): CallResult {
   const lines = [like(head, { 0: first })];
   let status = 200;
 
@@ -71,7 +71,7 @@ function resultOf(head: Json, first: Value, linesById: Map<number, Json[]>): Res
   };
 }
 
-export function resultsInStream(text: string, count: number): Result[] | undefined {
+export function resultsInStream(text: string, count: number): CallResult[] | undefined {
   const [head, ...lines] = linesOf(text);
   const firsts = Array.from({ length: count }, (_, i) => field(unwrapped(head), `${i}`));
   if (!firsts.every(isValue) || !lines.every((line) => Array.isArray(unwrapped(line))))
