@@ -241,3 +241,27 @@ test.for([
     expect(lines(delivered(site))).toEqual(['PATCH /api/posts/draft']);
   },
 );
+
+test.for(['waits', 'has been sent'])(
+  'a key that a queued create takes again names the new record, while the rename %s',
+  async (when, { startOffline }) => {
+    const { site, app, reconnect } = await startOffline(blog);
+    serveBySlug(site);
+    site.handle('POST /api/posts', ({ logged: { json } }, response) => {
+      site.data.posts.push(json);
+      response.status(201).json(json);
+    });
+    await app.patch('/api/posts/draft', { title: 'Final' });
+    if (when !== 'waits') {
+      await reconnect();
+      await settle(app);
+      site.down();
+    }
+    await app.post('/api/posts', { slug: 'draft', title: 'Draft', text: '', comments: [] });
+    await app.patch('/api/posts/draft', { text: 'Second' });
+    await app.delete('/api/posts/draft');
+    site.up();
+    await settle(app);
+    expect(site.data.posts).toEqual([{ slug: 'final', title: 'Final', text: '', comments: [] }]);
+  },
+);

@@ -16,7 +16,7 @@ import type { OutboxContext } from '../context.js';
 import { hintAtWhoami, writeWithoutSession } from '../queue/authors.js';
 import { announce, announceUpdate, entryOf } from '../queue/entries.js';
 import { detachFiles } from '../queue/files.js';
-import { movedWrite } from '../rebase/moves.js';
+import { isTakenByWrite, movedWrite } from '../rebase/moves.js';
 import type { Replayer } from '../send/replay.js';
 import { hintAtResults } from './call-drafts.js';
 import { draft } from './draft.js';
@@ -49,7 +49,8 @@ export function createIntake(context: OutboxContext, replayer: Replayer): Intake
   /** Its record may have been given another key while it was being drafted. */
   function underCurrentKey(write: Write): Write {
     const move = context.aliases.moveIn(write.user, context.resolve(write).url);
-    return (move && movedWrite(context, write, move)) ?? write;
+    if (!move || isTakenByWrite(context, write.user, move)) return write;
+    return movedWrite(context, write, move) ?? write;
   }
 
   function enqueue(added: Write[]): Promise<void> {

@@ -20,7 +20,7 @@ import type { QueueContext } from '../queue/context.js';
 import { changeText } from '../queue/resolution.js';
 import { after } from '../queue/transitions.js';
 import type { Outgoing, RebaseContext } from './context.js';
-import { movedWrite } from './moves.js';
+import { movedWrites } from './moves.js';
 import type { ReplayPlan } from './plan.js';
 import type { WrittenRecord } from './result.js';
 import { writesAfter } from './subject.js';
@@ -157,10 +157,9 @@ export function afterTaking(
     plan.subject && result && !isKnownToApp && recordAliasesAfter(context, outgoing, plan, result);
   if (!aliasesOfRecord) return {};
   const formerIds = aliasesOfRecord.formerIds.filter((id) => !old?.formerIds.includes(id));
+  const later = formerIds.length ? [...writesAfter(context, write)] : [];
   const put = formerIds.flatMap((formerId) =>
-    [...writesAfter(context, write)].flatMap(
-      (later) => movedWrite(context, later, { aliasesOfRecord, formerId }) ?? [],
-    ),
+    movedWrites(context, later, { aliasesOfRecord, formerId }),
   );
   const temporary = possibleIds(write.url).filter((id) =>
     formerIds.some((former) => context.aliases.realOf(id) === printJson(former)),

@@ -10,6 +10,7 @@ import { movedUrl, type Move, type Rekeying } from '../queue/aliases.js';
 import { changeText } from '../queue/resolution.js';
 import type { RebaseContext } from './context.js';
 import type { Subject } from './subject.js';
+import { isSameUser, type User } from '../../storage/user.js';
 
 const ASK_MS = 2000;
 
@@ -36,6 +37,33 @@ export function movedWrite(
   const parts = { id, row: rekeyed(change.row), before: rekeyed(change.before) };
   return { ...write, url: moved.href, change: changeText(resolved, parts) };
 }
+
+/** Whether the write creates another record under the old key, which then names that one. */
+function takesKey({ resolve }: RebaseContext, write: Write, move: Rekeying): boolean {
+  const { place, change } = resolve(write);
+  return (
+    change?.kind === 'create' &&
+    change.id === move.formerId &&
+    place?.items === move.aliasesOfRecord.collection
+  );
+}
+
+/** Those of these writes that follow the record, in order. */
+export function movedWrites(context: RebaseContext, writes: Write[], move: Rekeying): Write[] {
+  const end = writes.findIndex((write) => takesKey(context, write, move));
+  return writes
+    .slice(0, end < 0 ? undefined : end)
+    .flatMap((write) => movedWrite(context, write, move) ?? []);
+}
+
+/** Whether a write of this user's that has not failed has taken the old key. */
+export const isTakenByWrite = (context: RebaseContext, user: User, move: Rekeying): boolean =>
+  [...context.queue.writes.values()].some(
+    (write) =>
+      write.state.is !== 'failed' &&
+      takesKey(context, write, move) &&
+      isSameUser(context.sessions.ownerOf(write.user), context.sessions.ownerOf(user)),
+  );
 
 /** Takes one write to a record that somebody else has renamed. */
 export function follow(
@@ -107,6 +135,7 @@ async function isTakenAgain(
 export async function currentUrl(context: RebaseContext, query: Query, url: URL): Promise<URL> {
   const move = context.aliases.moveIn(userOf(query), url);
   if (!move) return url;
+  if (isTakenByWrite(context, userOf(query), move)) return url;
   if (!(await isTakenAgain(context, query, move))) return movedUrl(url, move)!;
   const { aliasesOfRecord, formerId } = move;
   await context.queue.commit(() => ({
