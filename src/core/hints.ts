@@ -3,6 +3,7 @@
 export type HintCode =
   // Reads
   | 'other-origin'
+  | 'not-read'
   | 'uncached'
   | 'no-store'
   | 'invalid-reply'

@@ -93,10 +93,16 @@ export function createCatalog(resources: Resource[]): Catalog {
     return item && { ...item, id: decoded(key!) };
   }
 
+  /** Only its reply says which record it is, so its path stands for the key, as `me` does in `/users/me`. */
+  function aliasAt(place: string): ResourceMatch | undefined {
+    const resource = resources.find(({ aliases }) => aliases.some((url) => placeOf(url) === place));
+    return resource && { ...collectionAt(placeOf(resource.url))!, id: new URL(place).pathname };
+  }
+
   function placeAt(url: URL | string): ResourceMatch | undefined {
     const place = typeof url === 'string' ? url : placeOf(url);
     const byQuery = typeof url !== 'string' && url.search ? extraListAt(place, url) : undefined;
-    return byQuery ?? collectionAt(place) ?? extraListAt(place) ?? itemAt(place);
+    return byQuery ?? collectionAt(place) ?? extraListAt(place) ?? aliasAt(place) ?? itemAt(place);
   }
 
   /** Several parts ask about each request in turn. */
@@ -130,6 +136,17 @@ export function createCatalog(resources: Resource[]): Catalog {
       const action = paths.find((path) => urlOf(path) === placeOf(url));
       if (action) return { ...collectionAt(placeOf(table))!, action };
     }
+    return undefined;
+  }
+
+  /** An action that is declared by a path of its own, such as `/likes/:id`. */
+  function actionAt(url: URL): ResourceMatch | undefined {
+    for (const resource of resources)
+      for (const { path, ...pattern } of resource.actionPaths) {
+        const { id, ...params } = paramsIn(placeOf(url), pattern) ?? {};
+        const collection = id === undefined ? undefined : collectionFor(resource, params);
+        if (collection) return { ...collectionAt(collection)!, id, action: path };
+      }
     return undefined;
   }
 
@@ -171,7 +188,8 @@ export function createCatalog(resources: Resource[]): Catalog {
     targetOf: (url) =>
       resources.length
         ? (procedureAt(url) ??
-          locate(url) ??
+          actionAt(url) ??
+          (aliasAt(placeOf(url)) ? undefined : locate(url)) ??
           ifEnded(url, itemsAt(placeOf(url)) ?? recordAbove(url)))
         : undefined,
   };

@@ -38,12 +38,14 @@ export interface RecordOptions {
   defaults?: ServerFields;
   /** The fields that the server sets at every create and edit, such as `updatedAt`. */
   stamps?: ServerFields;
-  /** What a request beneath a record does to it, under a name such as `'POST like'`. */
+  /** What a request beneath a record does to it, under a name such as `'POST like'`; or elsewhere, `'POST /likes/:id'`. */
   actions?: Record<string, Action>;
   /** The fields that embed records of other resources, each with its resource's name. */
   relations?: Record<string, string | Relation>;
   /** More URLs that list these records. With `true`, only the server knows which. */
   lists?: Record<string, true | Membership>;
+  /** More URLs that each give one of these records, such as `/api/me`. */
+  aliases?: string[];
   /** Its reads are the same for everyone, with or without a token. */
   public?: boolean;
   /** What a PUT does with the fields that it leaves out. Default: as observed, or as the dialect says. */

@@ -25,6 +25,10 @@ export interface Resource {
   lists: { url: URL; expression: RegExp; holds?: Membership }[];
   /** Which records its own URL lists, if `lists` says so. */
   holds?: Membership;
+  /** Other URLs that each give one of its records. */
+  aliases: URL[];
+  /** Its actions that are not beneath a record. */
+  actionPaths: { path: string; url: URL; expression: RegExp }[];
   format: Format;
   cache: Cache;
   /** The headers that the app last read it with, but for its credentials. */
@@ -57,6 +61,15 @@ function listsOf({ url: own, lists = {} }: ResourceConfig): Pick<Resource, 'list
   const main = all.find(({ url }) => !url.search && placeOf(url) === place);
   return { lists: all.filter((list) => list !== main), holds: main?.holds };
 }
+
+const onOriginOf = ({ url }: ResourceConfig, path: string): string =>
+  new URL(path, new URL(url, location.origin)).href;
+
+const actionPathsOf = (config: ResourceConfig): Resource['actionPaths'] =>
+  Object.keys(config.actions ?? {})
+    .map((name) => name.split(' ')[1]!)
+    .filter((path) => path.startsWith('/'))
+    .map((path) => ({ path, ...patternOf(onOriginOf(config, path)) }));
 
 function formatOf(
   { id, envelope = {}, dialect, order }: ResourceConfig,
@@ -110,6 +123,8 @@ export function makeResources(
       ...patternOf(config.url),
       items: patternOf(config.itemUrl ? itemsOf(config.itemUrl) : own),
       ...(engine ? { lists: [] } : listsOf(config)),
+      aliases: (config.aliases ?? []).map((alias) => patternOf(onOriginOf(config, alias)).url),
+      actionPaths: actionPathsOf(config),
       format: formatOf(config, code),
       cache: cacheFor(config),
       engine,

@@ -1,7 +1,7 @@
 /** All that is known of one user's collection, and the tables that it makes. */
 import type { Row } from '../../core/json.js';
 import { once } from '../../core/once.js';
-import { idFieldOf } from '../../core/records/shapes.js';
+import { idFieldOf, idOf } from '../../core/records/shapes.js';
 import { isWhole, type Page } from '../../model/pages.js';
 import { areKeyed } from '../../model/schema.js';
 import type { SeenRow } from '../../model/sighting.js';
@@ -14,6 +14,7 @@ import { isFaithful } from './faithful.js';
 import { followedToEnd, pageOf, rowsOnly } from './pages.js';
 import { recordSchema } from './schema.js';
 import type { Stored } from './stored.js';
+import type { ListCopy } from './copies.js';
 
 export interface CollectionState extends Stored {
   /** From the lists that the dialect understands, newest first, with the confirmed changes and then these. */
@@ -58,6 +59,17 @@ const keyed = new WeakMap<SeenRow[], boolean>();
 const isOvershot = ({ selection, rows, total = Infinity }: Page): boolean =>
   rows.length > 0 && selection.offset > 0 && selection.offset >= total;
 
+/** A feed may have records that the collection's own list never has, such as other people's. So it adds none to that. */
+function isOnlyInFeeds(row: Row, { lists, format }: Stored): boolean {
+  const isFeed = ({ isExtraList, isSubset }: ListCopy) => isExtraList && !isSubset;
+  const id = idOf(row, format.id)!;
+  const has = (list: ListCopy) => list.find(id);
+  return (
+    lists.some((list) => isFeed(list) && has(list)) &&
+    !lists.some((list) => !isFeed(list) && has(list))
+  );
+}
+
 function confirmedTables(known: Stored): Table<Evidence>[] {
   const { lists, items, confirmed } = known;
   const schema = schemaOf(known, confirmed);
@@ -67,11 +79,14 @@ function confirmedTables(known: Stored): Table<Evidence>[] {
   const isPlaced = (page: Page) =>
     isWhole(page) || (page.selection.cursor === undefined && !isOvershot(page));
   const isThin = understood.some(known.isThin);
+  const mayBeListed = (row: Row) => !isOnlyInFeeds(row, known);
   const loose = [
     ...understood.filter((_, i) => !isPlaced(pages[i]!)),
     ...lists.filter((list) => list.queryPlan && isFaithful(list, known)),
-  ].map(({ rows, time }) => rowsOnly(rows, time));
-  const records = items.filter(({ plain }) => plain && !isThin);
+  ].map(({ rows, time, isExtraList }) =>
+    rowsOnly(isExtraList ? rows.filter(mayBeListed) : rows, time),
+  );
+  const records = items.filter(({ plain, row }) => plain && !isThin && mayBeListed(row));
   function isKeyed(rows: SeenRow[]): boolean {
     if (!keyed.has(rows)) keyed.set(rows, areKeyed(schema, rows));
     return keyed.get(rows)!;

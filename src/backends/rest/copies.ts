@@ -76,6 +76,8 @@ export interface ListCopy extends Copy {
   isTable?: boolean;
   /** The declared list that it is one of. */
   pattern?: string;
+  /** For such a list: a function says which of the collection's records it holds. */
+  isSubset?: boolean;
   /** For such a list: the dialect's reading of its query. */
   queryPlan?: QueryPlan;
   find(id: string): Row | undefined;

@@ -77,11 +77,15 @@ function lacksFields(list: ListCopy, { lists }: Stored): boolean {
   );
 }
 
+/** Nothing has shown what a record has, and a list at another URL may be a search's summaries. */
+const isUnproven = ({ isExtraList }: ListCopy, { lists, itemFields }: Stored): boolean =>
+  !!isExtraList && !itemFields.length && !lists.some((list) => !list.isExtraList && list.rows[0]);
+
 type Trust = 'known' | 'vouched' | 'none';
 
 function trustIn(list: ListCopy, known: Stored): Trust {
   if (!list.isUnderstood && list.params.some(([name]) => RESHAPING.test(name))) return 'none';
-  if (list.isExtraList && lacksFields(list, known)) return 'none';
+  if (isUnproven(list, known) || (list.isExtraList && lacksFields(list, known))) return 'none';
   if (isPlainlyFaithful(list, known)) return 'known';
   return isVouchedFor(list, known) ? 'vouched' : 'none';
 }
@@ -102,6 +106,11 @@ export function isFaithful(list: ListCopy, known: Stored, item?: Row): boolean {
 }
 
 export function rowsAreRecords(list: ListCopy, known: Stored, resource: string): Fact<boolean> {
+  if (isUnproven(list, known))
+    return {
+      guess: true,
+      advice: `"${resource}" has been read only in its lists option, whose rows may lack fields, so none is given as a record. Read one record, or prime the collection.`,
+    };
   if (isFaithful(list, known) || !list.params.length) return observed(!known.isThin(list));
   const names = list.params.filter((param) => !onlyChooses(param, list.rows)).map(([name]) => name);
   const advice = `${names.join(' or ')} may change the rows of "${resource}", so none is given as a record. If it only chooses rows, describe it in resources.${resource}.dialect.`;

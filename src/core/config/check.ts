@@ -173,7 +173,9 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
         );
       if (/\/:\w+\/?$/.test(given.url))
         fail(`${at}.url`, "names an item. Write the collection's URL, without the last segment.");
-      const named = Object.keys(given.actions ?? {}).find((name) => name.includes(':'));
+      const named = Object.keys(given.actions ?? {}).find(
+        (name) => name.includes(':') && !name.includes(' /'),
+      );
       if (named)
         fail(
           `${at}.actions`,

@@ -1,5 +1,5 @@
 /** Checks what a resource says of its records. */
-import { fail, flag, is, mapOf, oneOf, shape, text, when, type Check } from './checks.js';
+import { fail, flag, is, listOf, mapOf, oneOf, shape, text, when, type Check } from './checks.js';
 import { isRow } from '../json.js';
 import { itemsOf } from '../http/patterns.js';
 
@@ -30,8 +30,9 @@ export function recordChecks(resources: object, url: Check): Record<string, Chec
     actions: keyedBy(
       is(
         (name) =>
-          /^(POST|PUT|PATCH|DELETE) [^\s/?#:*]+(\/[^\s/?#:*]+)*(\/:\w+)?$/.test(name as string),
-        'an action. Write a method and the path beneath a record, such as "POST like"',
+          /^(POST|PUT|PATCH|DELETE) [^\s/?#:*]+(\/[^\s/?#:*]+)*(\/:\w+)?$/.test(name as string) ||
+          /^(POST|PUT|PATCH|DELETE) (?=.*\/:id(\/|$))(\/[^\s/?#*]+)+\/?$/.test(name as string),
+        'an action. Write a method and the path beneath a record, such as "POST like", or a whole path, such as "POST /likes/:id"',
       ),
       is(
         (value) => value === null || isFields(value),
@@ -48,6 +49,10 @@ export function recordChecks(resources: object, url: Check): Record<string, Chec
         'true, or a function that says whether the list holds a record',
       ),
     ),
+    aliases: listOf((alias, path) => {
+      url(alias, path);
+      if (paramsIn(alias as string).length) fail(path, 'must be one URL, with no :name.');
+    }),
     public: flag,
     put: oneOf('keeps', 'drops'),
   };
@@ -57,6 +62,8 @@ interface Linking {
   url: string;
   itemUrl?: string;
   lists?: object;
+  aliases?: string[];
+  actions?: object;
   relations?: Record<string, string | { resource: string }>;
 }
 
@@ -67,12 +74,15 @@ export function checkParents(resources: Resources): void {
     if (missing) fail(path, `${from} does not say which ${to} is meant. It needs ${missing}.`);
   };
   for (const [name, resource] of Object.entries<Linking>(resources)) {
-    const { url, itemUrl, lists = {}, relations = {} } = resource;
+    const { url, itemUrl, lists = {}, relations = {}, aliases = [], actions = {} } = resource;
     if (itemUrl) {
       check(itemsOf(itemUrl), url, `resources.${name}.itemUrl`);
       check(url, itemsOf(itemUrl), `resources.${name}.itemUrl`);
     }
     for (const list of Object.keys(lists)) check(list, url, `resources.${name}.lists`);
+    for (const alias of aliases) check(alias, url, `resources.${name}.aliases`);
+    for (const action of Object.keys(actions).filter((one) => one.includes(' /')))
+      check(action, url, `resources.${name}.actions`);
     for (const [field, relation] of Object.entries(relations)) {
       const other = resources[typeof relation === 'string' ? relation : relation.resource]!;
       check(url, other.url, `resources.${name}.relations.${field}`);

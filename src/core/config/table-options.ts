@@ -23,7 +23,7 @@ export const checkOptions: Check = (value, path) =>
   })(value, path);
 
 /** They speak of a record's own URL and its envelope, which PostgREST does not have. */
-const MEANINGLESS = ['envelope', 'ifMatch', 'itemUrl', 'put'];
+const MEANINGLESS = ['aliases', 'envelope', 'ifMatch', 'itemUrl', 'put'];
 /** They speak of one table. */
 const FOR_ONE_TABLE = ['actions', 'lists', 'relations'];
 

@@ -81,6 +81,14 @@ export function createDataRequests(
     };
   }
 
+  function hintAtPriming({ origin, pathname, href }: URL): void {
+    const url = JSON.stringify(origin === location.origin ? pathname : href);
+    platform.hint(
+      `not-read ${pathname.replace(/\d+/g, '')}`,
+      `${pathname} is not stored for this user. What was read before a sign-in does not count after it. To load it ahead, add resources: { start: { url: ${url}, prime: true } } to larder.start.`,
+    );
+  }
+
   async function respond(
     event: FetchEvent,
     { options: { plugins } }: Rule,
@@ -127,6 +135,7 @@ export function createDataRequests(
         (await precache.match(url).catch(platform.tolerate('file-unread')));
       logged.source = file ? 'cache' : 'miss';
       if (file) return file;
+      if (!rule.resource && !url.search && logged.why.includes('miss')) hintAtPriming(url);
       throw error;
     } finally {
       logged.ms = Date.now() - logged.time;

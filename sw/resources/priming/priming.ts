@@ -34,7 +34,7 @@ export function createPriming(
   parts: FreshLoadingParts & Pick<RepositoryParts, 'settings' | 'health'>,
   { catalog, loading: { load, opens }, tokenClock }: Neighbours,
 ): Prime {
-  const { platform, settings, health, presence } = parts;
+  const { platform, settings, health, presence, sessions } = parts;
   const loadUnlessExpired: Load = async (url, headers) =>
     tokenClock.hasExpired(url.origin, headersOf(presence.credentialsAt(url.origin)))
       ? platform.tolerate('priming')('The token has expired.')
@@ -82,35 +82,41 @@ export function createPriming(
       : undefined;
   }
 
-  /** How many of these the later ones have pushed out of the store. */
-  async function lacking(urls: URL[]): Promise<number> {
+  const userAt = ({ origin }: URL) =>
+    (presence.credentialsAt(origin)?.user ?? sessions.current()?.user)?.text;
+
+  /** How many of these the later ones have pushed out of the store, or were loaded for a user who has gone. */
+  async function lacking(urls: Map<URL, string | undefined>): Promise<number> {
     const gone: string[] = [];
-    for (const url of urls) {
+    let orphaned = 0;
+    for (const [url, user] of urls) {
       const resource = catalog.locate(url)?.resource;
-      if (!(await opens(url, resource && headersFor(catalog, resource))))
-        gone.push(url.pathname + url.search);
+      if (await opens(url, resource && headersFor(catalog, resource))) continue;
+      if (user === userAt(url)) gone.push(url.pathname + url.search);
+      else orphaned++;
     }
     if (gone.length)
       platform.hint(
         `prime evicted ${gone[0]}`,
         `${gone.length} primed replies did not fit within limits, such as ${gone.slice(0, NAMED).join(', ')}. Raise limits.maxBytes or maxEntries, or use larder.pins.add, which is never evicted.`,
       );
-    return gone.length;
+    return gone.length + orphaned;
   }
 
   const jobFor = (target: string) =>
     firstJob(target, catalog.named(target)?.url ?? new URL(target, location.origin));
 
   return async (targets, since = Infinity) => {
-    const loaded: URL[] = [];
+    const loaded = new Map<URL, string | undefined>();
     let unfinished = 0;
 
     async function run(job: PageJob): Promise<PageJob[] | undefined> {
       const { url } = job;
       const { resource, id } = catalog.locate(url) ?? {};
+      const user = userAt(url);
       const page = await pageFor(job, since, id === undefined ? resource : undefined);
       if (!page) return undefined;
-      loaded.push(page.url);
+      loaded.set(page.url, user);
       const children = nestedUnder(catalog, url, page.rows, ({ config }) => config.prime).map(
         (child) => ({
           url: child,

@@ -60,8 +60,9 @@ export function createResourcePriming(
     const run = { user, origin, traits };
     primed.add(run);
     const wanted: string[] = [];
-    for (const { name, url, cache } of own)
-      if (loadedAt || !(await cache.store.get(makeKey(owner, url).text))) wanted.push(name);
+    for (const { name, url, cache, aliases } of own)
+      if (loadedAt || !(await cache.store.get(makeKey(owner, url).text)))
+        wanted.push(name, ...aliases.map(({ href }) => href));
     const { failed } = await prime(wanted, loadedAt);
     // The next request that gets through tries again.
     if (failed && !health.isOnline()) primed.delete(run);

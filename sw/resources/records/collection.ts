@@ -117,9 +117,13 @@ export class Collection {
   }
 
   async #load(): Promise<void> {
-    const { cache, lists, items, config, ending } = this.resource;
+    const { cache, lists, items, aliases, config, ending } = this.resource;
     const others = config.itemUrl || ending ? [...lists, items] : lists;
-    const roots = [this.place, ...others.map(({ url }) => placeOf(url).split('/:')[0]!)];
+    const roots = [
+      this.place,
+      ...aliases.map(placeOf),
+      ...others.map(({ url }) => placeOf(url).split('/:')[0]!),
+    ];
     const [infos] = await Promise.all([
       Promise.all(roots.map((root) => cache.store.list(placePrefix(this.user, root)))),
       this.#keeper.serverFacts.load(this.resource),

@@ -86,6 +86,7 @@ export function extraListCopy(
     return {
       ...list,
       pattern: extraList.pattern,
+      isSubset: !!extraList.holds,
       selection:
         list.selection + JSON.stringify(extraList.taken.map((name) => searchParams.get(name))),
     };

@@ -37,13 +37,28 @@ export async function expectedRecord(
   return rows[0]!;
 }
 
-/** For a create that the app has been told is queued. */
+/** A server may take `newTitle` for `title`. */
+function hintAtUnknownFields(
+  { platform }: RecordParts,
+  { resource: { name } }: ResourceMatch,
+  { row = {}, filled = {}, before }: Intent['change'],
+): void {
+  const sent = Object.keys(row);
+  if (!before || !sent.length || [...sent, ...Object.keys(filled)].some((one) => one in before))
+    return;
+  platform.hint(
+    `stamps sent ${name}`,
+    `A queued edit of "${name}" sends ${sent.join(', ')}, which its record lacks. If the server puts that in other fields, the record shows their old values. Say what it does in resources.${name}.stamps.`,
+  );
+}
+
+/** For a write that the app has been told is queued. */
 export function adviseOn(
   parts: RecordParts,
   place: ResourceMatch,
   { change, known }: Intent,
 ): void {
-  if (change.kind !== 'create') return;
+  if (change.kind !== 'create') return hintAtUnknownFields(parts, place, change);
   hintAtDefaults(parts, place, { ...change.row, ...change.filled }, known);
   const { name, format } = place.resource;
   const { rewrites = [] } = parts.serverFacts.of(place.resource);
