@@ -289,6 +289,7 @@ function assembleData(foundation: Foundation, scripts: Scripts, config: Config, 
     records,
     writeThrough,
     outbox,
+    routes,
     hasRules: configured.length > 0,
     queuesAnywhere,
     ruleFor,
@@ -311,7 +312,7 @@ function assembleLoaders(
   const { caching, facts, responder } = foundation;
   const { platform, settings, storage, bodies, health } = caching;
   const { users, tokenClock, catalog, classifier, records, outbox } = data;
-  const { hasRules, ruleFor, hasShell, fileRules, files } = data;
+  const { routes, hasRules, ruleFor, hasShell, fileRules, files } = data;
   const { sessions, identity, authEvents, expiry, presence } = users;
 
   const loading = createLoading(
@@ -326,7 +327,12 @@ function assembleLoaders(
   const priming = hasRules
     ? scripts
         .rules()
-        .createResourcePriming({ platform, settings, health, presence, sessions }, catalog, prime)
+        .createResourcePriming(
+          { platform, settings, health, storage, presence, sessions },
+          catalog,
+          routes,
+          prime,
+        )
     : undefined;
 
   const liveReads = createLiveReads(caching, users, {

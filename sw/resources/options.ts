@@ -30,6 +30,8 @@ export interface RouteConfig extends RuleOptions, ProtocolOptions {
   match: Pattern;
   /** Default: GET, and with `writes` every write too. A POST without `writes` is a read. */
   method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  /** Loads `match`, which must be one URL, at each page load and for each new user. */
+  prime?: boolean;
 }
 
 type AnyRecord = Record<string, unknown>;

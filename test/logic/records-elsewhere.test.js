@@ -132,7 +132,7 @@ test('what the app read only before its sign-in is named, and can be primed', as
     json: get,
     read,
     hints,
-  } = await visit(`start: { url: '/v1/flags', prime: true }`, { handlers });
+  } = await visit('', { handlers, config: { routes: [{ match: '/v1/flags', prime: true }] } });
   await read('/v1/flags', '/v1/motto');
   await app.post('/v1/login', { password: 'x' });
   await read('/api/todos');
@@ -142,5 +142,5 @@ test('what the app read only before its sign-in is named, and can be primed', as
   expect(await tab.fetch('/v1/motto')).toMatchObject(miss);
   await expect
     .poll(() => hints('[larder]'))
-    .toEqual([expect.stringContaining('{ url: "/v1/motto", prime: true }')]);
+    .toEqual([expect.stringContaining('{ match: "/v1/motto", prime: true }')]);
 });

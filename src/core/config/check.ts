@@ -81,6 +81,7 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
     {
       match: pattern,
       method: oneOf('GET', 'POST', 'PUT', 'PATCH', 'DELETE'),
+      prime: flag,
       protocol: oneOf(...PROTOCOL_NAMES),
       mutations: mapOf(
         is((result) => result !== undefined, 'a result. Write a value or a function'),
@@ -150,6 +151,13 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
       const { mutations, writes = 'online' } = value as { mutations?: object; writes?: string };
       if (mutations && writes === 'online')
         fail(`${at}.mutations`, "names the mutations to queue. Add writes: 'queue'.");
+      const {
+        prime,
+        match,
+        method = 'GET',
+      } = value as { prime?: boolean; match: unknown; method?: string };
+      if (prime && (typeof match !== 'string' || /\*|\/:/.test(match) || method !== 'GET'))
+        fail(`${at}.prime`, 'needs a GET of one URL. Write a match with no * or :name.');
       const { protocol, normalize, persisted } = value as ProtocolOptions;
       if (protocol === 'trpc' && (normalize || persisted))
         fail(`${at}.${normalize ? 'normalize' : 'persisted'}`, 'is for GraphQL. Leave it out.');

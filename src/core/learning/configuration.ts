@@ -24,6 +24,8 @@ import { userOptions } from './users.js';
 import { addressOf, isSuccessfulRead, type RecordedExchange, type Visit } from './visit.js';
 import { learnDelta, onlyIfStamped } from './delta.js';
 import { compiled } from './dialects/study.js';
+import { notesOnLooseWrites, startingReads } from './leftovers.js';
+import { valueAt } from '../records/shapes.js';
 
 export interface Server {
   /** Absent if each of the visit's origins can be asked. */
@@ -36,6 +38,9 @@ export interface Wishes {
   queues: boolean;
   server?: Server;
 }
+
+const NO_LISTS =
+  'The recording shows no list of records. With no resources, what the app has read still works offline.';
 
 const isNoStore = ({ headers }: RecordedExchange) =>
   /no-store/i.test(headers['cache-control'] ?? '');
@@ -239,18 +244,26 @@ export async function configurationFor(
     others.has(pattern) ||
     others.has(`${pattern}/`);
   const loose = reads.filter(({ url }) => !isResource(patternOf(url)));
+  const isBeneath = (pattern: string) => [...patterns].some((own) => pattern.startsWith(`${own}/`));
+  const loosePattern = (url: URL) =>
+    [patternOf(url)].find((pattern) => !isResource(pattern) && !isBeneath(pattern));
+  const user = userOptions(visit, patternOf, isResource);
+  const primed = startingReads(
+    visit,
+    loosePattern,
+    valueAt(user, 'whoami.url') as string | undefined,
+  );
   const routes = [
     ...graphqlRoutes(whole, patternOf, queues),
-    ...routesFor(visit, loose, patternOf, busters),
+    ...primed.map((match) => ({ match, prime: true })),
+    ...routesFor(visit, loose, patternOf, busters).filter(
+      ({ match }) => !primed.includes(match as string),
+    ),
   ];
   return {
     resources: resources.size ? Object.fromEntries(resources) : undefined,
     routes: routes.length ? routes : undefined,
-    user: userOptions(visit, patternOf, isResource),
-    [NOTES]: resources.size
-      ? []
-      : [
-          'The recording shows no list of records. With no resources, what the app has read still works offline.',
-        ],
+    user,
+    [NOTES]: [...(resources.size ? [] : [NO_LISTS]), ...notesOnLooseWrites(visit, loosePattern)],
   };
 }

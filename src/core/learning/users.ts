@@ -19,7 +19,7 @@ const hasPassword = (sent: Json | undefined) =>
     Object.keys(object).some((name) => /pass(word|wd|code|phrase)|^(pwd?|pin)$/i.test(name)),
   );
 
-const isSignIn = ({ method, status, sent }: RecordedExchange) =>
+export const isSignIn = ({ method, status, sent }: RecordedExchange) =>
   method === 'POST' && status < 400 && hasPassword(sent);
 
 /** The object in a reply that has the user's id. */

@@ -85,7 +85,7 @@ export function createDataRequests(
     const url = JSON.stringify(origin === location.origin ? pathname : href);
     platform.hint(
       `not-read ${pathname.replace(/\d+/g, '')}`,
-      `${pathname} is not stored for this user. What was read before a sign-in does not count after it. To load it ahead, add resources: { start: { url: ${url}, prime: true } } to larder.start.`,
+      `${pathname} is not stored for this user. What was read before a sign-in does not count after it. To load it ahead, add routes: [{ match: ${url}, prime: true }] to larder.start.`,
     );
   }
 

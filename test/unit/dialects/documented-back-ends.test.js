@@ -34,3 +34,12 @@ test.each([
   const config = { routes: [{ match: '/graphql', ...options }] };
   expect(() => checkConfig(config, checkDescription)).toThrow(message);
 });
+
+test.each([
+  [{ routes: [{ match: '/api/*', prime: true }] }, 'routes[0].prime: needs a GET of one URL'],
+  [{ resources: { a: { url: '/a', aliases: ['/me/:x'] } } }, 'aliases[0]: must be one URL'],
+  [{ resources: { a: { url: '/a', actions: { 'POST /likes': {} } } } }, 'is not an action'],
+  [{ resources: { a: { url: '/p/:p/a', actions: { 'POST /likes/:id': {} } } } }, 'It needs /:p.'],
+])('%j is refused with the fix', (config, message) => {
+  expect(() => checkConfig(config, checkDescription)).toThrow(message);
+});

@@ -61,3 +61,27 @@ test('and are checked there', async () => {
   expect(JSON.stringify(await check('/api/task/:id'))).toMatch(/"code":0.*"right":4/);
   expect(JSON.stringify(await check('/api/job/:id'))).toMatch(/"code":1.*correct itemUrl/);
 });
+
+test('what the app read before its sign-in is primed, but for a CSRF token', async () => {
+  const { routes } = await learned(
+    ['/api/flags', { json: { dark: true } }],
+    ['/api/me', { status: 401, json: {} }],
+    ['/api/csrf', { json: { token: 't' } }],
+    ['/login', posted({ password: 'secret' }, {})],
+    ['/api/motto', { json: { text: 'Hi' } }],
+  );
+  expect(routes).toEqual([
+    { match: '/api/flags', prime: true },
+    { match: '/api/me', prime: true },
+  ]);
+});
+
+test('writes that no resource covers are named, without their records’ keys', async () => {
+  const entries = [
+    ['/api/tasks', { json: tasks }],
+    ['/api/tasks', posted({ title: 'Rest' }, { id: 4, title: 'Rest' })],
+    ['/api/notes/Trip%20plan/pin', posted({}, { title: 'Trip plan' })],
+  ].map(([path, options]) => harEntry(`http://app.test${path}`, options));
+  const { stdout } = await learnFrom(har(entries));
+  expect(stdout.replace(/\s+\/\/ /g, ' ')).toContain('fail offline: POST /api/notes/:id/pin. ');
+});

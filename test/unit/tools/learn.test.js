@@ -228,7 +228,7 @@ describe('from a recording alone', () => {
         comments: { url: '/api/posts/:post/comments', public: true },
         users: { url: 'https://people.test/users' },
       },
-      routes: [{ match: 'https://people.test/settings' }],
+      routes: [{ match: '/api/me', prime: true }, { match: 'https://people.test/settings' }],
       user: { whoami: { url: '/api/me', field: 'user.id' }, signIn: ['/door'] },
     });
     expect(stdout).toContain("'POST like' (it changed likes)");
