@@ -31,6 +31,7 @@ export type HintCode =
   | 'portal'
   | 'redirected'
   | 'unchecked'
+  | 'forms'
   | 'signer'
   // Users
   | 'whoami'

@@ -65,6 +65,8 @@ export interface ResourceConfig extends RuleOptions, RecordOptions {
   conflicts?: 'merge' | 'overwrite' | 'hold' | ConflictResolver;
   /** The field by which the server refuses an edit of an old copy; `false` if there is none. Default: as observed. */
   lock?: string | false;
+  /** Its edits send a whole form, so a value that one only repeats gives way to somebody else's. */
+  forms?: boolean;
   /** Sends the waiting edits of one record as one request, and drops a create with its delete. */
   fold?: boolean;
   /** The fields that hold URLs of files, as dotted paths. A pin loads them, and a queued upload shows by them. */

@@ -1,3 +1,4 @@
+import { describe } from 'vitest';
 import { delivered, expect, lines, test, todos } from '../support/outbox-fixtures.js';
 
 const milk = { id: 1, title: 'Buy milk', done: false };
@@ -154,4 +155,37 @@ test('an API that cannot read one record still gets its edits and deletes', asyn
   await reconnect();
   expect(lines(delivered(site))).toEqual(['PATCH /api/todos/1', 'DELETE /api/todos/2']);
   expect(await app.outbox()).toEqual([]);
+});
+
+describe('a form that repeats a value which somebody else has changed', () => {
+  const data = { todos: [{ id: 1, title: 'Old', isOpen: true, owner: 7 }] };
+
+  async function save(startOffline, options, method, body) {
+    const started = await startOffline({ data, resources: { todos: { ...todos, ...options } } });
+    await started.app[method]('/api/todos/1', body);
+    started.site.data.todos[0].isOpen = false;
+    await started.reconnect();
+    return started;
+  }
+  const form = { title: 'Mine', isOpen: true };
+
+  test.for([
+    ['patch', 'merge'],
+    ['patch', 'hold'],
+    ['put', 'merge'],
+  ])('keeps theirs with `forms`, by %s under %s', async ([method, conflicts], { startOffline }) => {
+    const { site } = await save(startOffline, { forms: true, conflicts }, method, form);
+    expect(delivered(site).map(({ json }) => json)).toEqual([{ title: 'Mine', isOpen: false }]);
+  });
+
+  test('is the user’s choice if it changes nothing else', async ({ startOffline }) => {
+    const { site } = await save(startOffline, { forms: true }, 'patch', { isOpen: true });
+    expect(site.data.todos[0].isOpen).toBe(true);
+  });
+
+  test('names the option otherwise', async ({ startOffline }) => {
+    const { site, tab } = await save(startOffline, {}, 'patch', form);
+    expect(site.data.todos[0]).toMatchObject(form);
+    await expect.poll(() => tab.console('old isOpen, which')).toHaveLength(1);
+  });
 });

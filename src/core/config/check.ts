@@ -132,6 +132,7 @@ export function checkConfig(config: unknown, checkDescription: Check): void {
         'a lock. Write the name of a field, such as "version", or false',
       ),
       fold: flag,
+      forms: flag,
       files: listOf(
         is(
           (value) => typeof value === 'string' && /^[^.\s[\]*]+(\.[^.\s[\]*]+)*$/.test(value),

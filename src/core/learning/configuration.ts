@@ -13,6 +13,7 @@ import {
   isReadBare,
   orderOf,
   relationsOf,
+  sendsForms,
 } from './habits.js';
 import { overRails } from './rails.js';
 import { isPostgrest, learnTables } from './postgrest/learning.js';
@@ -20,7 +21,7 @@ import { dialectShownBy } from './recorded/dialect.js';
 import { untested, withWrites } from './resource.js';
 import { NOTES, type Commented } from './source.js';
 import type { Ask, Evidence, Subject } from './dialects/trial.js';
-import { userOptions } from './users.js';
+import { hasPassword, userOptions } from './users.js';
 import { addressOf, isSuccessfulRead, type RecordedExchange, type Visit } from './visit.js';
 import { learnDelta, onlyIfStamped } from './delta.js';
 import { compiled } from './dialects/study.js';
@@ -97,7 +98,8 @@ async function dialectOf(
   return shown.dialect || shown.doubts.length > 1 ? shown : { doubts: untested(names) };
 }
 
-function notesOn(collection: Collection, { exchanges }: Visit): string[] {
+function notesOn(collection: Collection, { exchanges, origin }: Visit): string[] {
+  const { creates, items } = collection;
   const filled = filledInBy(collection);
   const actions = [...actionsOf(collection, exchanges)].map(
     ([name, changed]) => `'${name}'${changed.length ? ` (it changed ${changed.join(', ')})` : ''}`,
@@ -106,6 +108,10 @@ function notesOn(collection: Collection, { exchanges }: Visit): string[] {
     filled.length &&
       `The server fills in ${filled.join(', ')}. Give defaults, so that a queued record has them.`,
     actions.length && `To queue these, declare them in actions: ${actions.join(', ')}.`,
+    creates.some(({ url }) => url.origin !== origin) &&
+      "onUnsure: 'look-first', // another origin gets no Idempotency-Key, so a lost reply can repeat a create",
+    [...creates, ...items].some(({ sent }) => hasPassword(sent)) &&
+      'Its writes have a password. A queued one lies on the device, and shows in reads, until it is sent.',
     isReadBare(collection, exchanges) &&
       'public: true, // if its lists are the same for everyone: the app reads them with no token',
     collection.lists.some(isNoStore) &&
@@ -216,6 +222,7 @@ export async function configurationFor(
       lists: otherLists.length
         ? Object.fromEntries(otherLists.map((other) => [addressOf(visit, other), true]))
         : undefined,
+      forms: sendsForms(collection, visit.exchanges) || undefined,
       public: isPublic(collection) || undefined,
       ignore: own.length ? { query: own } : undefined,
       // Without all the rows, a dialect answers little.

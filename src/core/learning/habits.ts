@@ -1,11 +1,12 @@
 /** What a visit shows of a collection beside its queries: envelopes, order, relations and actions. */
-import { isRow, sameJson, type Json, type Row } from '../json.js';
-import { placeOf } from '../http/patterns.js';
-import { findRecord, findRows, idOf, type Envelope } from '../records/shapes.js';
-import type { Collection } from './collections.js';
-import { isSuccessfulRead, type RecordedExchange } from './visit.js';
 import { namesFile } from '../http/file-names.js';
+import { placeOf } from '../http/patterns.js';
+import { isRow, sameJson, type Json, type Row } from '../json.js';
 import { fileUrlsIn } from '../records/file-urls.js';
+import { findRecord, findRows, idOf, type Envelope } from '../records/shapes.js';
+import { mayBeStamp } from '../replay/server-fields.js';
+import type { Collection } from './collections.js';
+import { isSuccessfulRead, objectsIn, type RecordedExchange } from './visit.js';
 
 const recordIn = ({ id }: Collection, { body }: RecordedExchange) => findRecord(body, id);
 
@@ -104,6 +105,32 @@ export function filledInBy(collection: Collection): string[] {
     );
   });
   return [...new Set(filled)];
+}
+
+/** Whether an edit has been seen to change one value and repeat another, without being a PUT of the whole record. */
+export function sendsForms({ items, id }: Collection, all: RecordedExchange[]): boolean {
+  return items.some((edit) => {
+    const { method, url, sent } = edit;
+    if (!/^(PUT|PATCH)$/.test(method) || !isRow(sent)) return false;
+    const key = url.pathname.split('/').findLast(Boolean);
+    const before = all
+      .slice(0, all.indexOf(edit))
+      .flatMap(({ body }) => [...objectsIn(body)])
+      .findLast((row) => idOf(row, id) === key);
+    if (
+      !before ||
+      (method === 'PUT' && Object.keys(before).every((name) => name === id || name in sent))
+    )
+      return false;
+    const repeats = Object.keys(sent)
+      // A version is repeated so that the server can check it.
+      .filter(
+        (name) =>
+          name !== id && name in before && !mayBeStamp({}, { path: [name], value: sent[name]! }),
+      )
+      .map((name) => sameJson(sent[name], before[name]));
+    return repeats.includes(true) && repeats.includes(false);
+  });
 }
 
 /** By `METHOD path`, the fields that each action was seen to change. */

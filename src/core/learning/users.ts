@@ -14,7 +14,7 @@ import { claimsIn } from '../users/tokens.js';
 import { parseCookies } from '../users/csrf.js';
 import { PROVIDER_NAMES, PROVIDERS, type Provider } from '../users/providers.js';
 
-const hasPassword = (sent: Json | undefined) =>
+export const hasPassword = (sent: Json | undefined) =>
   [...objectsIn(sent)].some((object) =>
     Object.keys(object).some((name) => /pass(word|wd|code|phrase)|^(pwd?|pin)$/i.test(name)),
   );

@@ -21,6 +21,8 @@ export interface Replayed {
   keyField: string;
   drift: ServerEdits;
   server: FieldFacts;
+  /** The resource declares that its edits are forms, which repeat the values that the user left alone. */
+  isForm?: boolean;
   /** The server has refused it as outdated, so any stamped value in it may be a lock. */
   isOutdated?: boolean;
   /** Whether the server is known to erase this field when a PUT leaves it out. */
@@ -58,9 +60,13 @@ export const isBookkeeping = (edit: Replayed, leaf: Leaf): boolean =>
   (isServersOwn(edit, leaf) && (isEcho(edit, leaf) || !!serverEditOf(edit.drift, leaf))) ||
   (isTimeOfWrite(leaf, edit.madeAt) && leavesOf(edit.sent).length > 1);
 
-/** A PUT with every field of the app's copy, but for the key and what the server stamps. Any other body is all intent. */
+/**
+ * A PUT with every field of the app's copy, but for the key and what the server stamps; or a declared form
+ * in which something has changed. Any other body is all intent.
+ */
 export function isWholeRecord(edit: Replayed): boolean {
   const { method, sent, base, server, drift } = edit;
+  if (edit.isForm && base && !leavesOf(sent).every((leaf) => isEcho(edit, leaf))) return true;
   const isStamped = (leaf: Leaf) =>
     isStamp(server, leaf) || (mayBeStamp(server, leaf) && !!serverEditOf(drift, leaf));
   return (

@@ -82,6 +82,8 @@ export function createDataRequests(
   }
 
   function hintAtPriming({ origin, pathname, href }: URL): void {
+    // The log is emptied when the user changes. If this one has had a reply, something else kept it out of the store.
+    if (requestLog.requests.some(({ url, status }) => url === href && status)) return;
     const url = JSON.stringify(origin === location.origin ? pathname : href);
     platform.hint(
       `not-read ${pathname.replace(/\d+/g, '')}`,

@@ -13,11 +13,11 @@ import {
 } from '../../../src/core/json.js';
 import type { Conflict } from '../../../src/core/worker-messages.js';
 import { isSameRecord } from '../../../src/core/replay/identity.js';
-import { at, leavesOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
+import { at, isAt, leavesOf, withLeaves, type Leaf } from '../../../src/core/replay/leaves.js';
 import { newerLocks, openedLocks, withLocksFollowed } from '../../../src/core/replay/locks.js';
 import { mergeDelete, mergeEdit, showsIn, type Merge } from '../../../src/core/replay/merge.js';
 import { ownValues } from '../../../src/core/replay/own-values.js';
-import { isWholeRecord, withoutInstructions } from '../../../src/core/replay/replayed.js';
+import { isEcho, isWholeRecord, withoutInstructions } from '../../../src/core/replay/replayed.js';
 import type { ResourceMatch } from '../../resources/catalog.js';
 import type { ConflictResolver } from '../../resources/options.js';
 import type { Write } from '../../storage/formats/stored-write.js';
@@ -136,6 +136,18 @@ function policyFor({ queue }: RebaseContext, { write }: Outgoing, { resource }: 
   return queue.mayBeOvertaken(write) && typeof conflicts !== 'function' ? 'hold' : conflicts;
 }
 
+function hintAtForms({ platform }: RebaseContext, { edit, place }: Subject, clashes: Leaf[]): void {
+  const repeated = leavesOf(edit.sent).filter(
+    (leaf) => isEcho(edit, leaf) && clashes.some(isAt(leaf)),
+  );
+  if (!repeated.length || isWholeRecord(edit) || !isWholeRecord({ ...edit, isForm: true })) return;
+  const { name } = place.resource;
+  platform.hint(
+    `forms ${name}`,
+    `An edit of "${name}" repeats the old ${dotted(repeated).join(', ')}, which somebody else has changed, and so undoes that. If the app sends whole forms, set resources.${name}.forms to true, and their value is kept.`,
+  );
+}
+
 async function settleWithOthers(
   context: RebaseContext,
   outgoing: Outgoing,
@@ -161,6 +173,7 @@ async function settleWithOthers(
     };
   }
   const policy = write.rebase.chosen ? 'hold' : policyFor(context, outgoing, subject.place);
+  hintAtForms(context, subject, merge.clashes);
   if (!merge.clashes.length || policy === 'merge')
     return { to: 'send', plan: keeping(merge.safeValues) };
   const choice =

@@ -97,6 +97,7 @@ export function subjectOf(
     keyField: idFieldOf(change.before ?? change.row, place.resource.format.id),
     drift: aliasesOfRecord?.drift ?? {},
     server: serverFieldsOf(context, place),
+    isForm: place.resource.config.forms,
     isOutdated: write.rebase.outdated,
     drops: (name) => context.records().putErases(place.resource, name),
   };

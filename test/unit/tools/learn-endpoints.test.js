@@ -85,3 +85,16 @@ test('writes that no resource covers are named, without their records’ keys', 
   const { stdout } = await learnFrom(har(entries));
   expect(stdout.replace(/\s+\/\/ /g, ' ')).toContain('fail offline: POST /api/notes/:id/pin. ');
 });
+
+test.for([
+  [{ title: 'New', done: false }, true],
+  [{ title: 'New' }, undefined],
+  [{ title: 'New', version: 1 }, undefined],
+])('after a PATCH of %j, `forms` is %s', async ([sent, forms]) => {
+  const rows = tasks.map((task) => ({ ...task, done: false, version: 1 }));
+  const { resources } = await learned(
+    ['/api/tasks', { json: rows }],
+    ['/api/tasks/2', { method: 'PATCH', sent, json: { ...rows[1], ...sent } }],
+  );
+  expect(resources.tasks).toEqual({ url: '/api/tasks', forms });
+});

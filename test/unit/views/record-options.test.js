@@ -13,7 +13,7 @@ test.each([
   [{ order: 'createdAt desc' }, /posts\.order: "createdAt desc" is not an order\. Write/],
   [{ defaults: [] }, /posts\.defaults: an array is not an object of fields/],
   [{ actions: { like: {} } }, /posts\.actions: "like" is not an action\. .*"POST like"/],
-  [{ actions: { 'POST /api/posts/:id/like': {} } }, /is not an action/],
+  [{ actions: { 'POST /api/posts/:post/like': {} } }, /is not an action/],
   [{ actions: { 'POST like': true } }, /actions\.POST like: true is not the fields/],
   [
     { relations: { author: 'user' } },
