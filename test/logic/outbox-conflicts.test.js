@@ -178,6 +178,25 @@ describe('a form that repeats a value which somebody else has changed', () => {
     expect(delivered(site).map(({ json }) => json)).toEqual([{ title: 'Mine', isOpen: false }]);
   });
 
+  test.for([200, 204])(
+    'keeps theirs across two saves that are answered with %i',
+    async (status, { startOffline }) => {
+      const { site, app, reconnect } = await startOffline({
+        data,
+        resources: { todos: { ...todos, forms: true } },
+      });
+      site.handle('PATCH /api/todos/1', ({ logged }, response) =>
+        response.status(status).json(Object.assign(site.data.todos[0], logged.json)),
+      );
+      await app.patch('/api/todos/1', form);
+      await app.patch('/api/todos/1', { ...form, title: 'Mine again' });
+      site.data.todos[0].isOpen = false;
+      await reconnect();
+      await expect.poll(app.states).toEqual([]);
+      expect(site.data.todos[0]).toMatchObject({ title: 'Mine again', isOpen: false });
+    },
+  );
+
   test('is the user’s choice if it changes nothing else', async ({ startOffline }) => {
     const { site } = await save(startOffline, { forms: true }, 'patch', { isOpen: true });
     expect(site.data.todos[0].isOpen).toBe(true);

@@ -79,7 +79,7 @@ test('an alias is primed, and shows its record’s edits', async ({ visit }) => 
     json: get,
     read,
   } = await visit(
-    `users: { url: '/v1/users', writes: 'queue', prime: true, aliases: ['/v1/whoami'] }`,
+    `users: { url: '/v1/users', writes: 'queue', prime: true, forms: true, aliases: ['/v1/whoami'] }`,
     {
       handlers: {
         'GET /v1/users': json(() => []),
@@ -96,16 +96,17 @@ test('an alias is primed, and shows its record’s edits', async ({ visit }) => 
   await expect.poll(() => site.requests('/v1/whoami').length).toBeGreaterThan(0);
   await read('/v1/whoami');
   const outage = site.down();
-  await app.patch('/v1/users/a1', { name: 'Anna' });
+  await app.patch('/v1/users/a1', { name: 'Anna', town: 'Ely' });
   const edited = { user: { id: 'a1', name: 'Anna', town: 'Ely' } };
   expect(await tab.fetch('/v1/whoami')).toMatchObject({ json: edited, pending: 1 });
   await tab.stopWorker();
   expect(await get('/v1/whoami')).toEqual(edited);
+  ann.town = 'Rye';
   outage.release();
   await app.flush();
-  expect(ann.name).toBe('Anna');
+  expect(ann).toEqual({ id: 'a1', name: 'Anna', town: 'Rye' });
   site.down();
-  expect(await get('/v1/whoami')).toEqual(edited);
+  expect(await get('/v1/whoami')).toEqual({ user: ann });
 });
 
 test('an edit in fields that its record lacks names the option that would show it', async ({

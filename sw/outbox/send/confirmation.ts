@@ -59,6 +59,7 @@ function keyInReply(
 async function confirmationOf(
   { catalog, records }: SendContext,
   { url, user, write, headers, change, statement, effects }: Sender,
+  { isMerged, went }: ReplayPlan,
   reply: ReplayReply,
 ): Promise<Confirmation> {
   const place = catalog.targetOf(url);
@@ -68,7 +69,10 @@ async function confirmationOf(
     user,
     method: write.method,
     headers: new Headers(headers),
-    edit: statement ?? change,
+    // After an empty reply, only the merged body says what the server has.
+    edit:
+      statement ??
+      (isMerged && change?.row ? { ...change, row: { ...change.row, ...went } } : change),
     effect: effects?.changes.find((one) => one.id === (place.id ?? '')),
     hasTemporaryKey: !!write.temporaryId,
   };
@@ -86,7 +90,7 @@ async function recordSuccessIn(
     const keys = outcome ? keysIn(sender, outcome) : [];
     return { keys, key: keys[0]?.[1] };
   }
-  const { change, keys, miss } = await confirmationOf(context, sender, reply);
+  const { change, keys, miss } = await confirmationOf(context, sender, plan, reply);
   if (sender.statement && (!sender.change || miss))
     return { change, keys, miss, key: keys?.[0]?.[1] };
   const created = change?.kind === 'create' ? change.row : undefined;

@@ -98,7 +98,7 @@ export function createPriming(
     if (gone.length)
       platform.hint(
         `prime evicted ${gone[0]}`,
-        `${gone.length} primed replies did not fit within limits, such as ${gone.slice(0, NAMED).join(', ')}. Raise limits.maxBytes or maxEntries, or use larder.pins.add, which is never evicted.`,
+        `${gone.length} primed replies do not open offline, such as ${gone.slice(0, NAMED).join(', ')}. If they did not fit, raise limits.maxBytes or maxEntries, or use larder.pins.add, which is never evicted.`,
       );
     return gone.length + orphaned;
   }

@@ -2,7 +2,7 @@
 import type { Row } from '../../../../src/core/json.js';
 import { idOf } from '../../../../src/core/records/shapes.js';
 import type { PendingChange } from '../../../../src/backends/rest/changes.js';
-import { itemCopy } from '../../../../src/backends/rest/copies.js';
+import { itemCopy, type ItemCopy } from '../../../../src/backends/rest/copies.js';
 import { recordState } from '../../../../src/backends/rest/item-view.js';
 import type { CollectionState } from '../../../../src/backends/rest/collection-state.js';
 import { makeKey } from '../../../storage/entries/key.js';
@@ -25,6 +25,35 @@ export interface StoredRecord {
   known: CollectionState;
 }
 
+async function storedItem(
+  parts: RecordParts,
+  user: User,
+  headers: Headers,
+  place: ResourceMatch,
+  url: URL,
+): Promise<ItemCopy | undefined> {
+  const { format, cache } = place.resource;
+  const key = makeKey(parts.collections.of(place, user).user, url);
+  const suiting = await cache.get(key, new Request(url, { headers }));
+  // A write has headers of its own, so for one only what the server says it varies by counts.
+  const newest = suiting ?? (await cache.store.get(key.text));
+  const entry =
+    newest && cache.suits({ ...newest, asked: undefined }, headers) ? newest : undefined;
+  return entry && itemCopy(readingOf(entry), format);
+}
+
+/** An app may read a record only by an alias, as it does its own user, and edit it by its key. */
+async function underAlias(
+  { resource, id }: ResourceMatch,
+  copyAt: (url: URL) => Promise<ItemCopy | undefined>,
+): Promise<ItemCopy | undefined> {
+  for (const alias of resource.aliases) {
+    const copy = await copyAt(alias);
+    if (copy && idOf(copy.row, resource.format.id) === id) return copy;
+  }
+  return undefined;
+}
+
 /** `staged` are the changes of the write's own transaction, and `url` is the record's as the app spelt it. */
 export async function storedRecord(
   parts: RecordParts,
@@ -34,14 +63,9 @@ export async function storedRecord(
   staged: PendingChange[] = [],
   url = new URL(itemUrl(place, place.id!)),
 ): Promise<StoredRecord> {
-  const { format, cache } = place.resource;
-  const key = makeKey(parts.collections.of(place, user).user, url);
-  const suiting = await cache.get(key, new Request(url, { headers }));
-  // A write has headers of its own, so for one only what the server says it varies by counts.
-  const newest = suiting ?? (await cache.store.get(key.text));
-  const entry =
-    newest && cache.suits({ ...newest, asked: undefined }, headers) ? newest : undefined;
-  const own = entry && itemCopy(readingOf(entry), format);
+  const { format } = place.resource;
+  const copyAt = (at: URL) => storedItem(parts, user, headers, place, at);
+  const own = (await copyAt(url)) ?? (await underAlias(place, copyAt));
   const { known, pending: queued } = await stateWithPending(parts, user, place, headers, true);
   // The server may have given the record its key while this was being read.
   const id = own
