@@ -56,7 +56,7 @@ test('an editor finds no fault in the new file, and completes its options', asyn
 test.each([
   ['resourses: {},', 'resourses'],
   [`resources: { a: { url: '/a', writes: 'queued' } },`, 'queued'],
-  [`shell: { framework: 'nuxt' },`, 'nuxt'],
+  [`shell: { framework: 'rocket' },`, 'rocket'],
   ['bypass: [(url) => url.pathnme === "/"],', 'pathnme'],
 ])('an editor marks %s', async (options, word) => {
   expect(editorOn(await initialised(options)).errors()).toEqual([expect.stringContaining(word)]);
