@@ -8,7 +8,7 @@ import type { Platform } from '../platform/platform.js';
 import type { Sharing } from '../repositories/network/sharing.js';
 import type { RuleFor, Rule } from '../resources/rule.js';
 import type { Storage } from '../storage/storage.js';
-import type { NewRowPosition } from '../users/landing.js';
+import type { Landing } from '../users/landing.js';
 import type { Presence } from '../users/presence.js';
 import type { AuthRequests } from './requests/auth-requests.js';
 
@@ -77,7 +77,7 @@ function routerOver(rows: Row[], ruleFor: RuleFor): Router {
 interface Neighbours {
   storage: Storage;
   presence: Presence;
-  landing: NewRowPosition;
+  landing: Landing;
   sharing: Sharing;
   authRequests: AuthRequests;
 }

@@ -7,7 +7,7 @@ import { within } from '../../src/core/clock.js';
 /** The redirect may lead where the worker does not see it. */
 const LANDING_MS = 10_000;
 
-export interface NewRowPosition {
+export interface Landing {
   /** A sign has been answered with a redirect. */
   expect(): void;
   /** A page is asked for. `reply` is absent if that is left to the browser. */
@@ -16,7 +16,7 @@ export interface NewRowPosition {
   over(): Promise<unknown> | undefined;
 }
 
-export function createLanding(): NewRowPosition {
+export function createLanding(): Landing {
   let over: Promise<unknown> | undefined;
   let end: (() => void) | undefined;
   return {

@@ -16,7 +16,7 @@ import type { Platform } from '../../platform/platform.js';
 import type { Ending } from '../../storage/formats/stored-session.js';
 import type { UserSettings } from '../declared.js';
 import type { Identity } from '../identity.js';
-import { createLanding, type NewRowPosition } from '../landing.js';
+import { createLanding, type Landing } from '../landing.js';
 import type { Moments, Sessions } from './sessions.js';
 import type { TokenHistory } from '../tokens/token-history.js';
 import { createSignal, type Signal } from '../../platform/signal.js';
@@ -72,7 +72,7 @@ export interface AuthEvents {
   isUnderWay(): boolean;
   /** One is about to be sent. A late reply to a request of Larder's own must not set the last user's cookie again. */
   onStart: Signal;
-  landing: NewRowPosition;
+  landing: Landing;
 }
 
 export const clearsSiteData = (response: Response): boolean =>
