@@ -1,4 +1,5 @@
 /** The recorded requests that belong to no collection, and that the app would miss offline. */
+import { isRead } from '../http/messages.js';
 import { signInUrl } from '../users/signs.js';
 import { isSignIn } from './users.js';
 import { addressOf, objectsIn, type RecordedExchange, type Visit } from './visit.js';
@@ -38,10 +39,7 @@ function withoutValues(address: string, values: Set<string>): string {
 export function notesOnLooseWrites(visit: Visit, loosePattern: LoosePattern): string[] {
   const writes = visit.exchanges.filter(
     (one) =>
-      !/^(GET|HEAD|OPTIONS)$/.test(one.method) &&
-      one.status < 300 &&
-      !isAuthRequest(one) &&
-      loosePattern(one.url),
+      !isRead(one.method) && one.status < 300 && !isAuthRequest(one) && loosePattern(one.url),
   );
   if (!writes.length) return [];
   const values = new Set<string>();
